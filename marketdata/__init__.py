@@ -1,0 +1,1 @@
+"""The market data feed: events to packets, and packets to listeners."""

@@ -1,0 +1,1 @@
+"""What both ends of a wire need: the FIX dialect and the layouts of the feed."""
