@@ -1,0 +1,1 @@
+"""The market rules: commands in, events out. No I/O, no clock, no FIX and no randomness."""

@@ -1,0 +1,118 @@
+"""What members, the operator and the passing of time ask of the market.
+
+Prices and quantities are as the member wrote them: judging them is the market's job.
+"""
+
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct
+
+from exchange.orders import AccountType, OrderType, Side, Validity
+from exchange.schedule import Phase, Time
+
+
+class Command(Struct, frozen=True, gc=False):
+    group: str  # Empty for the few commands that concern the whole venue and touch no book.
+
+
+class NewOrder(Command, frozen=True):
+    symbol: str
+    session: str
+    firm: str
+    client_id: str
+    side: Side
+    type: OrderType
+    quantity: int | Decimal | None
+    price: Decimal | None = None
+    validity: Validity = Validity.DAY
+    account: str = ""
+    account_type: AccountType = AccountType.CLIENT
+    stop_price: Decimal | None = None
+    peak: int | Decimal | None = None
+    expires: date | None = None
+
+
+class Cross(Command, frozen=True):
+    """One firm's buy and sell, to trade with each other. The side in the terms is not used."""
+
+    terms: NewOrder
+
+
+class Replace(Command, frozen=True):
+    order_id: int
+    terms: NewOrder
+
+
+class Cancel(Command, frozen=True):
+    order_id: int
+    client_id: str | None = None  # None if no cancel request named this order.
+    reason: str = ""
+
+
+class Transfer(Command, frozen=True):
+    """Hand an open order to another session of its firm."""
+
+    order_id: int
+    session: str
+
+
+class QuoteEntry(Struct, frozen=True, gc=False):
+    symbol: str
+    bid_price: Decimal | None = None
+    bid_size: int | Decimal | None = None
+    ask_price: Decimal | None = None
+    ask_size: int | Decimal | None = None
+
+
+class BulkQuote(Command, frozen=True):
+    session: str
+    firm: str
+    quote_id: str
+    entries: list[QuoteEntry]
+    account: str = ""
+
+
+class StartOneSide(Command, frozen=True):
+    symbol: str
+    session: str
+    firm: str
+    client_id: str
+    side: Side  # The side that the LP goes on quoting.
+
+
+class WithdrawQuotes(Command, frozen=True):
+    """Take out every quote that a session last set."""
+
+    session: str
+
+
+class CancelQuotes(Command, frozen=True):
+    """The operator takes out an instrument's quote."""
+
+    symbol: str
+
+
+class Halt(Command, frozen=True):
+    symbol: str
+
+
+class Resume(Command, frozen=True):
+    symbol: str
+    at: Time | None = None
+
+
+class ChangePhase(Command, frozen=True):
+    phase: Phase
+
+
+class Wake(Command, frozen=True):
+    """One of the group's deadlines has come."""
+
+
+class EndDay(Command, frozen=True):
+    """It is midnight. Every group gets this, and then the venue gets StartDay."""
+
+
+class StartDay(Command, frozen=True):
+    pass

@@ -1,0 +1,89 @@
+"""The checks on an order's terms that every market model makes."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Final
+
+from exchange.commands import NewOrder
+from exchange.errors import ErrorCode, Refusal
+from exchange.listing import Instrument
+from exchange.orders import DAY, LIMIT, MARKET, Order, OrderType, Place, Validity
+from exchange.prices import Price
+
+_WITH_LIMIT: Final = frozenset({LIMIT, OrderType.STOP_LIMIT})
+_WITH_STOP: Final = frozenset({OrderType.STOP, OrderType.STOP_LIMIT})
+_RESTING: Final = frozenset({DAY, Validity.GTD, Validity.GTC})
+_INTERCHANGEABLE: Final = (frozenset({LIMIT, MARKET}), _WITH_STOP)
+
+
+def read_order(terms: NewOrder, instrument: Instrument, today: date) -> Order:
+    """The order that the terms describe, not yet numbered."""
+    if terms.quantity is None:
+        raise Refusal(ErrorCode.MISSING_FIELD, "an order needs a quantity")
+    quantity = instrument.quantity(terms.quantity)
+    price = _price(terms.price, "price", terms.type in _WITH_LIMIT, terms.type, instrument)
+    order = Order(
+        0,
+        terms.session,
+        terms.firm,
+        terms.client_id,
+        instrument.symbol,
+        terms.side,
+        terms.type,
+        price,
+        quantity,
+        quantity,
+        terms.validity,
+        terms.account,
+        terms.account_type,
+    )
+    is_stop = terms.type in _WITH_STOP
+    if is_stop or terms.stop_price:
+        order.stop_price = _price(terms.stop_price, "stop price", is_stop, terms.type, instrument)
+        order.place = Place.STOPS
+    if terms.peak is not None:
+        if terms.type not in _WITH_LIMIT:
+            raise Refusal(ErrorCode.UNSUPPORTED, f"a {terms.type} order cannot be an iceberg")
+        order.peak = instrument.quantity(terms.peak, "displayed quantity")
+    if terms.validity is not DAY:
+        order.expires = _expiry(terms, today)
+    return order
+
+
+def check_replacement(order: Order, wanted: Order) -> None:
+    if wanted.quantity <= order.filled:
+        raise Refusal(
+            ErrorCode.BAD_QUANTITY,
+            f"quantity {wanted.quantity} is not above the {order.filled} already filled",
+        )
+    if wanted.type is not order.type and {order.type, wanted.type} not in _INTERCHANGEABLE:
+        raise Refusal(ErrorCode.CANNOT_CHANGE, f"a {order.type} order cannot become a {wanted.type} order")
+    if wanted.validity is not order.validity and not {order.validity, wanted.validity} <= _RESTING:
+        raise Refusal(ErrorCode.CANNOT_CHANGE, f"validity {order.validity} cannot become {wanted.validity}")
+
+
+def keeps_priority(order: Order, wanted: Order) -> bool:
+    same_stop = order.place is not Place.STOPS or wanted.stop_price == order.stop_price
+    return wanted.price == order.price and wanted.quantity <= order.quantity and same_stop
+
+
+def _price(
+    value: Decimal | None, name: str, needed: bool, type: OrderType, instrument: Instrument
+) -> Price | None:
+    if needed:
+        if value is None:
+            raise Refusal(ErrorCode.MISSING_FIELD, f"a {type} order needs a {name}")
+        return instrument.ticks.price(value, name)
+    if value:  # Many engines send a zero where they mean no price.
+        raise Refusal(ErrorCode.BAD_PRICE, f"a {type} order takes no {name}")
+    return None
+
+
+def _expiry(terms: NewOrder, today: date) -> date | None:
+    if terms.validity is not Validity.GTD:
+        return None
+    if terms.expires is None:
+        raise Refusal(ErrorCode.MISSING_FIELD, "a GTD order needs an expiry date")
+    if terms.expires < today:
+        raise Refusal(ErrorCode.BAD_EXPIRY, f"expiry date {terms.expires} is before today, {today}")
+    return terms.expires

@@ -1,0 +1,41 @@
+"""Why the market says no."""
+
+from enum import IntEnum
+
+
+class ErrorCode(IntEnum):
+    """Members' programs branch on these numbers, so a code is never renumbered or reused."""
+
+    UNKNOWN_SYMBOL = 1001
+    DUPLICATE_ID = 1002
+    MISSING_FIELD = 1003
+    UNSUPPORTED = 1004
+    WRONG_PHASE = 1005
+    UNKNOWN_GROUP = 1006
+    BAD_QUANTITY = 1101
+    OFF_LOT = 1102
+    BAD_PRICE = 1103
+    OFF_TICK = 1104
+    BAD_EXPIRY = 1105
+    EXECUTABLE_STOP = 1106
+    CROSS_NOT_ALLOWED = 1201
+    CROSS_PRICE = 1202
+    UNKNOWN_ORDER = 2101
+    TOO_LATE = 2102
+    CANNOT_CHANGE = 2103
+    NOT_THE_LP = 3001
+    CROSSED_QUOTE = 3002
+    QUOTE_TOO_SMALL = 3003
+    BULK_SIZE = 3004
+    MIXED_GROUPS = 3005
+    QUOTES_STANDING = 3006
+    INTERNAL = 9999
+
+
+class Refusal(Exception):
+    """A request that breaks a rule. It is raised before anything has changed."""
+
+    def __init__(self, code: ErrorCode, text: str) -> None:
+        super().__init__(text)
+        self.code = code
+        self.text = text

@@ -1,0 +1,20 @@
+"""What the markets of one trading group have in common while they run."""
+
+from sortedcontainers import SortedSet
+
+from exchange.events import Event
+from exchange.ledger import Ledger
+from exchange.schedule import Phase, Time
+
+
+class Floor:
+    """The group's phase, the time of the command in hand, and the events that it has caused so far."""
+
+    def __init__(self, ledger: Ledger, phase: Phase, now: Time) -> None:
+        self.ledger = ledger
+        self.phase = phase
+        self.now = now
+        self.events: list[Event] = []
+        self.touched: dict[str, None] = {}  # The symbols that may have changed, in order.
+        # An alarm is never taken back: a market that is woken looks whether anything is still due.
+        self.alarms: SortedSet[tuple[Time, str]] = SortedSet()

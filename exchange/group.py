@@ -1,0 +1,147 @@
+"""A trading group: instruments that share a market model, a phase and a timetable."""
+
+from collections.abc import Callable
+from datetime import date, timedelta, tzinfo
+from functools import partial
+from typing import TypeAlias
+
+from exchange.commands import (
+    Cancel,
+    ChangePhase,
+    Command,
+    Cross,
+    EndDay,
+    Halt,
+    NewOrder,
+    Replace,
+    Resume,
+    Transfer,
+    Wake,
+)
+from exchange.errors import ErrorCode, Refusal
+from exchange.events import AuctionsBegan, PhaseChanged, Transferred
+from exchange.floor import Floor
+from exchange.ledger import Ledger
+from exchange.listing import GroupRules, Instrument
+from exchange.market import Market
+from exchange.orders import Order
+from exchange.schedule import CALLS, Phase, Time
+
+Appointment: TypeAlias = tuple[Time, Callable[[], None]]
+
+
+class Group:
+    """A market model subclasses this to make its own kind of Market, and to take its own commands."""
+
+    def __init__(self, rules: GroupRules, ledger: Ledger, zone: tzinfo, now: Time) -> None:
+        self.id = rules.id
+        self.rules = rules
+        self.zone = zone
+        self.markets: dict[str, Market] = {}
+        self.floor = Floor(ledger, self._first_phase(ledger.day, now), now)
+        self._agenda = [item for item in self._plan(ledger.day) if item[0] > now]
+
+    @property
+    def phase(self) -> Phase:
+        return self.floor.phase
+
+    def add(self, instrument: Instrument) -> Market:
+        market = self.markets[instrument.symbol] = self._new_market(instrument)
+        market.start()
+        return market
+
+    def deadline(self) -> Time | None:
+        """When the group next needs a Wake."""
+        alarms = self.floor.alarms
+        appointment = self._agenda[0][0] if self._agenda else None
+        if alarms and (appointment is None or alarms[0][0] < appointment):
+            return alarms[0][0]
+        return appointment
+
+    def execute(self, command: Command) -> None:
+        match command:
+            case NewOrder():
+                self._market(command.symbol).enter(command)
+            case Cancel():
+                order = self._open_order(command.order_id)
+                self._market(order.symbol).cancel(order, command.client_id, command.reason)
+            case Replace():
+                order = self._open_order(command.order_id)
+                self._market(order.symbol).replace(order, command.terms)
+            case Cross():
+                self._market(command.terms.symbol).cross(command)
+            case Transfer():
+                order = self._open_order(command.order_id)
+                self.floor.ledger.transfer(order, command.session)
+                self.floor.events.append(Transferred(self.floor.ledger.record(order)))
+            case Wake():
+                self._wake()
+            case Halt():
+                self._market(command.symbol).halt()
+            case Resume():
+                self._market(command.symbol).resume(command.at)
+            case ChangePhase():
+                self._change_phase(command.phase)
+            case EndDay():
+                for symbol in self.markets:
+                    self._market(symbol).end_day()
+                self._agenda = self._plan(self.floor.ledger.day + timedelta(days=1))
+            case _:
+                self._execute_own(command)
+
+    def _new_market(self, instrument: Instrument) -> Market:
+        raise NotImplementedError
+
+    def _execute_own(self, command: Command) -> None:
+        raise Refusal(ErrorCode.UNSUPPORTED, f"the market model of group {self.id} has no such function")
+
+    def _market(self, symbol: str) -> Market:
+        market = self.markets.get(symbol)
+        if market is None:
+            raise Refusal(ErrorCode.UNKNOWN_SYMBOL, f"symbol {symbol} is not in group {self.id}")
+        market.touch()
+        return market
+
+    def _open_order(self, order_id: int) -> Order:
+        order = self.floor.ledger.orders.get(order_id)
+        if order is None:
+            raise Refusal(ErrorCode.UNKNOWN_ORDER, f"there is no order {order_id}")
+        if not order.leaves:
+            raise Refusal(ErrorCode.TOO_LATE, f"too late: the order is already {order.status}")
+        return order
+
+    def _change_phase(self, phase: Phase) -> None:
+        floor, previous = self.floor, self.floor.phase
+        if phase is previous:
+            return
+        floor.phase = phase
+        leaves_call = previous in CALLS and phase is not Phase.HALTED
+        resumes = previous in (Phase.HALTED, Phase.CLOSED) and phase in (
+            Phase.CONTINUOUS,
+            Phase.TRADE_AT_LAST,
+        )
+        if leaves_call or resumes:
+            floor.events.append(AuctionsBegan(self.id, closing=previous is Phase.CLOSING_CALL))
+        for symbol in self.markets:
+            self._market(symbol).follow_phase()
+        floor.events.append(PhaseChanged(self.id, phase))
+
+    def _wake(self) -> None:
+        floor = self.floor
+        while floor.alarms and floor.alarms[0][0] <= floor.now:
+            self._market(floor.alarms.pop(0)[1]).wake()
+        while self._agenda and self._agenda[0][0] <= floor.now:
+            self._agenda.pop(0)[1]()
+
+    def _timetable(self, day: date) -> list[tuple[Time, Phase]]:
+        return self.rules.schedule.on(day, self.zone) if self.rules.schedule else []
+
+    def _plan(self, day: date) -> list[Appointment]:
+        """What the group does by itself on that day, in order."""
+        return [(at, partial(self._change_phase, phase)) for at, phase in self._timetable(day)]
+
+    def _first_phase(self, day: date, now: Time) -> Phase:
+        if self.rules.schedule is None:
+            return self.rules.phase
+        begun = [phase for at, phase in self._timetable(day) if at <= now]
+        return begun[-1] if begun else Phase.CLOSED

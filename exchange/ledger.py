@@ -1,0 +1,59 @@
+"""The record that all groups share: today's orders, and the identifiers given out."""
+
+from collections import defaultdict
+from datetime import date
+
+from msgspec import structs
+
+from exchange.orders import Order, Status
+from exchange.state import Numbers
+
+
+class Ledger:
+    def __init__(self, day: date) -> None:
+        self.day = day
+        self.numbers = Numbers()
+        self.orders: dict[int, Order] = {}  # Open, or ended today. Quotes are not kept here.
+        self.changed: dict[int, Order] = {}
+        self._open: defaultdict[str, dict[int, Order]] = defaultdict(dict)
+
+    def open_orders(self, session: str) -> list[Order]:
+        return sorted(self._open[session].values(), key=lambda order: order.id)
+
+    def next_order_id(self) -> int:
+        self.numbers.order += 1
+        return self.numbers.order
+
+    def next_priority(self) -> int:
+        self.numbers.priority += 1
+        return self.numbers.priority
+
+    def next_trade_id(self) -> int:
+        self.numbers.trade += 1
+        return self.numbers.trade
+
+    def add(self, order: Order) -> None:
+        self.orders[order.id] = order
+        if order.leaves:
+            self._open[order.session][order.id] = order
+
+    def end(self, order: Order, status: Status) -> None:
+        order.status = status
+        order.leaves = order.shown = 0
+        self._open[order.session].pop(order.id, None)
+
+    def transfer(self, order: Order, session: str) -> None:
+        del self._open[order.session][order.id]
+        order.session = session
+        self._open[session][order.id] = order
+
+    def record(self, order: Order) -> Order:
+        """Note that the order has changed, and return a copy of it for an event."""
+        if not order.is_quote:
+            self.changed[order.id] = order
+        return structs.replace(order)
+
+    def start_day(self, day: date) -> None:
+        self.day = day
+        self.orders = {order.id: order for order in self.orders.values() if order.leaves}
+        self._open = defaultdict(dict, {session: {**orders} for session, orders in self._open.items()})

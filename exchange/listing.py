@@ -1,0 +1,47 @@
+"""What the venue lists: trading groups and their instruments. None of it changes with trading."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Final
+
+from exchange.errors import ErrorCode, Refusal
+from exchange.prices import Price, TickTable
+from exchange.schedule import Phase, Schedule
+
+MAX_QUANTITY: Final = 1_000_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroupRules:
+    """What every trading group has. Each market model adds its own settings in a subclass."""
+
+    id: str
+    phase: Phase = Phase.CONTINUOUS  # Where the group starts if it has no schedule.
+    schedule: Schedule | None = None
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Instrument:
+    symbol: str
+    index: int
+    group: str
+    ticks: TickTable
+    reference_price: Price
+    lot: int = 1
+    name: str = ""
+    currency: str = ""
+    category: str = "other"  # "warrant", "share" or "other"
+    lp: str = ""
+    lp_min_quantity: int = 0
+
+    def quantity(self, value: int | Decimal, name: str = "quantity") -> int:
+        """Read a member's quantity, which must be a number of lots."""
+        if not isinstance(value, int):
+            if value != value.to_integral_value():
+                raise Refusal(ErrorCode.BAD_QUANTITY, f"{name} {value:f} is not a whole number")
+            value = int(value)
+        if not 0 < value <= MAX_QUANTITY:
+            raise Refusal(ErrorCode.BAD_QUANTITY, f"{name} {value} is not between 1 and {MAX_QUANTITY}")
+        if value % self.lot:
+            raise Refusal(ErrorCode.OFF_LOT, f"{name} {value} is not a multiple of the lot {self.lot}")
+        return value

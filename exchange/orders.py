@@ -1,0 +1,100 @@
+"""An order, and the words that describe one."""
+
+from datetime import date
+from enum import StrEnum
+from typing import Final
+
+from msgspec import Struct
+
+from exchange.prices import Price
+
+
+class Side(StrEnum):
+    BUY = "buy"
+    SELL = "sell"
+
+
+class OrderType(StrEnum):
+    LIMIT = "limit"
+    MARKET = "market"
+    STOP = "stop"
+    STOP_LIMIT = "stop-limit"
+
+
+class Validity(StrEnum):
+    DAY = "Day"
+    GTD = "GTD"
+    GTC = "GTC"
+    IOC = "IOC"
+    FOK = "FOK"
+    AT_OPENING = "at-the-opening"
+
+
+class AccountType(StrEnum):
+    CLIENT = "client"
+    HOUSE = "house"
+    RETAIL_ORGANISATION = "retail organisation"
+    ASSIGNED_BROKER = "assigned broker"
+    LIQUIDITY_PROVIDER = "liquidity provider"
+    RELATED_PARTY = "related party"
+    STRUCTURED_PRODUCT_MARKET_MAKER = "structured product market maker"
+
+
+class Status(StrEnum):
+    OPEN = "open"
+    FILLED = "filled"
+    CANCELLED = "cancelled"
+    EXPIRED = "expired"
+
+
+class Place(StrEnum):
+    """Where an open order rests."""
+
+    BOOK = "book"
+    STOPS = "stops"
+    WAITING = "waiting"  # Out of sight, until the LP answers a request for execution.
+
+
+# Looking a member up on its enumeration takes 90 ns in Python 3.11, so hot paths use these.
+BUY: Final = Side.BUY
+SELL: Final = Side.SELL
+LIMIT: Final = OrderType.LIMIT
+MARKET: Final = OrderType.MARKET
+DAY: Final = Validity.DAY
+IN_BOOK: Final = Place.BOOK
+
+
+class Order(Struct, array_like=True, gc=False):
+    """A broker's order, or one side of an LP's quote. Stored by position: add fields at the end."""
+
+    id: int
+    session: str
+    firm: str
+    client_id: str
+    symbol: str
+    side: Side
+    type: OrderType
+    price: Price | None
+    quantity: int
+    leaves: int
+    validity: Validity = DAY
+    account: str = ""
+    account_type: AccountType = AccountType.CLIENT
+    stop_price: Price | None = None
+    peak: int = 0  # The size of an iceberg's slices.
+    expires: date | None = None
+    place: Place = IN_BOOK
+    priority: int = 0
+    arrival: int = 0  # Its priority on reaching the book, which an iceberg's new slice does not change.
+    shown: int = 0
+    filled: int = 0
+    value: int = 0  # Price times quantity, summed over the fills.
+    status: Status = Status.OPEN
+    is_quote: bool = False
+
+    def accepts(self, price: Price) -> bool:
+        limit = self.price
+        return limit is None or (price <= limit if self.side is BUY else price >= limit)
+
+    def next_slice(self) -> int:
+        return self.peak if 0 < self.peak < self.leaves else self.leaves

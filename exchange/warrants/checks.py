@@ -1,0 +1,76 @@
+"""What the warrants model refuses."""
+
+from typing import Final
+
+from exchange.book import Book
+from exchange.errors import ErrorCode, Refusal
+from exchange.listing import Instrument
+from exchange.orders import BUY, LIMIT, MARKET, SELL, AccountType, Order, OrderType, Side, Validity
+from exchange.prices import MAX_PRICE, Price, TickTable
+from exchange.schedule import Phase
+from exchange.state import CLOSED, TradingState
+from exchange.warrants.bounds import Bounds, confine
+from exchange.warrants.rules import WarrantRules
+from exchange.warrants.state import LpState
+
+NO_STOP_LEVELS: Final = (0, MAX_PRICE + 1)
+
+_TYPES: Final = frozenset({LIMIT, MARKET, OrderType.STOP, OrderType.STOP_LIMIT})
+_VALIDITIES: Final = frozenset({Validity.DAY, Validity.GTD})
+_LP_ACCOUNT: Final = AccountType.LIQUIDITY_PROVIDER
+
+
+def check_order(order: Order, phase: Phase, replaces: Order | None) -> None:
+    if order.type not in _TYPES:
+        raise Refusal(ErrorCode.UNSUPPORTED, f"the warrants model takes no {order.type} orders")
+    if order.account_type is _LP_ACCOUNT:
+        raise Refusal(ErrorCode.UNSUPPORTED, "the liquidity provider account type is for bulk quotes only")
+    if order.validity in _VALIDITIES:
+        return
+    if order.validity is not Validity.AT_OPENING:
+        raise Refusal(ErrorCode.UNSUPPORTED, f"the warrants model takes Day and GTD, not {order.validity}")
+    if order.type is not MARKET:
+        raise Refusal(ErrorCode.UNSUPPORTED, "only a market order can be for the opening")
+    if phase is not Phase.PRE_OPEN and replaces is None:
+        raise Refusal(ErrorCode.WRONG_PHASE, "market-on-opening orders are taken in the pre-opening only")
+
+
+def check_stop(side: Side, stop: Price, bounds: Bounds, one_side: Side | None, ticks: TickTable) -> None:
+    """A stop on quote must lie beyond the quote that would trigger it."""
+    bid, offer = bounds
+    if side is BUY and stop <= offer:
+        # The virtual offer is never published, so it is not named here either.
+        level = "the bid-only threshold" if one_side is BUY else f"the LP's offer {ticks.text(offer)}"
+        raise Refusal(ErrorCode.EXECUTABLE_STOP, f"executable price: a buy stop must be above {level}")
+    if side is SELL and one_side is SELL:
+        raise Refusal(ErrorCode.EXECUTABLE_STOP, "executable price: no sell stops while offer only")
+    if side is SELL and stop >= bid:
+        raise Refusal(
+            ErrorCode.EXECUTABLE_STOP,
+            f"executable price: a sell stop must be below the LP's bid {ticks.text(bid)}",
+        )
+
+
+def check_cross(price: Price, bounds: Bounds, book: Book, rules: WarrantRules, ticks: TickTable) -> None:
+    if rules.rfe:
+        raise Refusal(ErrorCode.CROSS_NOT_ALLOWED, f"group {rules.id} has RFE, so it takes no cross orders")
+    if confine(price, bounds) != price:
+        raise Refusal(ErrorCode.CROSS_PRICE, f"cross price {ticks.text(price)} is outside the LP's bounds")
+    bid, ask = book.bids.best_limit(), book.asks.best_limit()
+    if bid is not None and price < bid:
+        raise Refusal(
+            ErrorCode.CROSS_PRICE, f"cross price {ticks.text(price)} is below the best bid {ticks.text(bid)}"
+        )
+    if ask is not None and price > ask:
+        raise Refusal(
+            ErrorCode.CROSS_PRICE, f"cross price {ticks.text(price)} is above the best ask {ticks.text(ask)}"
+        )
+
+
+def check_one_side(firm: str, instrument: Instrument, trading: TradingState, lp: LpState) -> None:
+    if firm != instrument.lp:
+        raise Refusal(ErrorCode.NOT_THE_LP, f"{firm} is not the LP of {instrument.symbol}")
+    if trading is CLOSED:
+        raise Refusal(ErrorCode.WRONG_PHASE, f"{instrument.symbol} is closed")
+    if lp.bid is not None or lp.ask is not None:
+        raise Refusal(ErrorCode.QUOTES_STANDING, f"cancel the quote on {instrument.symbol} first")

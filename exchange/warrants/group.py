@@ -1,0 +1,99 @@
+"""A group of warrants: bulk quotes, and the reminders before the opening."""
+
+from datetime import date, timedelta, tzinfo
+from functools import partial
+
+from exchange.commands import BulkQuote, CancelQuotes, Command, StartOneSide, WithdrawQuotes
+from exchange.errors import ErrorCode, Refusal
+from exchange.events import AfqReason, QuotesAccepted, RefusedEntry
+from exchange.group import Appointment, Group
+from exchange.ledger import Ledger
+from exchange.listing import Instrument
+from exchange.schedule import Phase, Time, start_of
+from exchange.warrants.market import WarrantMarket
+from exchange.warrants.quotes import read_entry, refuse_entry
+from exchange.warrants.rules import WarrantRules
+
+
+class WarrantGroup(Group):
+    def __init__(self, rules: WarrantRules, ledger: Ledger, zone: tzinfo, now: Time) -> None:
+        self._rules = rules
+        self._warrants: dict[str, WarrantMarket] = {}
+        super().__init__(rules, ledger, zone, now)
+
+    def _new_market(self, instrument: Instrument) -> WarrantMarket:
+        market = self._warrants[instrument.symbol] = WarrantMarket(instrument, self.floor, self._rules)
+        return market
+
+    def _execute_own(self, command: Command) -> None:
+        match command:
+            case BulkQuote():
+                self._quote(command)
+            case StartOneSide():
+                self._warrant(command.symbol).start_one_side(command)
+            case CancelQuotes():
+                self._warrant(command.symbol).withdraw(AfqReason.CANCELLED_BY_OPERATOR)
+            case WithdrawQuotes():
+                for symbol, market in self._warrants.items():
+                    if any(
+                        quote and quote.session == command.session for quote in (market.lp.bid, market.lp.ask)
+                    ):
+                        self._warrant(symbol).withdraw(AfqReason.CANCELLED_BY_LP, command.session)
+            case _:
+                super()._execute_own(command)
+
+    def _warrant(self, symbol: str) -> WarrantMarket:
+        self._market(symbol)
+        return self._warrants[symbol]
+
+    def _quote(self, bulk: BulkQuote) -> None:
+        limit = self._rules.max_bulk_quotes
+        if not 0 < len(bulk.entries) <= limit:
+            raise Refusal(
+                ErrorCode.BULK_SIZE, f"a bulk quote has 1 to {limit} entries, not {len(bulk.entries)}"
+            )
+        if self.floor.phase is Phase.CLOSED:
+            raise Refusal(ErrorCode.WRONG_PHASE, f"group {self.id} is closed")
+        # The answer comes before any fill, and its list of refusals grows as the entries are read.
+        refused: list[RefusedEntry] = []
+        self.floor.events.append(QuotesAccepted(bulk.session, bulk.quote_id, refused))
+        for symbol, entry in {entry.symbol: entry for entry in bulk.entries}.items():
+            market = self._warrants.get(symbol)
+            if market is None:
+                refused.append(
+                    refuse_entry(entry, ErrorCode.UNKNOWN_SYMBOL, f"symbol {symbol} is not listed")
+                )
+            elif market.instrument.lp != bulk.firm:
+                refused.append(
+                    refuse_entry(entry, ErrorCode.NOT_THE_LP, f"{bulk.firm} is not the LP of {symbol}")
+                )
+            elif isinstance(sides := read_entry(entry, market.instrument, market.lp), RefusedEntry):
+                refused.append(sides)
+            else:
+                market.touch()
+                market.quote(sides[0], sides[1], bulk)
+
+    def _change_phase(self, phase: Phase) -> None:
+        if phase in (Phase.CLOSING_CALL, Phase.TRADE_AT_LAST):
+            raise Refusal(ErrorCode.WRONG_PHASE, f"the warrants model has no {phase} phase")
+        super()._change_phase(phase)
+
+    def _plan(self, day: date) -> list[Appointment]:
+        # An opening just after midnight has its reminders on the day before.
+        tomorrow = day + timedelta(days=1)
+        begins, ends = start_of(day, self.zone), start_of(tomorrow, self.zone)
+        leads = (
+            (self._rules.afq_first, AfqReason.MINUTES_TO_OPENING),
+            (self._rules.afq_last, AfqReason.SECONDS_TO_OPENING),
+        )
+        reminders: list[Appointment] = [
+            (at - lead, partial(self._remind, reason))
+            for at, phase in self._timetable(day) + self._timetable(tomorrow)
+            for lead, reason in leads
+            if phase is Phase.CONTINUOUS and lead and begins <= at - lead < ends
+        ]
+        return sorted(super()._plan(day) + reminders, key=lambda appointment: appointment[0])
+
+    def _remind(self, reason: AfqReason) -> None:
+        for symbol in self._warrants:
+            self._warrant(symbol).remind(reason)

@@ -1,0 +1,401 @@
+"""A warrant's market: nothing trades without the LP, or outside its quote."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from msgspec import structs
+
+from exchange.commands import BulkQuote, Cross, StartOneSide
+from exchange.events import (
+    Action,
+    AfqReason,
+    AskForQuote,
+    OneSideAccepted,
+    RequestForExecution,
+    StateChanged,
+    TradeKind,
+    Valuation,
+)
+from exchange.floor import Floor
+from exchange.listing import Instrument
+from exchange.market import Market, Row
+from exchange.orders import BUY, DAY, IN_BOOK, LIMIT, SELL, AccountType, Order, Place, Side, Validity
+from exchange.prices import Price
+from exchange.pricing import auction_price
+from exchange.schedule import Time
+from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason
+from exchange.warrants import checks
+from exchange.warrants.bounds import Bounds, bounds_of, confine, is_present
+from exchange.warrants.indicators import accrue, count_answer
+from exchange.warrants.quotes import SideUpdate
+from exchange.warrants.rules import WarrantRules
+from exchange.warrants.state import LpState, Tally
+
+_LP_ACCOUNT: Final = AccountType.LIQUIDITY_PROVIDER
+
+
+class WarrantMarket(Market):
+    def __init__(self, instrument: Instrument, floor: Floor, rules: WarrantRules) -> None:
+        super().__init__(instrument, floor)
+        self.rules = rules
+        self.lp = LpState()
+        self.waiting: dict[int, Order] = {}  # Orders that came during a request for execution.
+
+    # What others may see
+
+    def bounds(self) -> Bounds | None:
+        return bounds_of(self.lp, self.instrument.ticks, self.rules)
+
+    def depth(self, count: int) -> tuple[list[Row], list[Row]]:
+        """The LP is marked, except in a call on a side that would trade at the opening price."""
+        bid, ask = self.lp.bid, self.lp.ask
+        if self.state.trading is CALL and (auction := self.indicative()):
+            bid = None if bid is None or bid.accepts(auction.price) else bid
+            ask = None if ask is None or ask.accepts(auction.price) else ask
+        return (
+            self._rows(self.book.bids, count, None if bid is None else bid.price),
+            self._rows(self.book.asks, count, None if ask is None else ask.price),
+        )
+
+    def status(self, action: Action | None = None) -> StateChanged:
+        return structs.replace(super().status(action), one_side=self.lp.one_side)
+
+    def orders(self) -> Iterator[Order]:
+        yield from super().orders()
+        yield from self.waiting.values()
+
+    def tally(self, now: Time) -> Tally:
+        tally = structs.replace(self.lp.tally)
+        accrue(tally, self.lp, self.state.trading, now)
+        return tally
+
+    # The LP's requests
+
+    def quote(self, bid: SideUpdate, ask: SideUpdate, bulk: BulkQuote) -> None:
+        """Apply both sides of an accepted entry, and then match."""
+        lp = self.lp
+        if lp.rfe_deadline is not None:
+            count_answer(lp.tally, self.floor.now - (lp.rfe_deadline - self.rules.refresh_period))
+            self._end_wait()
+        if bid is not None:
+            lp.bid = self._requote(lp.bid, BUY, bid[0], bid[1], bulk)
+        if ask is not None:
+            lp.ask = self._requote(lp.ask, SELL, ask[0], ask[1], bulk)
+        if lp.one_side is not None and lp.bid is not None and lp.ask is not None:
+            self._end_one_side()
+        if not is_present(lp):
+            self._note_absence(AfqReason.CANCELLED_BY_LP)
+            return
+        lp.repeat_afq_at = None
+        if self.state.trading is RESERVED:
+            self._reopen()
+        else:
+            self._match()
+        self._settle()
+
+    def start_one_side(self, command: StartOneSide) -> None:
+        checks.check_one_side(command.firm, self.instrument, self.state.trading, self.lp)
+        self.floor.events.append(
+            OneSideAccepted(command.session, command.client_id, self.symbol, command.side)
+        )
+        if self.lp.one_side is not command.side:
+            self._end_one_side()
+            self.lp.one_side = command.side
+            self.floor.events.append(self.status(Action.ONE_SIDE_BEGINS))
+
+    def withdraw(self, reason: AfqReason, session: str | None = None) -> None:
+        """Take out the quote, or only the sides that one session set."""
+        self._delete_quotes(session)
+        if not is_present(self.lp):
+            self._note_absence(reason)
+
+    # The operator, the schedule and the clock
+
+    def start(self) -> None:
+        super().start()
+        accrue(self.lp.tally, self.lp, CLOSED, self.floor.now)
+        if self.state.trading is OPEN:
+            self.state.trading, self.state.reason, self.state.since = (
+                RESERVED,
+                HaltReason.NO_LP,
+                self.floor.now,
+            )
+            self._plan_repeat()
+
+    def touch(self) -> None:
+        self.floor.touched[self.symbol] = None
+        accrue(self.lp.tally, self.lp, self.state.trading, self.floor.now)
+
+    def remind(self, reason: AfqReason) -> None:
+        """The group's opening is near."""
+        if self.state.trading in (CALL, CLOSED) and self.state.reason is None and not is_present(self.lp):
+            self._ask_for_quote(reason)
+
+    def wake(self) -> None:
+        lp, now = self.lp, self.floor.now
+        if lp.rfe_deadline is not None and lp.rfe_deadline <= now:
+            self._end_wait()
+            self._match()
+            self._settle()
+        if lp.opening_afq_at is not None and lp.opening_afq_at <= now:
+            lp.opening_afq_at = None
+            if self.state.opens_at is not None and not is_present(lp):
+                self._ask_for_quote(AfqReason.SECONDS_TO_OPENING)
+        super().wake()
+        if lp.repeat_afq_at is not None and lp.repeat_afq_at <= now:
+            if self.state.trading in (CALL, RESERVED):
+                self._ask_for_quote(AfqReason.REPEAT)
+            else:
+                self._plan_repeat()
+
+    def end_day(self) -> None:
+        self.withdraw(AfqReason.SECONDS_TO_OPENING)
+        super().end_day()
+        self.lp.tally = Tally(until=self.lp.tally.until)
+
+    def _schedule_opening(self, at: Time) -> None:
+        super()._schedule_opening(at)
+        self.lp.opening_afq_at = max(at - self.rules.afq_last, self.floor.now)
+        self._set_alarm(self.lp.opening_afq_at)
+        self.wake()
+
+    # Orders
+
+    def _check_order(self, order: Order, replaces: Order | None) -> None:
+        checks.check_order(order, self.floor.phase, replaces)
+        if order.stop_price is not None and (bounds := self.bounds()):
+            checks.check_stop(order.side, order.stop_price, bounds, self.lp.one_side, self.instrument.ticks)
+
+    def _check_cross(self, order: Order, price: Price, command: Cross) -> None:
+        checks.check_order(order, self.floor.phase, None)
+        bounds = self.bounds()
+        assert bounds is not None
+        checks.check_cross(price, bounds, self.book, self.rules, self.instrument.ticks)
+
+    def _arrive(self, order: Order) -> None:
+        if self.lp.rfe_deadline is None and self.rules.rfe and self._could_trade(order):
+            self._request_execution()
+        if self.lp.rfe_deadline is None:
+            self._rest(order)
+            self._match()
+        else:
+            order.place = Place.WAITING
+            self.waiting[order.id] = order
+
+    def _remove(self, order: Order) -> None:
+        if self.waiting.pop(order.id, None) is None:
+            super()._remove(order)
+
+    def _settle(self) -> None:
+        """Trigger stops one at a time, since each may move or use up the quote that the next needs."""
+        while self.stops.count and (reached := self.stops.reached(*self._stop_levels())):
+            for stop in reached:
+                high, low = self._stop_levels()
+                trigger = stop.stop_price or 0
+                if trigger <= high if stop.side is BUY else trigger >= low:
+                    self._trigger(stop)
+
+    def _stop_levels(self) -> tuple[Price, Price]:
+        """Buy stops trigger up to the first price, and sell stops down to the second."""
+        bounds = self.bounds()
+        if bounds is None or self.state.trading is not OPEN:
+            return checks.NO_STOP_LEVELS
+        if self.lp.one_side is SELL:
+            return bounds[1], self.book.bids.best_limit() or 0
+        return bounds[1], bounds[0]
+
+    # Matching
+
+    def _execution_price(self, earlier: Order, later: Order, bounds: Bounds) -> Price | None:
+        """The earlier order sets the price, and the LP's quote confines it."""
+        price = confine(self._match_price(earlier, later), bounds)
+        return price if earlier.accepts(price) and later.accepts(price) else None
+
+    def _could_trade(self, order: Order) -> bool:
+        resting, bounds = self.book.opposite(order.side).best(), self.bounds()
+        if resting is None or bounds is None or self.state.trading is not OPEN:
+            return False
+        return self._execution_price(resting, order, bounds) is not None
+
+    def _match(self) -> Price | None:
+        """The one loop behind continuous trading, reopening and the end of a request for execution.
+
+        Returns the price of the first trade.
+        """
+        first_price = None
+        while self.book.is_crossed() and self.state.trading is OPEN:
+            buy, sell, bounds = self.book.bids.best(), self.book.asks.best(), self.bounds()
+            assert buy is not None and sell is not None and bounds is not None
+            earlier, later = (buy, sell) if buy.arrival < sell.arrival else (sell, buy)
+            price = self._execution_price(earlier, later, bounds)
+            if price is None:
+                break
+            # An iceberg offers one slice at a time, but takes with all that it has.
+            quantity = min(earlier.shown, later.leaves)
+            self._fill_resting(earlier, quantity, price)
+            self._fill_resting(later, quantity, price)
+            self._renew_slice(earlier)
+            if later.leaves:
+                self.book.side(later.side).resize(later, later.leaves, later.next_slice())
+            self._report_trade(buy, sell, price, quantity, TradeKind.CONTINUOUS, later.side)
+            self._drop_filled_quotes()
+            first_price = first_price or price
+        return first_price
+
+    def _request_execution(self) -> None:
+        self.lp.rfe_deadline = self.floor.now + self.rules.refresh_period
+        self.lp.tally.rfes += 1
+        self._set_alarm(self.lp.rfe_deadline)
+        self.floor.events.append(RequestForExecution(self.symbol, self.instrument.lp))
+
+    def _end_wait(self) -> None:
+        self.lp.rfe_deadline = None
+        for order in self.waiting.values():
+            order.place = IN_BOOK
+            self._rest(order)
+            self.ledger.record(order)
+        self.waiting.clear()
+
+    # Opening and closing
+
+    def _open(self) -> None:
+        if not is_present(self.lp):
+            self._reserve(HaltReason.NO_LP, AfqReason.SECONDS_TO_OPENING)
+        elif self._is_top_refused():
+            self._reserve(HaltReason.OUTSIDE_COLLARS, AfqReason.SECONDS_TO_OPENING)
+        else:
+            price = self._run_auction()
+            self._become(OPEN, None, Action.OPENED)
+            self._finish_opening(price, with_valuation=True)
+            self._drop_filled_quotes()
+            self._match()
+            self._settle()
+
+    def _reopen(self) -> None:
+        self._become(OPEN, None, Action.OPENED)
+        self._finish_opening(self._match(), with_valuation=False)
+
+    def _is_top_refused(self) -> bool:
+        """The brochure's rule: an opening price outside the quote reserves the instrument."""
+        if not self.rules.reserve_if_top_outside_quote:
+            return False
+        auction, bounds = auction_price(self.book, self._reference()), self.bounds()
+        return auction is not None and bounds is not None and confine(auction.price, bounds) != auction.price
+
+    def _run_auction(self) -> Price | None:
+        auction, bounds = auction_price(self.book, self._reference()), self.bounds()
+        if auction is None or bounds is None or self._is_top_refused():
+            return None
+        price = confine(auction.price, bounds)
+        traded = self._uncross(price)
+        self._forget_filled_quotes()
+        return price if traded else None
+
+    def _finish_opening(self, price: Price | None, with_valuation: bool) -> None:
+        if not self.state.opening_due:
+            return
+        self.state.opening_due = False
+        on_opening = [order for order in self.orders() if order.validity is Validity.AT_OPENING]
+        self._set_limits(on_opening, price, "the instrument opened with no trade")
+        if price is None and with_valuation:
+            self._value(opening=True)
+
+    def _value(self, opening: bool) -> None:
+        bounds = self.bounds()
+        if bounds is None or self.lp.one_side is SELL:
+            return
+        bid, ask = self.book.bids.best_limit(), self.book.asks.best_limit()
+        price = bounds[0] if self.lp.one_side is BUY or bid is None or ask is None else (bid + ask) // 2
+        self.state.reference = price
+        self.floor.events.append(Valuation(self.symbol, self.ledger.next_trade_id(), price, opening))
+
+    def _suspend(self) -> None:
+        self._end_wait()
+
+    def _close(self) -> None:
+        if self.state.trading is OPEN:
+            self._value(opening=False)
+        self._end_wait()
+        self._delete_quotes(None)
+        self._end_one_side()
+        self.lp.repeat_afq_at = None
+        super()._close()
+
+    # The LP's presence
+
+    def _requote(
+        self, quote: Order | None, side: Side, price: Price, size: int, bulk: BulkQuote
+    ) -> Order | None:
+        book_side = self.book.side(side)
+        if quote is not None:
+            if price == quote.price and 0 < size <= quote.leaves:
+                book_side.resize(quote, size, size)
+                quote.quantity = quote.filled + size
+                quote.session, quote.client_id, quote.account = bulk.session, bulk.quote_id, bulk.account
+                return quote
+            book_side.remove(quote)
+        if not size:
+            return None
+        quote = Order(
+            self.ledger.next_order_id(),
+            bulk.session,
+            bulk.firm,
+            bulk.quote_id,
+            self.symbol,
+            side,
+            LIMIT,
+            price,
+            size,
+            size,
+            DAY,
+            bulk.account,
+            _LP_ACCOUNT,
+        )
+        quote.priority = quote.arrival = self.ledger.next_priority()
+        quote.shown, quote.is_quote = size, True
+        book_side.add(quote)
+        return quote
+
+    def _delete_quotes(self, session: str | None) -> None:
+        lp = self.lp
+        if lp.bid is not None and session in (None, lp.bid.session):
+            self.book.bids.remove(lp.bid)
+            lp.bid = None
+        if lp.ask is not None and session in (None, lp.ask.session):
+            self.book.asks.remove(lp.ask)
+            lp.ask = None
+
+    def _forget_filled_quotes(self) -> None:
+        lp = self.lp
+        if lp.bid is not None and not lp.bid.leaves:
+            lp.bid = None
+        if lp.ask is not None and not lp.ask.leaves:
+            lp.ask = None
+
+    def _drop_filled_quotes(self) -> None:
+        self._forget_filled_quotes()
+        if not is_present(self.lp):
+            self._note_absence(AfqReason.EXHAUSTED)
+
+    def _end_one_side(self) -> None:
+        if self.lp.one_side is not None:
+            self.floor.events.append(self.status(Action.ONE_SIDE_ENDS))
+            self.lp.one_side = None
+
+    def _note_absence(self, why: AfqReason) -> None:
+        self._end_wait()
+        if self.state.trading is OPEN or self.state.reason is HaltReason.OUTSIDE_COLLARS:
+            self._reserve(HaltReason.NO_LP, why)
+
+    def _reserve(self, reason: HaltReason, why: AfqReason) -> None:
+        self._become(RESERVED, reason, Action.RESERVED)
+        self._ask_for_quote(why)
+
+    def _ask_for_quote(self, why: AfqReason) -> None:
+        self.floor.events.append(AskForQuote(self.symbol, self.instrument.lp, why))
+        self._plan_repeat()
+
+    def _plan_repeat(self) -> None:
+        if self.rules.afq_repeat and not is_present(self.lp):
+            self.lp.repeat_afq_at = self.floor.now + self.rules.afq_repeat
+            self._set_alarm(self.lp.repeat_afq_at)

@@ -1,0 +1,71 @@
+"""The checks on one entry of a bulk quote."""
+
+from decimal import Decimal
+from typing import TypeAlias
+
+from exchange.commands import QuoteEntry
+from exchange.errors import ErrorCode, Refusal
+from exchange.events import RefusedEntry
+from exchange.listing import Instrument
+from exchange.orders import Order
+from exchange.prices import Price
+from exchange.warrants.state import LpState
+
+# A side's new price and size, or None to leave it alone. Size 0 deletes it.
+SideUpdate: TypeAlias = tuple[Price, int] | None
+
+
+def read_entry(
+    entry: QuoteEntry, instrument: Instrument, lp: LpState
+) -> tuple[SideUpdate, SideUpdate] | RefusedEntry:
+    """The entry's bid and offer. A fault on either side refuses both."""
+    bid = _read_side(entry.bid_price, entry.bid_size, instrument, "bid price", "bid size")
+    ask = _read_side(entry.ask_price, entry.ask_size, instrument, "offer price", "offer size")
+    if isinstance(bid, Refusal) or isinstance(ask, Refusal):
+        return RefusedEntry(
+            entry.symbol,
+            bid.code if isinstance(bid, Refusal) else None,
+            ask.code if isinstance(ask, Refusal) else None,
+            "; ".join(side.text for side in (bid, ask) if isinstance(side, Refusal)),
+        )
+    bid_price, ask_price = _price_after(bid, lp.bid), _price_after(ask, lp.ask)
+    if bid_price is not None and ask_price is not None and bid_price >= ask_price:
+        text = instrument.ticks.text
+        return refuse_entry(
+            entry, ErrorCode.CROSSED_QUOTE, f"bid {text(bid_price)} is not below offer {text(ask_price)}"
+        )
+    return bid, ask
+
+
+def refuse_entry(entry: QuoteEntry, code: ErrorCode, text: str) -> RefusedEntry:
+    """Blame the sides that the entry has, or both if it has neither."""
+    has_bid = entry.bid_price is not None or entry.bid_size is not None
+    has_ask = entry.ask_price is not None or entry.ask_size is not None
+    return RefusedEntry(
+        entry.symbol, code if has_bid or not has_ask else None, code if has_ask or not has_bid else None, text
+    )
+
+
+def _read_side(
+    price: Decimal | None, size: int | Decimal | None, instrument: Instrument, price_name: str, size_name: str
+) -> SideUpdate | Refusal:
+    if size is None:
+        return None if price is None else Refusal(ErrorCode.MISSING_FIELD, f"{size_name} is missing")
+    if not size:
+        return 0, 0
+    if price is None:
+        return Refusal(ErrorCode.MISSING_FIELD, f"{price_name} is missing")
+    try:
+        update = instrument.ticks.price(price, price_name), instrument.quantity(size, size_name)
+    except Refusal as refusal:
+        return refusal
+    if update[1] < instrument.lp_min_quantity:
+        minimum = instrument.lp_min_quantity
+        return Refusal(ErrorCode.QUOTE_TOO_SMALL, f"{size_name} {update[1]} is below the minimum {minimum}")
+    return update
+
+
+def _price_after(update: SideUpdate, standing: Order | None) -> Price | None:
+    if update is None:
+        return None if standing is None else standing.price
+    return update[0] if update[1] else None

@@ -1,0 +1,32 @@
+"""What a warrant's market remembers about its LP. Stored by position: add fields at the end."""
+
+from msgspec import Struct, field
+
+from exchange.orders import Order, Side
+from exchange.schedule import Time
+
+
+class Tally(Struct, array_like=True, gc=False):
+    """Today's sums behind the transparency indicators. Durations are in milliseconds."""
+
+    until: int = 0
+    session: int = 0
+    present: int = 0
+    one_sided: int = 0
+    two_sided: int = 0
+    spread: int = 0  # Weighted by duration, as is the size.
+    size: int = 0
+    rfes: int = 0
+    answers: int = 0
+    answer_total: Time = 0
+    answer_longest: Time = 0
+
+
+class LpState(Struct, array_like=True, gc=False):
+    bid: Order | None = None
+    ask: Order | None = None
+    one_side: Side | None = None  # The side still quoted, during a bid-only or offer-only period.
+    rfe_deadline: Time | None = None
+    repeat_afq_at: Time | None = None
+    opening_afq_at: Time | None = None
+    tally: Tally = field(default_factory=Tally)
