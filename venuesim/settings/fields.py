@@ -1,0 +1,123 @@
+"""The kinds of value that a venue file holds."""
+
+import re
+from datetime import date, time
+from decimal import Decimal, InvalidOperation
+from typing import Annotated, Final
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    model_validator,
+)
+
+from exchange.listing import MAX_QUANTITY
+from exchange.prices import MAX_PRICE, decimals
+from venuesim.settings.errors import Fault, quoted, unknown
+
+MAX_DECIMALS: Final = 8
+_MAX_EXPONENT: Final = 30
+_NUMBER: Final = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+
+
+class Section(BaseModel):
+    """A TOML table, which takes only the keys that it knows."""
+
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: object) -> object:
+        if isinstance(table, dict):
+            known = cls.keys()
+            for key in table:
+                if key not in known:
+                    raise Fault((), unknown("key", key, known))
+        return table
+
+    @classmethod
+    def keys(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None
+
+
+def exact(value: object) -> Decimal:
+    """Read a number, bare or in quotes, with no rounding."""
+    text = str(value).strip()
+    if not is_number(text):
+        raise ValueError(f"{quoted(value)} is not a number")
+    try:
+        number = Decimal(text)
+    except InvalidOperation:
+        number = None
+    if number is None or abs(number.adjusted()) > _MAX_EXPONENT:
+        raise ValueError(f"{quoted(value)} is out of range")
+    if decimals(number) > MAX_DECIMALS:
+        raise ValueError(f"{quoted(value)} has more than {MAX_DECIMALS} decimals")
+    return number
+
+
+def _whole(value: object) -> int:
+    number = exact(value)
+    if number != number.to_integral_value():
+        raise ValueError(f"{quoted(value)} is not a whole number")
+    return int(number)
+
+
+def _not_a_number(value: object) -> object:
+    """Pydantic would read a number as seconds since midnight, or since 1970."""
+    if isinstance(value, int | Decimal) or (isinstance(value, str) and is_number(value)):
+        raise ValueError(f"{quoted(value)} is a number; write a date as 2026-03-02 and a time as 09:00:00")
+    return value
+
+
+def _local(of_day: time) -> time:
+    if of_day.tzinfo is not None:
+        raise ValueError(f"{of_day} has an offset, but times of day are in the venue's time zone")
+    return of_day
+
+
+def identifier(longest: int) -> AfterValidator:
+    """A name that travels in FIX messages or in one of the feed's fields."""
+
+    def check(text: str) -> str:
+        if not 0 < len(text) <= longest:
+            raise ValueError(f"{quoted(text)} should have 1 to {longest} characters")
+        if not (text.isascii() and text.isprintable()) or text != text.strip():
+            raise ValueError(f"{quoted(text)} should be printable ASCII, with no space at either end")
+        return text
+
+    return AfterValidator(check)
+
+
+def matching(pattern: str, description: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise ValueError(f"{quoted(text)} should be {description}")
+        return text
+
+    return AfterValidator(check)
+
+
+NOT_A_NUMBER: Final = BeforeValidator(_not_a_number)
+PLAIN_DIGITS: Final = PlainSerializer(
+    lambda value: value if isinstance(value, str) else f"{value:f}", when_used="json"
+)
+
+Whole = Annotated[int, BeforeValidator(_whole)]
+Real = Annotated[float, BeforeValidator(exact)]
+Exact = Annotated[Decimal, BeforeValidator(exact), PLAIN_DIGITS]
+Amount = Annotated[Exact, Field(gt=0, le=MAX_PRICE)]
+Quantity = Annotated[Whole, Field(ge=1, le=MAX_QUANTITY)]
+Port = Annotated[Whole, Field(ge=0, le=65_535)]
+Host = Annotated[str, matching(r"[A-Za-z0-9_.:%-]{1,253}", "a host name or an IP address")]
+CompId = Annotated[str, identifier(64)]
+Day = Annotated[date, NOT_A_NUMBER]
+TimeOfDay = Annotated[time, NOT_A_NUMBER, AfterValidator(_local)]

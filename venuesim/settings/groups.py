@@ -1,0 +1,133 @@
+"""Trading groups, with their schedules and calendars."""
+
+from collections.abc import Mapping
+from typing import Annotated, ClassVar, Final, Literal, Self, get_args
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from exchange.listing import GroupRules
+from exchange.schedule import MILLISECOND, MINUTE, SECOND, Calendar, Phase, Schedule
+from exchange.warrants.rules import VIRTUAL_OFFERS, WarrantRules
+from venuesim.settings.errors import Fault, unknown
+from venuesim.settings.fields import Amount, Day, Exact, Section, TimeOfDay, Whole, identifier
+from venuesim.settings.instruments import ASCENDING_FROM_ZERO, Band
+
+Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+WEEKDAYS: Final = get_args(Weekday)
+
+
+def _weekday(value: object) -> object:
+    """A day's name in any case, whole or cut to three letters."""
+    return next((day for day in WEEKDAYS if str(value).lower() in (day, day[:3])), value)
+
+
+class CalendarEntry(Section):
+    weekdays: Annotated[list[Annotated[Weekday, BeforeValidator(_weekday)]], Field(min_length=1)] = list(
+        WEEKDAYS[:5]
+    )
+    holidays: list[Day] = []
+    early_closes: dict[Day, TimeOfDay] = {}
+
+    def calendar(self) -> Calendar:
+        weekdays = frozenset(map(WEEKDAYS.index, self.weekdays))
+        return Calendar(weekdays, frozenset(self.holidays), self.early_closes)
+
+
+class ScheduleEntry(Section):
+    pre_open: TimeOfDay | None = None
+    open: TimeOfDay
+    close: TimeOfDay
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.pre_open is not None and self.pre_open >= self.open:
+            raise Fault(("pre_open",), f"{self.pre_open} is not before open, {self.open}")
+        if self.close <= self.open:
+            raise Fault(("close",), f"{self.close} is not after open, {self.open}")
+        return self
+
+    def schedule(self, calendar: Calendar) -> Schedule:
+        phases = ((self.pre_open, Phase.PRE_OPEN), (self.open, Phase.CONTINUOUS), (self.close, Phase.CLOSED))
+        return Schedule(tuple((start, phase) for start, phase in phases if start is not None), calendar)
+
+
+class GroupEntry(Section):
+    """What every group has. Each market model is a subclass, and a member of AnyGroup."""
+
+    category: ClassVar[str]  # Of the group's instruments.
+
+    id: Annotated[str, identifier(3)]
+    model: str
+    phase: Literal["pre_open", "continuous", "halted", "closed"] = "continuous"
+    schedule: ScheduleEntry | None = None
+    calendar: str | None = None
+
+    def rules(self, schedule: Schedule | None) -> GroupRules:
+        raise NotImplementedError
+
+    def timetable(self, calendars: Mapping[str, CalendarEntry]) -> Schedule | None:
+        if self.schedule is None:
+            return None
+        entry = CalendarEntry() if self.calendar is None else calendars[self.calendar]
+        return self.schedule.schedule(entry.calendar())
+
+    def calendar_fault(self, calendars: Mapping[str, CalendarEntry]) -> str | None:
+        if self.calendar is None:
+            return None
+        if self.calendar not in calendars:
+            return unknown("calendar", self.calendar, calendars)
+        if self.schedule is None:
+            return "a calendar has no effect on a group without a schedule"
+        for day, close in calendars[self.calendar].early_closes.items():
+            if not self.schedule.open < close <= self.schedule.close:
+                hours = f"{self.schedule.open} to {self.schedule.close}"
+                return f"the early close at {close} on {day} is outside the group's hours, {hours}"
+        return None
+
+
+class VirtualOffer(Band):
+    threshold: Amount
+
+
+def _rule_book_offers() -> list[VirtualOffer]:
+    return [VirtualOffer.model_validate({"from": bid, "threshold": step}) for bid, step in VIRTUAL_OFFERS]
+
+
+Minutes = Annotated[Exact, Field(ge=0, le=1_440, decimal_places=2)]
+Seconds = Annotated[Exact, Field(ge=0, le=86_400, decimal_places=6)]
+
+
+class WarrantsGroup(GroupEntry):
+    category = "warrant"
+
+    model: Literal["warrants"]
+    rfe: bool = WarrantRules.rfe
+    refresh_period_ms: Annotated[Whole, Field(ge=1, le=3_600_000)] = (
+        WarrantRules.refresh_period // MILLISECOND
+    )
+    afq_minutes: Minutes = Field(WarrantRules.afq_first // MINUTE, validate_default=True)
+    afq_seconds: Seconds = Field(WarrantRules.afq_last // SECOND, validate_default=True)
+    afq_repeat_minutes: Minutes = Field(WarrantRules.afq_repeat // MINUTE, validate_default=True)
+    max_bulk_quotes: Annotated[Whole, Field(ge=1, le=10_000)] = WarrantRules.max_bulk_quotes
+    top_outside_quote: Literal["adjust", "reserve"] = "adjust"
+    virtual_offers: Annotated[list[VirtualOffer], ASCENDING_FROM_ZERO] = Field(
+        default_factory=_rule_book_offers
+    )
+
+    def rules(self, schedule: Schedule | None) -> WarrantRules:
+        return WarrantRules(
+            id=self.id,
+            phase=Phase(self.phase),
+            schedule=schedule,
+            rfe=self.rfe,
+            refresh_period=self.refresh_period_ms * MILLISECOND,
+            afq_first=int(self.afq_minutes * MINUTE),
+            afq_last=int(self.afq_seconds * SECOND),
+            afq_repeat=int(self.afq_repeat_minutes * MINUTE),
+            max_bulk_quotes=self.max_bulk_quotes,
+            reserve_if_top_outside_quote=self.top_outside_quote == "reserve",
+            virtual_offers=tuple((offer.start, offer.threshold) for offer in self.virtual_offers),
+        )
+
+
+AnyGroup = Annotated[WarrantsGroup, Field(discriminator="model")]

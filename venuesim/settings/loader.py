@@ -1,0 +1,78 @@
+"""From a path to checked settings."""
+
+import tomllib
+from decimal import Decimal, InvalidOperation
+from pathlib import Path
+from typing import Any, Final
+
+from pydantic import ValidationError
+
+from venuesim.settings.errors import Key, SettingsError, first_fault, quoted
+from venuesim.settings.files import read_text
+from venuesim.settings.model import Settings
+from venuesim.settings.sheet import read_instruments
+
+_NAMING_KEYS: Final = {"groups": "id", "instruments": "symbol", "sessions": "comp_id"}
+
+
+def sandbox_path() -> Path:
+    """A wheel has the venue files inside the package, and a checkout has them beside it."""
+    package = Path(__file__).resolve().parents[1]
+    bundled = package / "bundled"
+    return (bundled if bundled.is_dir() else package.parent / "config") / "sandbox.toml"
+
+
+def load(path: Path) -> Settings:
+    """Read a venue file and the instruments file that it names, or raise SettingsError."""
+    document = _parse(path)
+    rows = _add_instruments_file(path, document)
+    try:
+        return Settings.model_validate(document)
+    except ValidationError as error:
+        fault = first_fault(error)
+    match fault.key:
+        case ("instruments", int(place), *column) if place in rows:
+            sheet, number = rows[place]
+            raise SettingsError(sheet, ", ".join(map(str, (f"row {number}", *column))), fault.cause)
+    raise SettingsError(path, _spell(fault.key, document), fault.cause)
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        cause = str(error)
+    except (ValueError, InvalidOperation):
+        cause = "a number is out of range"
+    except RecursionError:
+        cause = "values are nested too deeply"
+    raise SettingsError(path, f"not valid TOML: {cause}")
+
+
+def _add_instruments_file(path: Path, document: dict[str, Any]) -> dict[int, tuple[Path, int]]:
+    """Append the file's instruments to the document's. Returns the file and row of each, by its place."""
+    match document:
+        case {"venue": {"instruments_file": str(name)}} if name and "\0" not in name:
+            sheet = path.parent / name
+        case _:
+            return {}  # No file, or a value that validation will refuse.
+    listed = document.setdefault("instruments", [])
+    if not isinstance(listed, list):
+        return {}
+    entries = read_instruments(sheet)
+    rows = {place: (sheet, number) for place, number in enumerate(entries, len(listed))}
+    listed += entries.values()
+    return rows
+
+
+def _spell(key: Key, document: dict[str, Any]) -> str:
+    """A key such as `instruments[2].tick ("FR0010000002")`. Entries count from 1."""
+    parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in key if part != "[key]")
+    text = "".join(parts).removeprefix(".")
+    match key:
+        case (str(section), int(place), *rest) if rest != [_NAMING_KEYS[section]]:
+            entry = document[section][place]
+            if isinstance(entry, dict) and (name := entry.get(_NAMING_KEYS[section])):
+                return f"{text} ({quoted(name)})"
+    return text

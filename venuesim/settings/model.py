@@ -1,0 +1,103 @@
+"""The whole venue file, and the checks that span its sections."""
+
+from collections.abc import Sequence
+from typing import Annotated, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, model_validator
+
+from exchange.listing import GroupRules, Instrument
+from exchange.schedule import Time, to_time
+from gateway.members import GatewayRules
+from venuesim.settings.errors import Fault, quoted, unknown
+from venuesim.settings.fields import Section
+from venuesim.settings.groups import AnyGroup, CalendarEntry
+from venuesim.settings.instruments import Grids, InstrumentEntry, TableName, TickBands
+from venuesim.settings.sections import (
+    ClockSection,
+    FeedSection,
+    FixSection,
+    HttpSection,
+    LogSection,
+    SessionEntry,
+    VenueSection,
+)
+
+
+class Settings(Section):
+    venue: VenueSection = Field(default_factory=VenueSection)
+    clock: ClockSection = Field(default_factory=ClockSection)
+    fix: FixSection = Field(default_factory=FixSection)
+    http: HttpSection = Field(default_factory=HttpSection)
+    feed: FeedSection = Field(default_factory=FeedSection)
+    log: LogSection = Field(default_factory=LogSection)
+    tick_tables: dict[TableName, TickBands] = Field(default_factory=dict)
+    calendars: dict[str, CalendarEntry] = Field(default_factory=dict)
+    groups: Annotated[list[AnyGroup], Field(min_length=1)]
+    instruments: Annotated[list[InstrumentEntry], Field(min_length=1)]
+    sessions: Annotated[list[SessionEntry], Field(min_length=1)]
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.venue.timezone)
+
+    def start_time(self) -> Time | None:
+        start = self.clock.start
+        if start is None:
+            return None
+        return to_time(start if start.tzinfo else start.replace(tzinfo=self.zone))
+
+    def group_rules(self) -> list[GroupRules]:
+        return [group.rules(group.timetable(self.calendars)) for group in self.groups]
+
+    def listing(self) -> list[Instrument]:
+        grids, categories = Grids(self.tick_tables), {group.id: group.category for group in self.groups}
+        return [entry.instrument(grids.of(entry), categories[entry.group]) for entry in self.instruments]
+
+    def gateway_rules(self) -> GatewayRules:
+        return GatewayRules(
+            comp_id=self.venue.comp_id,
+            members=tuple(session.member() for session in self.sessions),
+            **self.fix.model_dump(exclude={"host", "port"}),
+        )
+
+    @model_validator(mode="after")
+    def _check_across_sections(self) -> Self:
+        for place, instrument in enumerate(self.instruments, 1):
+            instrument.index = instrument.index or place
+        _refuse_duplicates("groups", self.groups, "id")
+        _refuse_duplicates("sessions", self.sessions, "comp_id")
+        _refuse_duplicates("instruments", self.instruments, "symbol")
+        _refuse_duplicates("instruments", self.instruments, "index")
+        for place, group in enumerate(self.groups):
+            if cause := group.calendar_fault(self.calendars):
+                raise Fault(("groups", place, "calendar"), cause)
+        for place, session in enumerate(self.sessions):
+            if session.comp_id == self.venue.comp_id:
+                raise Fault(("sessions", place, "comp_id"), f"{quoted(session.comp_id)} is the venue's own")
+        if self.http.port and (self.http.host, self.http.port) == (self.fix.host, self.fix.port):
+            raise Fault(("http", "port"), f"{self.http.port} is also fix.port")
+        self._check_instruments()
+        return self
+
+    def _check_instruments(self) -> None:
+        grids, groups = Grids(self.tick_tables), dict.fromkeys(group.id for group in self.groups)
+        issuers = {session.firm for session in self.sessions if session.role == "lp"}
+        for place, entry in enumerate(self.instruments):
+            try:
+                if entry.group not in groups:
+                    raise Fault(("group",), unknown("group", entry.group, groups))
+                if entry.lp not in issuers:
+                    raise Fault(("lp",), f'no session has firm = {quoted(entry.lp)} and role = "lp"')
+                grids.of(entry)
+            except Fault as fault:
+                raise Fault(("instruments", place, *fault.key), fault.cause) from None
+
+
+def _refuse_duplicates(section: str, entries: Sequence[Section], key: str) -> None:
+    seen = set()
+    for place, entry in enumerate(entries):
+        value = getattr(entry, key)
+        if value in seen:
+            raise Fault((section, place, key), f"duplicate: an earlier entry also has {quoted(value)}")
+        seen.add(value)
