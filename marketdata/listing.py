@@ -1,0 +1,20 @@
+"""An instrument as the feed knows it."""
+
+from exchange.market import Market, Row
+from exchange.pricing import Auction
+from marketdata.state import Statistics
+
+
+class Listing:
+    """A market, its day so far, and what listeners have been told of its book."""
+
+    __slots__ = ("asks", "bids", "index", "indicative", "market", "scale", "statistics")
+
+    def __init__(self, market: Market, statistics: Statistics) -> None:
+        self.market = market
+        self.index = market.instrument.index
+        self.scale = market.instrument.ticks.scale
+        self.statistics = statistics
+        self.bids: list[Row] = []
+        self.asks: list[Row] = []
+        self.indicative: Auction | None = None
