@@ -19,10 +19,11 @@ def decimals(value: Decimal) -> int:
     return len(f"{value:f}".partition(".")[2].rstrip("0"))
 
 
-def format_scaled(units: int, scale: int) -> str:
-    """Write an unsigned scaled integer exactly, with no exponent and no trailing zeros."""
+def format_scaled(units: int, scale: int, places: int = 0) -> str:
+    """Write an unsigned scaled integer exactly, with no exponent and at least `places` decimals."""
     whole, fraction = divmod(units, 10**scale)
-    return f"{whole}.{fraction:0{scale}d}".rstrip("0") if fraction else str(whole)
+    digits = f"{fraction:0{scale}d}".rstrip("0").ljust(places, "0")
+    return f"{whole}.{digits}" if digits else str(whole)
 
 
 class TickTable:
@@ -36,6 +37,7 @@ class TickTable:
         self.starts = [self.scaled(start) for start, _ in bands]
         self.ticks = [self.scaled(tick) for _, tick in bands]
         self.lowest: Price = self.ticks[0]
+        self._places = max(decimals(tick) for _, tick in bands)
         self._prices: dict[Decimal, Price] = {}
         self._texts: dict[Price, str] = {}
 
@@ -74,7 +76,7 @@ class TickTable:
         if text is None:
             if len(self._texts) >= MAX_REMEMBERED:
                 self._texts.clear()
-            text = self._texts[price] = format_scaled(price, self.scale)
+            text = self._texts[price] = format_scaled(price, self.scale, self._places)
         return text
 
     def _checked(self, value: Decimal, name: str) -> Price:
