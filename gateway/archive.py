@@ -1,0 +1,58 @@
+"""The messages that a session has been given, kept for resending."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from msgspec import Struct
+
+from venuewire.fix.framing import SOH
+
+CHUNK_BYTES: Final = 65_536
+
+
+class Chunk(Struct, array_like=True, gc=False):
+    """Consecutive messages, back to back as they were first sent."""
+
+    first: int
+    count: int
+    data: bytearray
+
+
+class Sent(NamedTuple):
+    number: int
+    type: str
+    sending_time: str
+    body: str  # All that follows SendingTime, up to CheckSum.
+
+
+class Archive:
+    """Holds at least the last `limit` messages, and at most one chunk more."""
+
+    def __init__(self, limit: int) -> None:
+        self.chunks: deque[Chunk] = deque()
+        self._limit = limit
+
+    def append(self, first: int, count: int, data: bytes | bytearray) -> None:
+        chunks = self.chunks
+        if chunks and len(chunks[-1].data) < CHUNK_BYTES:
+            chunks[-1].data += data
+            chunks[-1].count += count
+            return
+        chunks.append(Chunk(first, count, bytearray(data)))
+        while len(chunks) > 1 and first + count - chunks[1].first >= self._limit:
+            chunks.popleft()
+
+    def between(self, first: int, last: int) -> Iterator[Sent]:
+        """Those still held, read lazily. What happens to the archive meanwhile makes no difference."""
+        chunks = [chunk for chunk in self.chunks if chunk.first <= last and first < chunk.first + chunk.count]
+        return (sent for chunk in chunks for sent in split(chunk.data) if first <= sent.number <= last)
+
+
+def split(data: bytes | bytearray) -> Iterator[Sent]:
+    """Take apart messages that Session.send wrote. They hold no data fields."""
+    for message in data.decode("latin-1").split(f"{SOH}10=")[:-1]:
+        type, number, _, _, sending_time, body = (message[message.index(f"{SOH}35=") + 1 :] + SOH).split(
+            SOH, 5
+        )
+        yield Sent(int(number[3:]), type[3:], sending_time[3:], body)

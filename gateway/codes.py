@@ -1,0 +1,55 @@
+"""The market's words, and FIX's codes for them."""
+
+from typing import Final
+
+from exchange.events import TradeKind
+from exchange.orders import BUY, SELL, AccountType, OrderType, Status, Validity
+from exchange.schedule import Phase
+
+CROSS_SIDE: Final = "8"
+SIDES: Final = {"1": BUY, "2": SELL}
+ONE_SIDES: Final = {"A": BUY, "V": SELL}
+ORDER_TYPES: Final = {
+    "1": OrderType.MARKET,
+    "2": OrderType.LIMIT,
+    "3": OrderType.STOP,
+    "4": OrderType.STOP_LIMIT,
+}
+VALIDITIES: Final = {
+    "0": Validity.DAY,
+    "1": Validity.GTC,
+    "2": Validity.AT_OPENING,
+    "3": Validity.IOC,
+    "4": Validity.FOK,
+    "6": Validity.GTD,
+}
+ACCOUNT_TYPES: Final = {
+    "1": AccountType.CLIENT,
+    "2": AccountType.HOUSE,
+    "4": AccountType.RETAIL_ORGANISATION,
+    "5": AccountType.ASSIGNED_BROKER,
+    "6": AccountType.LIQUIDITY_PROVIDER,
+    "7": AccountType.RELATED_PARTY,
+    "8": AccountType.STRUCTURED_PRODUCT_MARKET_MAKER,
+    "P": AccountType.HOUSE,
+}
+
+SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
+ONE_SIDE_CODES: Final = {side: code for code, side in ONE_SIDES.items()}
+ORDER_TYPE_CODES: Final = {type: code for code, type in ORDER_TYPES.items()}
+VALIDITY_CODES: Final = {validity: code for code, validity in VALIDITIES.items()}
+ENDED_CODES: Final = {Status.FILLED: "2", Status.CANCELLED: "4", Status.EXPIRED: "C"}
+TRADE_TYPE_CODES: Final = {
+    TradeKind.CONTINUOUS: "1",
+    TradeKind.OPENING: "1",
+    TradeKind.AUCTION: "1",
+    TradeKind.CROSS: "5",
+}
+PHASE_CODES: Final = {
+    Phase.HALTED: "1",
+    Phase.CONTINUOUS: "2",
+    Phase.CLOSED: "3",
+    Phase.PRE_OPEN: "4",
+    Phase.CLOSING_CALL: "5",
+    Phase.TRADE_AT_LAST: "5",
+}

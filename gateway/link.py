@@ -1,0 +1,154 @@
+"""One connection's bytes, from the first to the last: framing, and admission to a session. No I/O."""
+
+from typing import Final
+
+from exchange.schedule import SECOND, Time
+from gateway.admission import logon_refusal
+from gateway.conversation import Conversation
+from gateway.hub import Gateway
+from gateway.jobs import COMMIT, Job
+from gateway.session import Wire
+from venuewire.fix.framing import Framer, Garbled, Unreadable, frame
+
+# One job reads about this much, so that a busy member cannot keep the others waiting.
+SLICE_BYTES: Final = 12_000
+_GARBLED_COST: Final = 200
+
+
+class Link:
+    def __init__(self, gateway: Gateway, wire: Wire, now: Time) -> None:
+        self.has_work = False
+        self._gateway = gateway
+        self._wire = wire
+        self._framer = Framer(gateway.rules.max_message_bytes)
+        self._conversation: Conversation | None = None
+        self._is_refused = False
+        self._logon_deadline = now + int(gateway.rules.logon_seconds * SECOND)
+        self._backlog_since: Time = 0
+
+    @property
+    def unread(self) -> int:
+        return self._framer.unread
+
+    @property
+    def is_open(self) -> bool:
+        conversation = self._conversation
+        return not self._is_refused if conversation is None else conversation.session.wire is self._wire
+
+    def feed(self, data: bytes) -> None:
+        if self.is_open:
+            self._framer.feed(data)
+
+    def work(self) -> Job:
+        """Deal with the next slice of input. `has_work` then says whether more is waiting."""
+        gateway = self._gateway
+        if not self.has_work:
+            self._backlog_since = gateway.times.wall
+        self.has_work = False
+        budget = SLICE_BYTES
+        while self.is_open:
+            if budget <= 0:
+                self.has_work = True
+                return
+            conversation = self._conversation
+            if conversation is not None and conversation.has_next:
+                conversation.session.touch()
+                yield from conversation.take_next()
+                budget -= _GARBLED_COST
+                continue
+            try:
+                text = self._framer.next()
+                if text is None:
+                    return
+                budget -= len(text)
+                if conversation is None:
+                    job = self._admit(text)
+                else:
+                    session = conversation.session
+                    gateway.monitor.received(session.comp_id, text)
+                    message = gateway.parser.parse(text, session.member.ignore_unknown_tags)
+                    conversation.hear()
+                    session.touch()
+                    job = conversation.receive(message, self._backlog_since)
+            except Garbled as garbled:
+                budget -= _GARBLED_COST
+                self._drop(str(garbled))
+            except Unreadable as unreadable:
+                yield from self.end(str(unreadable), log_out=True)
+            else:
+                yield from job
+
+    def deadline(self) -> Time | None:
+        if not self.is_open:
+            return None
+        return self._logon_deadline if self._conversation is None else self._conversation.deadline()
+
+    def tick(self) -> Job:
+        if not self.is_open:
+            return
+        if self._conversation is not None:
+            if self.has_work:  # Its messages are waiting for us, so it is not the silent one.
+                self._conversation.hear()
+            yield from self._conversation.tick()
+        elif self._gateway.times.wall >= self._logon_deadline:
+            self._refuse(f"no Logon within {self._gateway.rules.logon_seconds:g} seconds")
+
+    def finish(self, reason: str) -> Job:
+        """The peer will send no more. What it has sent still counts."""
+        yield from self.work()
+        while self.has_work:
+            yield from self.work()
+        yield from self.end(reason, log_out=False)
+
+    def end(self, reason: str, log_out: bool) -> Job:
+        if not self.is_open:
+            return
+        if self._conversation is not None:
+            ending = self._gateway.log_out if log_out else self._gateway.disconnect
+            yield from ending(self._conversation.session, reason)
+        elif log_out:
+            self._refuse(reason)
+        else:
+            self._is_refused = True
+            self._wire.close()
+
+    def _drop(self, reason: str) -> None:
+        if self._conversation is None:
+            self._refuse(f"the first message is garbled: {reason}")
+        else:
+            self._gateway.monitor.warn(self._conversation.session.comp_id, "frame dropped", reason)
+
+    def _admit(self, text: str) -> Job:
+        gateway = self._gateway
+        gateway.monitor.received(self._wire.peer, text)
+        try:
+            logon = gateway.parser.parse(text, True)
+        except Garbled as garbled:
+            return self._drop(str(garbled))
+        comp_id = logon.fields.get(49, "")
+        session = gateway.sessions.get(comp_id)
+        if logon.type != "A":
+            return self._refuse(f"the first message is of type {logon.type[:20]}, not Logon")
+        if session is None:
+            return self._refuse(f"SenderCompID {comp_id[:40]} is not a session of this venue", comp_id[:40])
+        if session.wire is not None:
+            # No Logout: it could upset the numbers of an engine that is reconnecting too early.
+            return self._refuse(f"{comp_id} is already logged on")
+        logon = gateway.parser.parse(text, session.member.ignore_unknown_tags)
+        if refusal := logon_refusal(logon, session, gateway.rules, gateway.times.wall):
+            return self._refuse(refusal, comp_id)
+        yield COMMIT  # What was numbered while the member was away must not reach the new connection.
+        session.wire = self._wire
+        self._conversation = Conversation(gateway, session)
+        yield from self._conversation.log_on(logon)
+        return None
+
+    def _refuse(self, reason: str, comp_id: str = "") -> None:
+        """Turn the connection away. A Logout that says why is outside any session's numbering."""
+        gateway = self._gateway
+        gateway.monitor.warn(comp_id or self._wire.peer, "logon refused", reason)
+        if comp_id:
+            header = f"35=5\x0134=1\x0149={gateway.rules.comp_id}\x0156={comp_id}\x01"
+            self._wire.write(frame(f"{header}52={gateway.times.sending_time}\x0158={reason}\x01"))
+        self._is_refused = True
+        self._wire.close()

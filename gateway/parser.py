@@ -1,0 +1,145 @@
+"""Reads a frame into typed fields, and validates it against the dialect."""
+
+import re
+from collections.abc import Callable
+from typing import Any, Final, TypeAlias
+
+from gateway.layout import Layout, lay_out
+from gateway.message import Fault, Fields, Message, RejectReason, out_of_range
+from gateway.values import READERS
+from venuewire.fix.fields import DATA_AFTER, FIELDS, SECRET_TAGS, Field, describe
+from venuewire.fix.framing import SOH, Garbled
+from venuewire.fix.text import split_fields
+
+Pair: TypeAlias = tuple[int, Any]
+
+MAX_CACHED_FIELDS: Final = 200_000
+MAX_CACHED_FIELD_LENGTH: Final = 40
+MAX_CACHED_LAYOUTS: Final = 1_000
+MAX_CACHED_LAYOUT_TAGS: Final = 2_000
+
+_TAG: Final = re.compile(r"-?[0-9]{1,9}")
+_QUOTE_ENTRIES: Final = 295
+# Identifiers never come again, and secrets are better forgotten.
+_NOT_CACHED: Final = frozenset({11, 34, 37, 41, 112, 117, *SECRET_TAGS})
+_BY_TEXT: Final[dict[str, tuple[int, Field, Callable[[str], object] | None]]] = {
+    str(tag): (tag, field, READERS[field.type][0] if field.type in READERS else None)
+    for tag, field in FIELDS.items()
+}
+
+
+class Parser:
+    """Most fields, and nearly every sequence of tags, have been seen before: each is judged only once."""
+
+    def __init__(self) -> None:
+        self._pairs: dict[str, Pair] = {}
+        self._layouts: dict[tuple[str, tuple[int, ...], bool], Layout] = {}
+        self._faults: list[Fault] = []
+
+    def parse(self, text: str, ignore_unknown: bool) -> Message:
+        if not text.startswith("35="):
+            raise Garbled("the third field is not MsgType")
+        pairs = self._read_fields(text)
+        tags = tuple([pair[0] for pair in pairs])
+        type = pairs[0][1] or ""
+        layout = self._layouts.get((type, tags, ignore_unknown)) or self._new_layout(
+            type, tags, ignore_unknown
+        )
+        fields: Fields = dict(pairs)
+        fault = layout.fault
+        if self._faults or layout.ignored:
+            fields = {tag: value for tag, value in pairs if value is not None and tag not in layout.ignored}
+            fault = next((found for found in self._faults if found.tag not in layout.ignored), fault)
+        entries: list[Fields] = []
+        if layout.groups and fault is None:
+            fault = _miscount(layout, fields)
+            entries = [dict(pairs[span]) for span in layout.groups.get(_QUOTE_ENTRIES, ())]
+        return Message(text, type, fields, entries, fault)
+
+    def _read_fields(self, text: str) -> list[Pair]:
+        known = self._pairs
+        self._faults.clear()
+        pairs: list[Pair] = []
+        for field in text[:-1].split(SOH):
+            pair = known.get(field)
+            if pair is None:
+                pair = self._read_field(field)
+                if pair[0] in DATA_AFTER:
+                    return self._read_with_data(text)
+            pairs.append(pair)
+        return pairs
+
+    def _read_with_data(self, text: str) -> list[Pair]:
+        """A data field may hold SOH, so a plain split will not do."""
+        self._faults.clear()
+        pairs = [self._read_field(field) for field in split_fields(text)]
+        for (tag, length), (next_tag, data) in zip(pairs, [*pairs[1:], (0, "")], strict=True):
+            if tag in DATA_AFTER and (next_tag != DATA_AFTER[tag] or len(data or "") != length):
+                problem = f"must give the length of {describe(DATA_AFTER[tag])}, which comes next"
+                self._faults.append(out_of_range(tag, problem))
+        return pairs
+
+    def _read_field(self, field: str) -> Pair:
+        """A field with a fault gets the value None."""
+        name, equals, text = field.partition("=")
+        known = _BY_TEXT.get(name)
+        if known is None or not text:
+            return self._read_odd_field(name, equals, text)
+        tag, spec, reader = known
+        value: object = text
+        if reader is not None:
+            try:
+                value = reader(text)
+            except ValueError:
+                expected = READERS[spec.type][1]
+                problem = f"Incorrect data format for value: {describe(tag)} is {text[:40]}, not {expected}"
+                return self._fault(tag, RejectReason.INCORRECT_FORMAT, problem)
+        if spec.values and not _is_listed(spec, str(value)):
+            self._faults.append(out_of_range(tag, f"cannot be {text[:40]}"))
+            return tag, None
+        pair = tag, value
+        if tag not in _NOT_CACHED and tag not in DATA_AFTER and len(field) <= MAX_CACHED_FIELD_LENGTH:
+            if len(self._pairs) >= MAX_CACHED_FIELDS:
+                self._pairs.clear()
+            self._pairs[field] = pair
+        return pair
+
+    def _read_odd_field(self, name: str, equals: str, text: str) -> Pair:
+        if not equals or _TAG.fullmatch(name) is None:
+            raise Garbled("a field does not begin with a tag number and =")
+        tag = int(name)
+        if not text:
+            return self._fault(
+                tag, RejectReason.TAG_WITHOUT_VALUE, f"Tag specified without a value: {describe(tag)}"
+            )
+        if tag in FIELDS:
+            return self._fault(
+                tag, RejectReason.INVALID_TAG, f"Invalid tag number {name}: it has a leading zero"
+            )
+        return tag, text
+
+    def _fault(self, tag: int, reason: RejectReason, text: str) -> Pair:
+        self._faults.append(Fault(tag, reason, text))
+        return tag, None
+
+    def _new_layout(self, type: str, tags: tuple[int, ...], ignore_unknown: bool) -> Layout:
+        layout = lay_out(type, tags, ignore_unknown)
+        if layout.fault is None and len(tags) <= MAX_CACHED_LAYOUT_TAGS:
+            if len(self._layouts) >= MAX_CACHED_LAYOUTS:
+                self._layouts.clear()
+            self._layouts[type, tags, ignore_unknown] = layout
+        return layout
+
+
+def _is_listed(spec: Field, text: str) -> bool:
+    if spec.type == "MULTIPLEVALUESTRING":
+        return all(value in spec.values for value in text.split(" "))
+    return text in spec.values
+
+
+def _miscount(layout: Layout, fields: Fields) -> Fault | None:
+    for tag, entries in layout.groups.items():
+        if fields[tag] != len(entries):
+            counts = f"{describe(tag)} is {fields[tag]}, but {len(entries)} entries follow"
+            return Fault(tag, None, f"Incorrect NumInGroup count for repeating group: {counts}")
+    return None

@@ -1,0 +1,126 @@
+"""Tells each member what the market's events mean for it."""
+
+from collections import defaultdict
+
+from exchange.core import Exchange
+from exchange.events import (
+    Accepted,
+    Action,
+    AskForQuote,
+    Cancelled,
+    DayStarted,
+    Event,
+    Expired,
+    OneSideAccepted,
+    PhaseChanged,
+    QuotesAccepted,
+    RefusedEntry,
+    Replaced,
+    RequestForExecution,
+    Restated,
+    StateChanged,
+    Trade,
+    TradeKind,
+)
+from exchange.orders import Order
+from exchange.schedule import Phase
+from gateway.codes import ONE_SIDE_CODES, PHASE_CODES
+from gateway.executions import Executions
+from gateway.members import Role
+from gateway.rejects import optional
+from gateway.session import Session
+
+_CROSS = TradeKind.CROSS
+_PERIOD_CODES = {Action.ONE_SIDE_BEGINS: "B", Action.ONE_SIDE_ENDS: "E"}
+
+
+class Reporter:
+    def __init__(self, exchange: Exchange, sessions: dict[str, Session], executions: Executions) -> None:
+        self._ledger = exchange.ledger
+        self._sessions = sessions
+        self._executions = executions
+        self._providers: defaultdict[str, list[Session]] = defaultdict(list)
+        for session in sessions.values():
+            if session.member.role is Role.LP:
+                self._providers[session.member.firm].append(session)
+
+    def report(self, events: list[Event]) -> None:
+        executions = self._executions
+        for event in events:
+            match event:
+                case Trade():
+                    if event.kind is _CROSS:
+                        self._name(event.buy)
+                    executions.fill(event, event.buy)
+                    executions.fill(event, event.sell)
+                case Accepted():
+                    self._name(event.order)
+                    executions.change(event.order, "0")
+                case Cancelled():
+                    if event.previous_id is not None:
+                        self._name(event.order)
+                    executions.change(
+                        event.order, "4", optional(41, event.previous_id) + optional(58, event.reason)
+                    )
+                case Replaced():
+                    self._name(event.order)
+                    executions.change(event.order, "5", f"41={event.previous_id}\x01")
+                case Expired():
+                    executions.change(event.order, "C")
+                case Restated():
+                    executions.change(event.order, "D", f"378=4\x0158={event.reason}\x01")
+                case _:
+                    self._notify(event)
+
+    def _notify(self, event: Event) -> None:
+        match event:
+            case QuotesAccepted():
+                entries = "".join(map(_refused_entry, event.refused))
+                body = f"117={event.quote_id}\x01297=0\x01295={len(event.refused)}\x01{entries}"
+                self._sessions[event.session].send("UJ", body)
+            case OneSideAccepted():
+                side = ONE_SIDE_CODES[event.side]
+                body = f"11={event.client_id}\x0155={event.symbol}\x019970={side}\x01297=0\x01"
+                self._sessions[event.session].send("UP", body)
+            case RequestForExecution():
+                _tell_connected(self._providers[event.firm], "UM", f"55={event.symbol}\x01")
+            case AskForQuote():
+                _tell_connected(
+                    self._providers[event.firm], "UL", f"55={event.symbol}\x019939={event.reason}\x01"
+                )
+            case StateChanged() if event.action in _PERIOD_CODES and event.one_side is not None:
+                side, period = ONE_SIDE_CODES[event.one_side], _PERIOD_CODES[event.action]
+                body = f"55={event.symbol}\x019970={side}\x019971={period}\x01"
+                _tell_connected(list(self._sessions.values()), "UV", body)
+            case PhaseChanged():
+                for session in self._sessions.values():
+                    if event.group in session.phase_requests:
+                        send_phase(
+                            session, session.phase_requests[event.group], event.group, event.phase, True
+                        )
+            case DayStarted():
+                for session in self._sessions.values():
+                    open_orders = self._ledger.open_orders(session.comp_id)
+                    session.client_ids = {order.client_id: order.id for order in open_orders}
+
+    def _name(self, order: Order) -> None:
+        self._sessions[order.session].use(order.client_id, order.id)
+
+
+def send_phase(session: Session, request_id: str, group: str, phase: Phase, unsolicited: bool) -> None:
+    session.send(
+        "h",
+        f"335={request_id}\x01336={group}\x01325={'Y' if unsolicited else 'N'}\x01"
+        f"340={PHASE_CODES[phase]}\x0158={phase}\x01",
+    )
+
+
+def _tell_connected(sessions: list[Session], type: str, body: str) -> None:
+    for session in sessions:
+        if session.wire is not None:
+            session.send(type, body)
+
+
+def _refused_entry(entry: RefusedEntry) -> str:
+    errors = optional(9934, entry.bid_error) + optional(9935, entry.ask_error)
+    return f"55={entry.symbol}\x01{errors}9936={entry.text}\x01"

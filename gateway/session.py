@@ -1,0 +1,131 @@
+"""A member's FIX session: the numbers, messages and identifiers that outlive its connections."""
+
+from collections.abc import Iterator
+from typing import Final, Protocol
+
+from exchange.errors import ErrorCode, Refusal
+from gateway.archive import CHUNK_BYTES, Archive, Sent
+from gateway.members import GatewayRules, Member
+from gateway.times import Times
+from venuewire.fix.framing import frame
+from venuewire.fix.messages import SESSION_TYPES
+
+# Requests and notices that would mislead if they came late.
+_NOT_RESENT: Final = SESSION_TYPES | {"UL", "UM", "UV"}
+
+
+class Wire(Protocol):
+    """A connection, as the protocol sees it. No call waits, and all take effect in order."""
+
+    @property
+    def peer(self) -> str: ...
+
+    def write(self, data: bytes) -> None: ...
+
+    def stream(self, pieces: Iterator[bytes]) -> None:
+        """Write the pieces only as fast as the peer reads them."""
+
+    def close(self) -> None: ...
+
+
+class Session:
+    def __init__(
+        self, member: Member, rules: GatewayRules, times: Times, active: "dict[str, Session]"
+    ) -> None:
+        self.member = member
+        self.comp_id = member.comp_id
+        self.next_in = 1
+        self.next_out = 1
+        self.wire: Wire | None = None
+        self.last_sent = 0
+        self.outbox: list[bytes] = []  # Numbered in this batch, and not yet committed.
+        self.archive = Archive(rules.max_resend_messages)
+        self.unsent: list[tuple[int, int]] = []  # Ranges of numbers that no connection has carried.
+        self.client_ids: dict[str, int] = {}  # Today's ClOrdIDs, each with its order or 0.
+        self.phase_requests: dict[str, str] = {}  # The TradSesReqID for each group subscribed to.
+        self._times = times
+        self._active = active
+        self._comp_ids = f"49={rules.comp_id}\x0156={member.comp_id}\x01"
+
+    def touch(self) -> None:
+        """Take part in the next commit."""
+        self._active[self.comp_id] = self
+
+    def send(self, type: str, body: str = "") -> None:
+        if not self.outbox:
+            self.touch()
+            self.last_sent = self._times.wall
+        sending_time = self._times.sending_time
+        self.outbox.append(
+            frame(f"35={type}\x0134={self.next_out}\x01{self._comp_ids}52={sending_time}\x01{body}")
+        )
+        self.next_out += 1
+
+    def claim(self, client_id: str) -> None:
+        """A ClOrdID serves one request a day, whether or not that request succeeds."""
+        if client_id in self.client_ids:
+            raise Refusal(ErrorCode.DUPLICATE_ID, f"ClOrdID {client_id} has already been used")
+        self.use(client_id, 0)
+
+    def use(self, client_id: str, order_id: int) -> None:
+        self.client_ids[client_id] = order_id
+
+    def seal(self) -> bytes:
+        """Archive the batch's messages, and return their bytes."""
+        count, data = len(self.outbox), b"".join(self.outbox)
+        if count:
+            self.outbox.clear()
+            first, last = self.next_out - count, self.next_out - 1
+            self.archive.append(first, count, data)
+            if self.wire is None:
+                if self.unsent and self.unsent[-1][1] == first - 1:
+                    first = self.unsent.pop()[0]
+                self.unsent.append((first, last))
+        return data
+
+    def reset(self) -> list[Sent]:
+        """Restart both numbers. Returns the reports that the member has never been sent."""
+        assert not self.outbox
+        owed = [
+            sent
+            for span in self.unsent
+            for sent in self.archive.between(*span)
+            if sent.type not in _NOT_RESENT
+        ]
+        self.next_in = self.next_out = 1
+        self.archive.chunks.clear()
+        self.unsent = []
+        self.touch()
+        return owed
+
+    def resend(self, first: int, last: int) -> Iterator[bytes]:
+        """The range again, with gap fills for what is not resent or no longer held."""
+        pieces = (((low, min(high, first - 1)), (max(low, last + 1), high)) for low, high in self.unsent)
+        self.unsent = [(low, high) for pair in pieces for low, high in pair if low <= high]
+        self.last_sent = self._times.wall
+        self.touch()
+        return self._repeat(self.archive.between(first, last), first, last)
+
+    def _repeat(self, archived: Iterator[Sent], first: int, last: int) -> Iterator[bytes]:
+        piece = bytearray()
+        for count, sent in enumerate(archived, 1):
+            if sent.type not in _NOT_RESENT:
+                if sent.number > first:
+                    piece += self._gap_fill(first, sent.number)
+                piece += self._duplicate(sent)
+                first = sent.number + 1
+            if len(piece) >= CHUNK_BYTES or count % 1000 == 0:
+                yield bytes(piece)
+                piece.clear()
+        if first <= last:
+            piece += self._gap_fill(first, last + 1)
+        yield bytes(piece)
+
+    def _gap_fill(self, number: int, next_number: int) -> bytes:
+        return self._duplicate(Sent(number, "4", self._times.sending_time, f"123=Y\x0136={next_number}\x01"))
+
+    def _duplicate(self, sent: Sent) -> bytes:
+        return frame(
+            f"35={sent.type}\x0134={sent.number}\x01{self._comp_ids}43=Y\x0152={self._times.sending_time}\x01"
+            f"122={sent.sending_time}\x01{sent.body}"
+        )

@@ -1,0 +1,1 @@
+"""The one description of the FIX 4.2 dialect."""

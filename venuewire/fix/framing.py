@@ -1,0 +1,110 @@
+"""Where one FIX message ends and the next begins."""
+
+import re
+from typing import Final
+from zlib import adler32
+
+from venuewire.fix.messages import BEGIN_STRING
+
+SOH: Final = "\x01"
+
+_START: Final = b"8=FIX"
+_HEAD: Final = re.compile(rb"8=(FIX[^\x01]{0,12})\x019=(\d{1,18})\x01")
+_LONGEST_HEAD: Final = 40
+_TRAILERS: Final = tuple(b"10=%03d\x01" % value for value in range(256))
+_TRAILER: Final = re.compile(rb"\x0110=\d{3}\x01")
+_BEGIN: Final = BEGIN_STRING.encode()
+
+
+class Garbled(Exception):
+    """Bytes that are no FIX message. They have been skipped, and reading may go on."""
+
+
+class Unreadable(Exception):
+    """The peer speaks another version of FIX, or exceeds the size limit. Reading cannot go on."""
+
+
+def checksum(data: bytes) -> int:
+    """Adler-32 sums bytes in C, but its modulus spoils the sum of more than 256."""
+    if len(data) <= 256:
+        return adler32(data, 0) & 255
+    total = 0
+    for start in range(0, len(data), 256):
+        total += adler32(data[start : start + 256], 0)
+    return total & 255
+
+
+def frame(body: str) -> bytes:
+    """Wrap the fields from MsgType on. Text is Latin-1, so one character is one byte."""
+    data = f"8={BEGIN_STRING}\x019={len(body)}\x01{body}".encode("latin-1", "replace")
+    return data + _TRAILERS[checksum(data)]
+
+
+class Framer:
+    def __init__(self, max_body: int) -> None:
+        self._max_body = max_body
+        self._buffer = b""
+        self._at = 0
+
+    @property
+    def unread(self) -> int:
+        return len(self._buffer) - self._at
+
+    def feed(self, data: bytes) -> None:
+        self._buffer = self._buffer[self._at :] + data
+        self._at = 0
+
+    def next(self) -> str | None:
+        """The next message's fields, from MsgType to just before CheckSum. None until it is all here."""
+        buffer, at = self._buffer, self._at
+        head = _HEAD.match(buffer, at)
+        if head is None:
+            self._skip_to_start()
+            return None
+        length = int(head[2])
+        if length > self._max_body:
+            raise Unreadable(f"BodyLength {length} is above the limit of {self._max_body} bytes")
+        start = head.end()
+        end = start + length
+        if end + 7 > len(buffer):
+            return None
+        expected = _TRAILERS[checksum(buffer[at:end])]
+        if not buffer.startswith(expected, end) or buffer[end - 1] != 1:
+            raise self._bad_trailer(length, end, expected)
+        self._at = end + 7
+        if head[1] != _BEGIN:
+            raise Unreadable(
+                f"Incorrect BeginString {head[1].decode('latin-1')}: this venue speaks {BEGIN_STRING}"
+            )
+        return buffer[start:end].decode("latin-1")
+
+    def _bad_trailer(self, length: int, end: int, expected: bytes) -> Garbled:
+        if _TRAILER.match(self._buffer, end - 1):
+            self._at = end + 7
+            return Garbled(
+                f"CheckSum is {self._buffer[end + 3 : end + 6].decode()}, not {expected[3:6].decode()}"
+            )
+        self._at = self._next_start(end)
+        return Garbled(f"no three-digit CheckSum follows the {length} bytes that BodyLength declares")
+
+    def _skip_to_start(self) -> None:
+        """Drop what cannot begin a message, and leave what still may."""
+        seen = self._buffer[self._at : self._at + _LONGEST_HEAD]
+        if _START.startswith(seen):
+            return
+        has_start = seen.startswith(_START)
+        if has_start and len(seen) < _LONGEST_HEAD and seen.count(1) < 2:
+            return
+        self._at = self._next_start(self._at + 1)
+        problem = (
+            "has no readable BodyLength as its second field" if has_start else "does not begin with 8=FIX"
+        )
+        raise Garbled(f"the message {problem}")
+
+    def _next_start(self, at: int) -> int:
+        found = self._buffer.find(_START, at)
+        if found >= 0:
+            return found
+        size = len(self._buffer)
+        tails = range(max(at, size - len(_START) + 1), size)
+        return next((tail for tail in tails if _START.startswith(self._buffer[tail:])), size)
