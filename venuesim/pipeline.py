@@ -1,0 +1,157 @@
+"""The matching tasks, one for each trading group, and the order in which they take their turns.
+
+Jobs wait in one queue, in order of arrival. The task of the group that the next command is for executes
+it, and goes on for as long as the commands are its own. It then hands the turn to another group's task,
+or commits the batch if no job is left. So each book has one writer, and the outcome depends only on the
+order of arrival, never on how the work fell into batches.
+"""
+
+import asyncio
+from collections import deque
+from typing import Final
+
+import structlog
+
+from exchange.commands import Command
+from exchange.errors import Refusal
+from exchange.schedule import Time
+from gateway.jobs import COMMIT, Job
+from venuesim.engine import Engine
+from venuesim.errors import VenueError
+
+log = structlog.get_logger()
+
+_LONGEST_SLEEP: Final = 10.0  # The loop's timers stand still while a laptop sleeps; the wall clock does not.
+
+
+class Pipeline:
+    def __init__(self, engine: Engine, failure: asyncio.Future[None]) -> None:
+        self._engine = engine
+        self._failure = failure
+        self._loop = asyncio.get_running_loop()
+        self._jobs: deque[Job] = deque()
+        self._job: Job | None = None
+        self._is_busy = False
+        self._timer: asyncio.TimerHandle | None = None
+        self._timer_due: Time | None = None
+        self._turns: dict[str, asyncio.Future[Command]] = {
+            group: self._loop.create_future() for group in engine.exchange.groups
+        }
+        self._tasks = [
+            asyncio.create_task(self._match(group), name=f"group {group}") for group in self._turns
+        ]
+
+    def submit(self, job: Job) -> None:
+        if self._failure.done():
+            return
+        self._jobs.append(job)
+        if not self._is_busy:
+            self._is_busy = True
+            self._hand_over(self._next_command(None))
+
+    async def run(self, job: Job) -> None:
+        """Return once all that the job caused has been sent, or raise what it raised."""
+        done: asyncio.Future[None] = self._loop.create_future()
+        self.submit(self._reporting(job, done))
+        await asyncio.wait((done, self._failure), return_when=asyncio.FIRST_COMPLETED)
+        (done if done.done() else self._failure).result()
+
+    def close(self) -> None:
+        for task in self._tasks:
+            task.cancel()
+        if self._timer is not None:
+            self._timer.cancel()
+        self._is_busy = True  # For good: no job starts after this.
+
+    async def _match(self, group: str) -> None:
+        while True:
+            command: Command | None = await self._turns[group]
+            self._turns[group] = self._loop.create_future()
+            while command is not None and command.group == group:
+                command = self._next_command(self._execute(command))
+            self._hand_over(command)
+
+    def _hand_over(self, command: Command | None) -> None:
+        if command is not None:
+            self._turns[command.group].set_result(command)
+
+    def _execute(self, command: Command) -> Refusal | None:
+        try:
+            return self._engine.execute(command)
+        except Exception as error:
+            self._fail(error)
+            return None
+
+    def _next_command(self, refusal: Refusal | None) -> Command | None:
+        """Run jobs until one has a command for a group. With none left, commit and fall idle."""
+        while not self._failure.done():
+            job = self._job
+            if job is None:
+                if not self._jobs:
+                    self._commit(is_barrier=False)
+                    self._set_timer()
+                    self._is_busy = False
+                    break
+                job = self._job = self._engine.read_clock() or self._jobs.popleft()
+            try:
+                step = next(job) if refusal is None else job.throw(refusal)
+            except StopIteration:
+                self._job = refusal = None
+                continue
+            except Exception:
+                log.exception("job failed")
+                self._job = refusal = None
+                continue
+            if step is None:
+                refusal = None
+                self._commit(is_barrier=True)
+            elif step.group in self._turns:
+                return step
+            else:
+                refusal = self._execute(step)
+        return None
+
+    def _commit(self, is_barrier: bool) -> None:
+        try:
+            self._engine.commit(is_barrier)
+        except Exception as error:
+            self._fail(error)
+
+    def _fail(self, error: Exception) -> None:
+        """Members could no longer be told the truth, so nothing more is sent."""
+        if not isinstance(error, VenueError):
+            log.exception("the venue failed")
+            error = VenueError(f"internal error: {error!r}")
+        self._failure.set_exception(error)
+
+    def _reporting(self, job: Job, done: asyncio.Future[None]) -> Job:
+        try:
+            yield from job
+        except Exception as error:
+            done.set_exception(error)
+        else:
+            self._timer_due = None  # The job may have moved the clock.
+            yield COMMIT
+            done.set_result(None)
+
+    def _set_timer(self) -> None:
+        due = self._engine.exchange.deadline()
+        if self._timer_due is not None and self._timer_due <= due:
+            return
+        if self._timer is not None:
+            self._timer.cancel()
+        delay = self._engine.clock.seconds_until(due)
+        self._timer_due = due
+        self._timer = (
+            None
+            if delay is None
+            else self._loop.call_later(min(max(delay, 0.001), _LONGEST_SLEEP), self._wake)
+        )
+
+    def _wake(self) -> None:
+        self._timer_due = None
+        self.submit(job_of())
+
+
+def job_of(*commands: Command) -> Job:
+    yield from commands

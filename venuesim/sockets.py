@@ -1,0 +1,25 @@
+"""Listening sockets, with errors that name the setting to change."""
+
+import errno
+import os
+import socket
+
+from venuesim.errors import VenueError
+
+
+def listening_socket(host: str, port: int, section: str, prefix: str = "") -> socket.socket:
+    """`prefix` is what the section puts before its keys `host` and `port`."""
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family, backlog=1024)
+    except (OSError, TypeError) as error:
+        code = getattr(error, "errno", None)
+        is_port = code in (errno.EADDRINUSE, errno.EACCES)
+        cause = os.strerror(code) if code and code > 0 else "no such host"
+        key = f"{section}.{prefix}{'port' if is_port else 'host'}"
+        raise VenueError(f"{key}: cannot listen on {host}:{port}: {cause}") from None
+
+
+def address_of(listener: socket.socket) -> str:
+    host, port, *_ = listener.getsockname()
+    return f"{host}:{port}"
