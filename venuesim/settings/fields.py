@@ -33,14 +33,14 @@ class Section(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, table: object) -> object:
         if isinstance(table, dict):
-            known = cls.keys()
+            known = cls.known_keys()
             for key in table:
                 if key not in known:
                     raise Fault((), unknown("key", key, known))
         return table
 
     @classmethod
-    def keys(cls) -> list[str]:
+    def known_keys(cls) -> list[str]:
         return [field.alias or name for name, field in cls.model_fields.items()]
 
 

@@ -22,11 +22,9 @@ def _weekday(value: object) -> object:
 
 
 class CalendarEntry(Section):
-    weekdays: Annotated[list[Annotated[Weekday, BeforeValidator(_weekday)]], Field(min_length=1)] = list(
-        WEEKDAYS[:5]
-    )
-    holidays: list[Day] = []
-    early_closes: dict[Day, TimeOfDay] = {}
+    weekdays: list[Annotated[Weekday, BeforeValidator(_weekday)]] = Field(list(WEEKDAYS[:5]), min_length=1)
+    holidays: list[Day] = Field(default_factory=list)
+    early_closes: dict[Day, TimeOfDay] = Field(default_factory=dict)
 
     def calendar(self) -> Calendar:
         weekdays = frozenset(map(WEEKDAYS.index, self.weekdays))

@@ -48,10 +48,10 @@ def _columns(path: Path, number: int, titles: list[str]) -> dict[int, str]:
         key = "_".join(title.lower().split())
         if key in columns.values():
             raise SettingsError(path, f"row {number}", f"duplicate column {quoted(title)}")
-        if key in InstrumentEntry.keys():
+        if key in InstrumentEntry.known_keys():
             columns[place] = key
         elif key:
-            raise SettingsError(path, f"row {number}", unknown("column", title, InstrumentEntry.keys()))
+            raise SettingsError(path, f"row {number}", unknown("column", title, InstrumentEntry.known_keys()))
     return columns
 
 

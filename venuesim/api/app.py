@@ -1,0 +1,36 @@
+"""The routers, put together around one venue.
+
+Every handler and dependency is `async def`, so that it runs on the venue's own thread, between batches.
+"""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI, Request
+from fastapi.responses import JSONResponse
+
+from exchange.errors import Refusal
+from venuesim.api import clock, groups, indicators, instruments, operations
+from venuesim.api.requests import Problem
+from venuesim.venue import Venue
+
+
+def create_app(venue: Venue) -> FastAPI:
+    app = FastAPI(
+        title="venuesim control API",
+        version=version("venuesim"),
+        description="A POST returns once its FIX messages and feed packets are in their sockets' buffers.",
+        docs_url=None,  # Both pages would load their scripts from other hosts.
+        redoc_url=None,
+        responses={"4XX": {"model": Problem, "description": "Not found (404), refused (409) or bad (422)"}},
+        exception_handlers={Refusal: _refused},
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.venue = venue
+    # A symbol may hold a slash, so an instrument's indicators must be matched before the instrument.
+    for topic in (operations, clock, groups, indicators, instruments):
+        app.include_router(topic.router, prefix="/api")
+    return app
+
+
+async def _refused(_request: Request, refusal: Refusal) -> JSONResponse:
+    return JSONResponse(Problem(detail=refusal.text, code=refusal.code).model_dump(), status_code=409)

@@ -1,0 +1,81 @@
+"""Instruments: their books, and the operator's actions on them."""
+
+from datetime import datetime, time
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException
+from pydantic import PlainValidator, WithJsonSchema
+
+from exchange.commands import CancelQuotes, Halt, Resume
+from exchange.schedule import SECOND, Time, to_datetime, to_time
+from venuesim.api.clock import TEN_YEARS
+from venuesim.api.requests import NO_FIELDS, Body, TheVenue, find_market
+from venuesim.api.views import InstrumentSummary, InstrumentView, summary, view
+from venuesim.settings.errors import quoted
+from venuesim.venue import Venue
+
+router = APIRouter(prefix="/instruments", tags=["instruments"])
+
+
+def _moment(value: object) -> datetime | time:
+    try:
+        if isinstance(value, str):
+            return time.fromisoformat(value) if value[2:3] == ":" else datetime.fromisoformat(value)
+    except ValueError:
+        pass
+    raise ValueError(f'{quoted(value)} should be like "2026-03-02T09:30:00" or "09:30:00"')
+
+
+class Resumption(Body):
+    """When to open: an ISO date-time or a time of day, in venue time unless it has an offset."""
+
+    at: Annotated[datetime | time, PlainValidator(_moment), WithJsonSchema({"type": "string"})] | None = None
+
+
+@router.get("")
+async def list_instruments(venue: TheVenue) -> list[InstrumentSummary]:
+    return [summary(market) for market in venue.exchange.markets.values()]
+
+
+@router.get("/{symbol:path}")
+async def get_instrument(venue: TheVenue, symbol: str) -> InstrumentView:
+    """The instrument's state and its displayed book."""
+    return view(venue, find_market(venue, symbol))
+
+
+@router.post("/{symbol:path}/halt", dependencies=NO_FIELDS)
+async def halt(venue: TheVenue, symbol: str) -> InstrumentView:
+    """Stop trading in the instrument until it is resumed."""
+    await venue.execute(Halt(_group_of(venue, symbol), symbol))
+    return await get_instrument(venue, symbol)
+
+
+@router.post("/{symbol:path}/resume", openapi_extra=Resumption.openapi())
+async def resume(
+    venue: TheVenue, symbol: str, body: Annotated[Resumption, Depends(Resumption.read)]
+) -> InstrumentView:
+    """End a halt with an auction: now, or at a time before which the LP is asked to quote."""
+    group = _group_of(venue, symbol)
+    await venue.execute(Resume(group, symbol, None if body.at is None else _opening_time(venue, body.at)))
+    return await get_instrument(venue, symbol)
+
+
+@router.post("/{symbol:path}/cancel-quotes", dependencies=NO_FIELDS)
+async def cancel_quotes(venue: TheVenue, symbol: str) -> InstrumentView:
+    """Take out both sides of the LP's quote."""
+    await venue.execute(CancelQuotes(_group_of(venue, symbol), symbol))
+    return await get_instrument(venue, symbol)
+
+
+def _group_of(venue: Venue, symbol: str) -> str:
+    return find_market(venue, symbol).instrument.group
+
+
+def _opening_time(venue: Venue, at: datetime | time) -> Time:
+    zone, now = venue.settings.zone, venue.now()
+    if isinstance(at, time):
+        at = datetime.combine(to_datetime(now, zone).date(), at)
+    opening = to_time(at if at.tzinfo else at.replace(tzinfo=zone))
+    if opening > now + TEN_YEARS * SECOND:
+        raise HTTPException(422, f"at: {at.isoformat()} is more than ten years ahead")
+    return opening

@@ -1,0 +1,39 @@
+"""The venue as a whole: its health, its FIX sessions, and the reset."""
+
+from typing import Literal
+
+from fastapi import APIRouter
+from pydantic import BaseModel, ConfigDict
+
+from venuesim.api.requests import NO_FIELDS, TheVenue
+
+router = APIRouter(tags=["venue"])
+
+
+class Status(BaseModel):
+    status: Literal["ok"] = "ok"
+
+
+class SessionView(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+    comp_id: str
+
+
+@router.get("/health")
+async def get_health() -> Status:
+    """Answers once every port listens."""
+    return Status()
+
+
+@router.get("/sessions")
+async def list_sessions(venue: TheVenue) -> list[SessionView]:
+    """Every configured FIX session, connected or not."""
+    return [SessionView.model_validate(view) for view in venue.session_views()]
+
+
+@router.post("/reset", dependencies=NO_FIELDS)
+async def reset(venue: TheVenue) -> Status:
+    """Log every session out, and take books, clock, identifiers and sequence numbers back to the start."""
+    await venue.reset()
+    return Status()

@@ -1,0 +1,86 @@
+"""What handlers take from a request: the venue, the thing that the path names, and the body."""
+
+import json
+from decimal import Decimal, InvalidOperation
+from typing import Annotated, Any, Final, Self
+
+from fastapi import Depends, HTTPException, Request
+from pydantic import BaseModel, Field, ValidationError
+from starlette.requests import ClientDisconnect
+
+from exchange.market import Market
+from venuesim.settings.errors import first_fault, quoted
+from venuesim.settings.fields import Section
+from venuesim.venue import Venue
+
+MAX_BODY_BYTES: Final = 65_536
+
+
+class Problem(BaseModel):
+    detail: str
+    code: int | None = Field(None, description="The market's error code, if it refused")
+
+
+async def _venue(request: Request) -> Venue:
+    venue: Venue = request.app.state.venue
+    return venue
+
+
+TheVenue = Annotated[Venue, Depends(_venue)]
+
+
+def find_market(venue: Venue, symbol: str) -> Market:
+    """A reset replaces every market, so the result must not be kept across an await."""
+    market = venue.exchange.markets.get(symbol)
+    if market is None:
+        raise HTTPException(404, f"symbol {quoted(symbol)} is not listed")
+    return market
+
+
+class Body(Section):
+    """A JSON object. As it stands, it is the body of a request that needs no field.
+
+    FastAPI's own reading would round numbers to floats, and would refuse what `curl -d` sends.
+    """
+
+    @classmethod
+    async def read(cls, request: Request) -> Self:
+        document = _parse(await _receive(request))
+        try:
+            return cls.model_validate(document)
+        except ValidationError as error:
+            fault = first_fault(error)
+            raise HTTPException(422, ": ".join(map(str, (*fault.key, fault.cause)))) from None
+
+    @classmethod
+    def openapi(cls) -> dict[str, Any]:
+        schema = cls.model_json_schema()
+        content = {"application/json": {"schema": schema}}
+        return {"requestBody": {"required": "required" in schema, "content": content}}
+
+
+NO_FIELDS: Final = (Depends(Body.read),)
+
+
+async def _receive(request: Request) -> bytes:
+    data = b""
+    try:
+        async for chunk in request.stream():
+            data += chunk
+            if len(data) > MAX_BODY_BYTES:
+                raise HTTPException(413, f"the body is larger than {MAX_BODY_BYTES} bytes")
+    except ClientDisconnect:
+        raise HTTPException(400, "the connection closed before the body ended") from None
+    return data
+
+
+def _parse(data: bytes) -> dict[str, object]:
+    try:
+        document = json.loads(data.strip() or b"null", parse_float=Decimal, parse_constant=Decimal)
+    except (ValueError, RecursionError) as error:
+        raise HTTPException(422, f"the body is not valid JSON: {error}") from None
+    except InvalidOperation:
+        raise HTTPException(422, "a number in the body is out of range") from None
+    if not isinstance(document, dict | None):
+        raise HTTPException(422, "the body should be a JSON object")
+    return document or {}

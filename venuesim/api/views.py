@@ -1,0 +1,106 @@
+"""An instrument as the API shows it."""
+
+import sys
+from datetime import datetime
+from decimal import Decimal
+from typing import Final, Literal
+
+from pydantic import BaseModel, Field
+
+from exchange.market import Market
+from exchange.orders import Order, Side
+from exchange.prices import Price, TickTable, decimals
+from exchange.state import HaltReason, TradingState
+from exchange.warrants.market import WarrantMarket
+from venuesim.api.clock import local
+from venuesim.venue import Venue
+
+OneSide = Literal["bid_only", "offer_only"]
+_ONE_SIDE: Final[dict[Side | None, OneSide]] = {Side.BUY: "bid_only", Side.SELL: "offer_only"}
+
+
+class Level(BaseModel):
+    price: str | None = Field(description="Null for market orders", examples=["0.10"])
+    quantity: int
+
+
+class LpView(BaseModel):
+    firm: str
+    bid: Level | None
+    ask: Level | None
+    one_side: OneSide | None
+    rfe_deadline: datetime | None = Field(description="When the pending request for execution runs out")
+
+
+class InstrumentSummary(BaseModel):
+    symbol: str
+    index: int
+    group: str
+    name: str
+    currency: str
+    lot: int
+    state: TradingState
+    reference_price: str
+
+
+class InstrumentView(InstrumentSummary):
+    reason: HaltReason | None = Field(description="Why it is reserved or halted, apart from its group")
+    opens_at: datetime | None
+    previous_close: str
+    indicative: Level | None = Field(description="What the auction would come to now, in a call")
+    lp: LpView | None
+    bids: list[Level] = Field(description="Every displayed level, best first")
+    asks: list[Level] = Field(description="Every displayed level, best first")
+
+
+def summary(market: Market) -> InstrumentSummary:
+    instrument = market.instrument
+    return InstrumentSummary(
+        symbol=instrument.symbol,
+        index=instrument.index,
+        group=instrument.group,
+        name=instrument.name,
+        currency=instrument.currency,
+        lot=instrument.lot,
+        state=market.state.trading,
+        reference_price=_price(instrument.ticks, market.state.reference),
+    )
+
+
+def view(venue: Venue, market: Market) -> InstrumentView:
+    ticks, state, auction = market.instrument.ticks, market.state, market.indicative()
+    bids, asks = ([_level(ticks, row[0], row[1]) for row in rows] for rows in market.depth(sys.maxsize))
+    return InstrumentView(
+        **dict(summary(market)),
+        reason=state.reason,
+        opens_at=local(venue, state.opens_at),
+        previous_close=_price(ticks, state.previous_close),
+        indicative=None if auction is None else _level(ticks, auction.price, auction.quantity),
+        lp=_lp(venue, market) if isinstance(market, WarrantMarket) else None,
+        bids=bids,
+        asks=asks,
+    )
+
+
+def _lp(venue: Venue, market: WarrantMarket) -> LpView:
+    def side(quote: Order | None) -> Level | None:
+        return None if quote is None else _level(market.instrument.ticks, quote.price, quote.leaves)
+
+    lp = market.lp
+    return LpView(
+        firm=market.instrument.lp,
+        bid=side(lp.bid),
+        ask=side(lp.ask),
+        one_side=_ONE_SIDE.get(lp.one_side),
+        rfe_deadline=local(venue, lp.rfe_deadline),
+    )
+
+
+def _level(ticks: TickTable, price: Price | None, quantity: int) -> Level:
+    return Level(price=None if price is None else _price(ticks, price), quantity=quantity)
+
+
+def _price(ticks: TickTable, price: Price) -> str:
+    """With as many decimals as the tick there has, or more if the price lies between ticks."""
+    value, tick = Decimal(ticks.text(price)), Decimal(ticks.text(ticks.tick_at(price)))
+    return f"{value:.{max(decimals(tick), decimals(value))}f}"

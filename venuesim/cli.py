@@ -1,0 +1,73 @@
+"""The command line. Each command imports what it needs when it runs, so that the others start quickly."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Final, NoReturn
+
+import typer
+
+from venuesim.listen import listen
+from venuesim.text import printable
+
+if TYPE_CHECKING:
+    from venuesim.settings import Settings
+
+FAILED: Final = 1
+BAD_INPUT: Final = 2
+
+app = typer.Typer(
+    help="An exchange simulator: FIX 4.2 in, matching, multicast feed out.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.command()
+def run(
+    file: Annotated[
+        Path | None, typer.Argument(help="A venue file. Without one, the sandbox runs.", readable=False)
+    ] = None,
+    ready_file: Annotated[
+        Path | None, typer.Option(help="Write the addresses here, as JSON, once every port listens.")
+    ] = None,
+) -> None:
+    """Run a venue until it is interrupted."""
+    from venuesim.settings import sandbox_path
+
+    settings = _load(file or sandbox_path())
+
+    from venuesim import logs, server
+    from venuesim.errors import VenueError
+
+    logs.configure(settings.log)
+    try:
+        server.run(settings, ready_file)
+    except VenueError as error:
+        _fail(error, FAILED)
+
+
+@app.command()
+def check(file: Annotated[Path, typer.Argument(help="A venue file.", readable=False)]) -> None:
+    """Validate a venue file, and print it as JSON with every default filled in."""
+    typer.echo(_load(file).model_dump_json(by_alias=True, indent=2).encode())
+
+
+app.command()(listen)
+
+
+def main() -> None:
+    app(prog_name="venuesim")
+
+
+def _load(file: Path) -> "Settings":
+    from venuesim.settings import SettingsError, load
+
+    try:
+        return load(file)
+    except SettingsError as error:
+        _fail(error, BAD_INPUT)
+
+
+def _fail(error: Exception, status: int) -> NoReturn:
+    typer.echo(printable(str(error)), err=True)
+    raise typer.Exit(status)

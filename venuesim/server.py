@@ -1,0 +1,141 @@
+"""The life of the process: start the venue and its control API, say where they are, and stop cleanly."""
+
+import asyncio
+import json
+import os
+import signal
+import socket
+from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
+from pathlib import Path
+from typing import Final
+
+import structlog
+import uvicorn
+
+from venuesim.api import create_app
+from venuesim.errors import VenueError
+from venuesim.settings import Settings
+from venuesim.sockets import listening_socket
+from venuesim.venue import Venue
+
+HTTP_GRACE_SECONDS: Final = 2
+MAX_NAMES_SHOWN: Final = 8
+
+log = structlog.get_logger()
+
+
+def run(settings: Settings, ready_file: Path | None) -> None:
+    """Serve until SIGINT or SIGTERM. Raises VenueError if the venue cannot start, or cannot go on."""
+    try:
+        from uvloop import run as run_loop
+    except ImportError:
+        asyncio.run(_serve(settings, ready_file))
+    else:
+        run_loop(_serve(settings, ready_file))
+
+
+async def _serve(settings: Settings, ready_file: Path | None) -> None:
+    interrupted = _interruption()
+    async with AsyncExitStack() as stack:
+        listener = stack.enter_context(listening_socket(settings.http.host, settings.http.port, "http"))
+        venue = Venue(settings)
+        await venue.start()
+        stack.push_async_callback(venue.stop)
+        api = await stack.enter_async_context(_control_api(venue, listener))
+        addresses = {**venue.addresses, "http": _address(listener)}
+        print(_welcome(settings, addresses), flush=True)
+        log.info("venue started", **addresses)
+        if ready_file is not None:
+            stack.enter_context(_announced(ready_file, addresses))
+        ended, _ = await asyncio.wait((interrupted, venue.failure, api), return_when=asyncio.FIRST_COMPLETED)
+        for outcome in ended:
+            outcome.result()
+    log.info("venue stopped")
+
+
+def _interruption() -> asyncio.Future[None]:
+    """A future that the first SIGINT or SIGTERM completes."""
+    loop = asyncio.get_running_loop()
+    interrupted = loop.create_future()
+
+    def interrupt() -> None:
+        if not interrupted.done():
+            interrupted.set_result(None)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        try:
+            loop.add_signal_handler(number, interrupt)
+        except NotImplementedError:  # Windows
+            signal.signal(number, lambda *_: loop.call_soon_threadsafe(interrupt))
+    return interrupted
+
+
+class _HttpServer(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Leave signals alone: uvicorn would raise them again after its own shutdown, before the venue's."""
+        yield
+
+
+@asynccontextmanager
+async def _control_api(venue: Venue, listener: socket.socket) -> AsyncIterator[asyncio.Task[None]]:
+    config = uvicorn.Config(
+        create_app(venue),
+        log_config=None,
+        access_log=False,
+        lifespan="off",
+        ws="none",
+        proxy_headers=False,
+        server_header=False,
+        timeout_graceful_shutdown=HTTP_GRACE_SECONDS,
+    )
+    config.load()
+    server = _HttpServer(config)
+    serving = asyncio.create_task(server.serve([listener]))
+    try:
+        yield serving
+    finally:
+        server.should_exit = True
+        await serving
+
+
+@contextmanager
+def _announced(path: Path, addresses: Mapping[str, str]) -> Iterator[None]:
+    """Keep the ready file for as long as the venue listens. It appears whole or not at all."""
+    draft = path.parent / f".{path.name}.{os.getpid()}"
+    try:
+        if path.exists() and not path.is_file():
+            raise VenueError(f"--ready-file: {path} is not a regular file")
+        draft.write_text(json.dumps(addresses) + "\n")
+        draft.replace(path)
+    except OSError as error:
+        raise VenueError(f"--ready-file: cannot write {path}: {error.strerror}") from None
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            path.unlink()
+
+
+def _address(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def _welcome(settings: Settings, addresses: Mapping[str, str]) -> str:
+    """Where to connect, and as whom."""
+    rows = {
+        "FIX 4.2": f"{addresses['fix']}, TargetCompID {settings.venue.comp_id}",
+        "SenderCompID": _some([f"{session.comp_id} ({session.role})" for session in settings.sessions]),
+        "Symbols": _some([instrument.symbol for instrument in settings.instruments]),
+        "Feed": f"{addresses['feed']} on {settings.feed.interface}, which `venuesim listen` decodes",
+        "Control API": f"http://{addresses['http']}/api/instruments",
+    }
+    lines = (f"  {title:<14}{text}" for title, text in rows.items())
+    return "\n".join((f"The venue is running on the {settings.clock.mode} clock. Ctrl-C stops it.", *lines))
+
+
+def _some(names: Sequence[str]) -> str:
+    more = len(names) - MAX_NAMES_SHOWN
+    return ", ".join(names[:MAX_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
