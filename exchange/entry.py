@@ -51,6 +51,8 @@ def read_order(terms: NewOrder, instrument: Instrument, today: date) -> Order:
 
 
 def check_replacement(order: Order, wanted: Order) -> None:
+    if wanted.side is not order.side:
+        raise Refusal(ErrorCode.CANNOT_CHANGE, f"a {order.side} order cannot become a {wanted.side} order")
     if wanted.quantity <= order.filled:
         raise Refusal(
             ErrorCode.BAD_QUANTITY,
@@ -64,7 +66,8 @@ def check_replacement(order: Order, wanted: Order) -> None:
 
 def keeps_priority(order: Order, wanted: Order) -> bool:
     same_stop = order.place is not Place.STOPS or wanted.stop_price == order.stop_price
-    return wanted.price == order.price and wanted.quantity <= order.quantity and same_stop
+    shows_no_more = not order.peak or (wanted.peak or wanted.quantity) <= order.peak
+    return wanted.price == order.price and wanted.quantity <= order.quantity and same_stop and shows_no_more
 
 
 def _price(

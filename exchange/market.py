@@ -79,6 +79,8 @@ class Market:
         self._settle()
 
     def replace(self, order: Order, terms: NewOrder) -> None:
+        if terms.symbol != self.symbol:
+            raise Refusal(ErrorCode.CANNOT_CHANGE, f"an order in {self.symbol} cannot move to {terms.symbol}")
         wanted = self._read(terms)
         check_replacement(order, wanted)
         self._check_order(wanted, order)
@@ -251,7 +253,8 @@ class Market:
     def _shrink(self, order: Order, quantity: int) -> None:
         order.quantity, leaves = quantity, quantity - order.filled
         if order.place is IN_BOOK:
-            self.book.side(order.side).resize(order, leaves, min(order.shown, order.peak or leaves, leaves))
+            shown = min(order.shown, order.peak, leaves) if order.peak else leaves
+            self.book.side(order.side).resize(order, leaves, shown)
         else:
             order.leaves = leaves
 

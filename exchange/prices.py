@@ -80,6 +80,8 @@ class TickTable:
         return text
 
     def _checked(self, value: Decimal, name: str) -> Price:
+        if not value.is_finite():
+            raise Refusal(ErrorCode.BAD_PRICE, f"{name} {value} is not a number")
         if value <= 0:
             raise Refusal(ErrorCode.BAD_PRICE, f"{name} {value:f} is not above zero")
         price = self.scaled(value)

@@ -67,8 +67,13 @@ class Schedule:
             return []
         changes = [(local_time(day, start, zone), phase) for start, phase in self.phases]
         early_close = self.calendar.early_closes.get(day)
-        if early_close is None:
-            return changes
-        shift = local_time(day, early_close, zone) - changes[-1][0]
-        opening = (Phase.PRE_OPEN, Phase.CONTINUOUS)
-        return [(at if phase in opening else at + shift, phase) for at, phase in changes]
+        if early_close is not None:
+            shift = local_time(day, early_close, zone) - changes[-1][0]
+            opening = (Phase.PRE_OPEN, Phase.CONTINUOUS)
+            changes = [(at if phase in opening else at + shift, phase) for at, phase in changes]
+        # An early close, or the hour that daylight saving skips, can put a phase behind a later one.
+        return [
+            (at, phase)
+            for position, (at, phase) in enumerate(changes, 1)
+            if all(at <= later for later, _ in changes[position:])
+        ]

@@ -155,9 +155,10 @@ class WarrantMarket(Market):
 
     def _schedule_opening(self, at: Time) -> None:
         super()._schedule_opening(at)
-        self.lp.opening_afq_at = max(at - self.rules.afq_last, self.floor.now)
-        self._set_alarm(self.lp.opening_afq_at)
-        self.wake()
+        if self.rules.afq_last:
+            self.lp.opening_afq_at = max(at - self.rules.afq_last, self.floor.now)
+            self._set_alarm(self.lp.opening_afq_at)
+            self.wake()
 
     # Orders
 
