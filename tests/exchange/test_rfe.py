@@ -1,0 +1,130 @@
+"""Requests for execution: the LP has its say before a broker's order trades."""
+
+import pytest
+
+from exchange.errors import ErrorCode
+from exchange.orders import BUY, SELL
+from exchange.schedule import SECOND
+from tests.support.core import (
+    accepted,
+    ask_for_quote,
+    auction,
+    cancelled,
+    expired,
+    halted,
+    new_warrant,
+    opened,
+    phase,
+    quoted,
+    quoted_warrant,
+    refusal,
+    replaced,
+    request_for_execution,
+    reserved,
+    trade,
+    triggered,
+    valuation,
+)
+
+
+@pytest.fixture
+def warrant():
+    """A buy of 10 at 0.16 waits."""
+    warrant = quoted_warrant(rfe=True)
+    assert warrant.buy(10, "0.16") == [accepted(10), request_for_execution()]
+    return warrant
+
+
+def test_an_ignored_request_trades_at_the_end_of_the_refresh_period(warrant):
+    assert warrant.advance(0.599999) == []
+    assert warrant.advance(0.000001) == [trade(10, "0.15", "1", "LP", BUY)]
+
+
+def test_a_confirmation_trades_at_once(warrant):
+    assert warrant.quote(bid=(100, "0.10"), ask=(100, "0.15")) == [quoted(), trade(10, "0.15", aggressor=BUY)]
+    assert warrant.advance(1) == []
+
+
+def test_a_changed_quote_sets_the_price(warrant):
+    assert warrant.quote(ask=(100, "0.14")) == [quoted(), trade(10, "0.14", aggressor=SELL)]
+
+
+def test_a_quote_that_moves_away_leaves_the_order_displayed(warrant):
+    assert warrant.quote(ask=(100, "0.17")) + warrant.advance(1) == [quoted()]
+    assert warrant.book()[0] == [(10, "0.16"), (100, "0.10", "LP")]
+
+
+def test_a_refused_entry_is_no_answer(warrant):
+    assert warrant.quote(ask=(100, "0.155")) == [quoted(("W", None, ErrorCode.OFF_TICK))]
+    assert warrant.advance(0.6) == [trade(10, "0.15")]
+
+
+def test_withdrawing_ends_the_wait_with_no_trade(warrant):
+    assert warrant.quote(bid=0) + warrant.advance(1) == [quoted(), reserved(), ask_for_quote("A")]
+    assert warrant.book() == ([(10, "0.16")], [(100, "0.15", "LP")])
+
+
+def test_later_orders_join_the_wait_unseen(warrant):
+    warrant.advance(0.5)
+    assert warrant.buy(5) + warrant.buy(7, "0.11") == [accepted(5), accepted(7)]
+    assert warrant.replace("1", 20, "0.15") == [replaced(20)]
+    assert warrant.book() == ([(100, "0.10", "LP")], [(100, "0.15", "LP")])
+    assert warrant.advance(0.1) == [trade(5, "0.15", "2"), trade(20, "0.15", "1")]
+    assert warrant.book()[0] == [(7, "0.11"), (100, "0.10", "LP")]
+
+
+def test_a_waiting_order_can_be_cancelled(warrant):
+    assert warrant.cancel("1") + warrant.advance(1) == [cancelled("1")]
+
+
+def test_an_old_deadline_does_not_end_a_new_wait(warrant):
+    warrant.advance(0.3)
+    warrant.quote(ask=(100, "0.15"))
+    assert warrant.buy(5) == [accepted(5), request_for_execution()]
+    assert warrant.advance(0.5) == []
+    assert warrant.advance(0.1) == [trade(5, "0.15")]
+
+
+def test_a_halt_ends_the_wait_and_the_resumption_is_an_auction(warrant):
+    assert warrant.halt() + warrant.advance(1) == [halted()]
+    assert warrant.resume() == [trade(10, "0.15", aggressor=None), auction(10, "0.15", "auction"), opened()]
+
+
+def test_the_close_ends_the_wait_with_no_trade(warrant):
+    assert warrant.change_phase("closed") + warrant.advance(1) == [
+        valuation("0.125"),
+        expired("1"),
+        phase("closed"),
+    ]
+
+
+def test_two_brokers_and_a_replace_need_the_lp_too():
+    warrant = quoted_warrant(rfe=True, refresh_period=2 * SECOND)
+    assert warrant.buy(5, "0.12") + warrant.sell(5, "0.13") == [accepted(5), accepted(5)]
+    assert warrant.replace("2", 5, "0.12") == [replaced(5), request_for_execution()]
+    assert warrant.advance(1.9) == []
+    assert warrant.advance(0.1) == [trade(5, "0.12", "1", "2", SELL)]
+
+
+def test_the_lps_own_quote_raises_no_request_but_the_stop_that_it_triggers_does():
+    warrant = quoted_warrant(rfe=True)
+    warrant.sell(5, "0.16")
+    warrant.buy(7, stop="0.20")
+    assert warrant.quote(bid=(50, "0.18"), ask=(50, "0.20")) == [
+        quoted(),
+        trade(5, "0.18"),
+        triggered("2"),
+        request_for_execution(),
+    ]
+    assert warrant.advance(0.6) == [trade(7, "0.20", "2")]
+
+
+def test_an_order_that_crosses_only_outside_the_bounds_raises_no_request():
+    warrant = new_warrant(rfe=True)
+    warrant.one_side(BUY)
+    warrant.quote(bid=(5, "0.10"))
+    assert warrant.sell(5, "0.20") + warrant.buy(5, "0.20") == [accepted(5), accepted(5)]
+
+
+def test_a_group_with_rfe_takes_no_cross():
+    assert refusal(quoted_warrant(rfe=True).cross, 5, "0.12") == ErrorCode.CROSS_NOT_ALLOWED
