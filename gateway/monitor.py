@@ -23,8 +23,8 @@ class Monitor:
             while text := framer.next():
                 log.info("fix out", session=who, message=readable(text))
 
-    def note(self, who: str, event: str, reason: str) -> None:
-        log.info(event, session=who, reason=reason)
+    def note(self, who: str, event: str, detail: str) -> None:
+        log.info(event, session=who, detail=detail)
 
     def warn(self, who: str, event: str, reason: str) -> None:
         log.warning(event, session=who, reason=reason)

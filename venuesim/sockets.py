@@ -22,4 +22,4 @@ def listening_socket(host: str, port: int, section: str, prefix: str = "") -> so
 
 def address_of(listener: socket.socket) -> str:
     host, port, *_ = listener.getsockname()
-    return f"{host}:{port}"
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

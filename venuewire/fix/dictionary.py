@@ -54,7 +54,8 @@ def markdown() -> str:
     ]
     return (
         "# FIX messages and tags\n\n"
-        "This page is the output of `venuesim dictionary --markdown`. [The FIX dialect](fix.md) explains it.\n\n"
+        "This page is the output of `venuesim dictionary --markdown`.\n"
+        "[The FIX dialect](fix.md) explains it.\n\n"
         "## Messages\n\nRequired tags are bold. Brackets hold one entry of a repeating group.\n\n"
         f"{_table(('Type', 'Message', 'Sent by', 'Tags'), messages)}\n"
         "## Tags\n\nA value listed without a meaning is well formed, but the venue ignores or refuses it.\n\n"
