@@ -16,7 +16,7 @@ import uvicorn
 from venuesim.api import create_app
 from venuesim.errors import VenueError
 from venuesim.settings import Settings
-from venuesim.sockets import listening_socket
+from venuesim.sockets import address_of, listening_socket
 from venuesim.venue import Venue
 
 HTTP_GRACE_SECONDS: Final = 2
@@ -43,11 +43,11 @@ async def _serve(settings: Settings, ready_file: Path | None) -> None:
         await venue.start()
         stack.push_async_callback(venue.stop)
         api = await stack.enter_async_context(_control_api(venue, listener))
-        addresses = {**venue.addresses, "http": _address(listener)}
-        print(_welcome(settings, addresses), flush=True)
-        log.info("venue started", **addresses)
+        addresses = {**venue.addresses, "http": address_of(listener)}
         if ready_file is not None:
             stack.enter_context(_announced(ready_file, addresses))
+        print(_welcome(settings, addresses), flush=True)
+        log.info("venue started", **addresses)
         ended, _ = await asyncio.wait((interrupted, venue.failure, api), return_when=asyncio.FIRST_COMPLETED)
         for outcome in ended:
             outcome.result()
@@ -116,11 +116,6 @@ def _announced(path: Path, addresses: Mapping[str, str]) -> Iterator[None]:
     finally:
         with suppress(OSError):
             path.unlink()
-
-
-def _address(listener: socket.socket) -> str:
-    host, port = listener.getsockname()[:2]
-    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 
 
 def _welcome(settings: Settings, addresses: Mapping[str, str]) -> str:

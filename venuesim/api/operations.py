@@ -3,8 +3,9 @@
 from typing import Literal
 
 from fastapi import APIRouter
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
+from gateway.members import Role
 from venuesim.api.requests import NO_FIELDS, TheVenue
 
 router = APIRouter(tags=["venue"])
@@ -18,6 +19,11 @@ class SessionView(BaseModel):
     model_config = ConfigDict(extra="allow")
 
     comp_id: str
+    firm: str
+    role: Role
+    connected: bool
+    next_in: int = Field(description="The MsgSeqNum that the venue expects next")
+    next_out: int = Field(description="The MsgSeqNum that the venue sends next")
 
 
 @router.get("/health")

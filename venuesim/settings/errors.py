@@ -39,8 +39,11 @@ class Fault(ValueError):
 
 def quoted(value: object) -> str:
     """The user's value, short enough for a message."""
-    text = str(value).lower() if isinstance(value, bool) else str(value)
-    text = text if len(text) <= MAX_QUOTED else f"{text[:MAX_QUOTED]}..."
+    try:
+        text = str(value).lower() if isinstance(value, bool) else str(value)
+    except ValueError:  # Python will not print an integer of thousands of digits.
+        return "the value"
+    text = printable(text[:MAX_QUOTED]) + ("..." if len(text) > MAX_QUOTED else "")
     return f'"{text}"' if isinstance(value, str) else text
 
 

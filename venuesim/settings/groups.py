@@ -22,7 +22,9 @@ def _weekday(value: object) -> object:
 
 
 class CalendarEntry(Section):
-    weekdays: list[Annotated[Weekday, BeforeValidator(_weekday)]] = Field(list(WEEKDAYS[:5]), min_length=1)
+    weekdays: list[Annotated[Weekday, BeforeValidator(_weekday)]] = Field(
+        default=list(WEEKDAYS[:5]), min_length=1
+    )
     holidays: list[Day] = Field(default_factory=list)
     early_closes: dict[Day, TimeOfDay] = Field(default_factory=dict)
 
@@ -103,9 +105,9 @@ class WarrantsGroup(GroupEntry):
     refresh_period_ms: Annotated[Whole, Field(ge=1, le=3_600_000)] = (
         WarrantRules.refresh_period // MILLISECOND
     )
-    afq_minutes: Minutes = Field(WarrantRules.afq_first // MINUTE, validate_default=True)
-    afq_seconds: Seconds = Field(WarrantRules.afq_last // SECOND, validate_default=True)
-    afq_repeat_minutes: Minutes = Field(WarrantRules.afq_repeat // MINUTE, validate_default=True)
+    afq_minutes: Minutes = Field(default=WarrantRules.afq_first // MINUTE, validate_default=True)
+    afq_seconds: Seconds = Field(default=WarrantRules.afq_last // SECOND, validate_default=True)
+    afq_repeat_minutes: Minutes = Field(default=WarrantRules.afq_repeat // MINUTE, validate_default=True)
     max_bulk_quotes: Annotated[Whole, Field(ge=1, le=10_000)] = WarrantRules.max_bulk_quotes
     top_outside_quote: Literal["adjust", "reserve"] = "adjust"
     virtual_offers: Annotated[list[VirtualOffer], ASCENDING_FROM_ZERO] = Field(

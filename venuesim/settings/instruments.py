@@ -118,7 +118,7 @@ class Grids:
             if price > MAX_PRICE:
                 highest = format_scaled(MAX_PRICE, table.scale)
                 cause = f"does not fit the feed, whose highest price at {table.scale} decimals is {highest}"
-                raise Fault((key,), f"{table.text(price)} {cause}")
+                raise Fault((key,), f"{format_scaled(price, table.scale)} {cause}")
         return table
 
     def _table(self, tick: Decimal | str, min_scale: int) -> TickTable:

@@ -1,0 +1,6 @@
+services:
+  venue:
+    build: .
+    ports:
+      - "127.0.0.1:9878:9878"  # FIX
+      - "127.0.0.1:8080:8080"  # The control API
