@@ -2,14 +2,13 @@
 
 import sys
 from datetime import datetime
-from decimal import Decimal
 from typing import Final, Literal
 
 from pydantic import BaseModel, Field
 
 from exchange.market import Market
 from exchange.orders import Order, Side
-from exchange.prices import Price, TickTable, decimals
+from exchange.prices import Price, TickTable
 from exchange.state import HaltReason, TradingState
 from exchange.warrants.market import WarrantMarket
 from venuesim.api.clock import local
@@ -63,7 +62,7 @@ def summary(market: Market) -> InstrumentSummary:
         currency=instrument.currency,
         lot=instrument.lot,
         state=market.state.trading,
-        reference_price=_price(instrument.ticks, market.state.reference),
+        reference_price=instrument.ticks.text(market.state.reference),
     )
 
 
@@ -74,7 +73,7 @@ def view(venue: Venue, market: Market) -> InstrumentView:
         **dict(summary(market)),
         reason=state.reason,
         opens_at=local(venue, state.opens_at),
-        previous_close=_price(ticks, state.previous_close),
+        previous_close=ticks.text(state.previous_close),
         indicative=None if auction is None else _level(ticks, auction.price, auction.quantity),
         lp=_lp(venue, market) if isinstance(market, WarrantMarket) else None,
         bids=bids,
@@ -97,10 +96,4 @@ def _lp(venue: Venue, market: WarrantMarket) -> LpView:
 
 
 def _level(ticks: TickTable, price: Price | None, quantity: int) -> Level:
-    return Level(price=None if price is None else _price(ticks, price), quantity=quantity)
-
-
-def _price(ticks: TickTable, price: Price) -> str:
-    """With as many decimals as the tick there has, or more if the price lies between ticks."""
-    value, tick = Decimal(ticks.text(price)), Decimal(ticks.text(ticks.tick_at(price)))
-    return f"{value:.{max(decimals(tick), decimals(value))}f}"
+    return Level(price=None if price is None else ticks.text(price), quantity=quantity)
