@@ -1,6 +1,7 @@
 """Who may connect, and on what terms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import time
 from enum import StrEnum
 
 
@@ -8,6 +9,13 @@ class Role(StrEnum):
     BROKER = "broker"
     LP = "lp"
     DROP_COPY = "drop_copy"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThrottleRules:
+    rate: float  # Application messages a second.
+    burst: int
+    rejects: bool = False  # Otherwise the excess waits.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +27,11 @@ class Member:
     role: Role = Role.BROKER
     reset_on_logon: bool = False
     ignore_unknown_tags: bool = False
+    cancel_on_disconnect: bool = False
+    is_plain: bool = False  # It receives only what a stock FIX 4.2 dictionary passes.
+    password: str | None = field(default=None, repr=False)
+    throttle: ThrottleRules | None = None
+    daily_reset: time | None = None  # On the market clock, in the venue's time zone.
 
 
 @dataclass(frozen=True, kw_only=True)
