@@ -30,6 +30,12 @@ def run(
     ready_file: Annotated[
         Path | None, typer.Option(help="Write the addresses here, as JSON, once every port listens.")
     ] = None,
+    data: Annotated[
+        Path | None,
+        typer.Option(
+            help="Keep state in this folder. Without it, nothing outlives the process.", readable=False
+        ),
+    ] = None,
 ) -> None:
     """Run a venue until it is interrupted."""
     from venuesim.settings import sandbox_path
@@ -41,15 +47,26 @@ def run(
 
     logs.configure(settings.log)
     try:
-        server.run(settings, ready_file)
+        server.run(settings, ready_file, data)
     except VenueError as error:
         _fail(error, FAILED)
 
 
 @app.command()
 def check(file: Annotated[Path, typer.Argument(help="A venue file.", readable=False)]) -> None:
-    """Validate a venue file, and print it as JSON with every default filled in."""
+    """Validate a venue file, and print it as JSON with every default filled in and every secret masked."""
     typer.echo(_load(file).model_dump_json(by_alias=True, indent=2).encode())
+
+
+@app.command()
+def dictionary(
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print the manual's tables instead.")] = False,
+) -> None:
+    """Print the venue's FIX dialect as a QuickFIX data dictionary."""
+    from venuewire.fix import dictionary
+
+    text = dictionary.markdown() if markdown else dictionary.quickfix_xml()
+    typer.echo(text.removesuffix("\n").encode())
 
 
 app.command()(listen)
@@ -60,12 +77,18 @@ def main() -> None:
 
 
 def _load(file: Path) -> "Settings":
+    from venuesim.errors import VenueError
     from venuesim.settings import SettingsError, load
+    from venuesim.tls import fix_context
 
     try:
-        return load(file)
+        settings = load(file)
+        fix_context(settings.fix)
     except SettingsError as error:
         _fail(error, BAD_INPUT)
+    except VenueError as error:
+        _fail(SettingsError(file, str(error)), BAD_INPUT)
+    return settings
 
 
 def _fail(error: Exception, status: int) -> NoReturn:

@@ -25,21 +25,21 @@ MAX_NAMES_SHOWN: Final = 8
 log = structlog.get_logger()
 
 
-def run(settings: Settings, ready_file: Path | None) -> None:
+def run(settings: Settings, ready_file: Path | None, data: Path | None) -> None:
     """Serve until SIGINT or SIGTERM. Raises VenueError if the venue cannot start, or cannot go on."""
     try:
         from uvloop import run as run_loop
     except ImportError:
-        asyncio.run(_serve(settings, ready_file))
+        asyncio.run(_serve(settings, ready_file, data))
     else:
-        run_loop(_serve(settings, ready_file))
+        run_loop(_serve(settings, ready_file, data))
 
 
-async def _serve(settings: Settings, ready_file: Path | None) -> None:
+async def _serve(settings: Settings, ready_file: Path | None, data: Path | None) -> None:
     interrupted = _interruption()
     async with AsyncExitStack() as stack:
         listener = stack.enter_context(listening_socket(settings.http.host, settings.http.port, "http"))
-        venue = Venue(settings)
+        venue = Venue(settings, data)
         await venue.start()
         stack.push_async_callback(venue.stop)
         api = await stack.enter_async_context(_control_api(venue, listener))
@@ -120,11 +120,13 @@ def _announced(path: Path, addresses: Mapping[str, str]) -> Iterator[None]:
 
 def _welcome(settings: Settings, addresses: Mapping[str, str]) -> str:
     """Where to connect, and as whom."""
+    tls = ", over TLS" if settings.fix.tls_certificate else ""
     rows = {
-        "FIX 4.2": f"{addresses['fix']}, TargetCompID {settings.venue.comp_id}",
+        "FIX 4.2": f"{addresses['fix']}, TargetCompID {settings.venue.comp_id}{tls}",
         "SenderCompID": _some([f"{session.comp_id} ({session.role})" for session in settings.sessions]),
         "Symbols": _some([instrument.symbol for instrument in settings.instruments]),
         "Feed": f"{addresses['feed']} on {settings.feed.interface}, which `venuesim listen` decodes",
+        "Feed by TCP": f"{addresses['feed_tcp']}, for retransmission, refresh and subscription",
         "Control API": f"http://{addresses['http']}/api/instruments",
     }
     lines = (f"  {title:<14}{text}" for title, text in rows.items())

@@ -3,6 +3,7 @@
 Every handler and dependency is `async def`, so that it runs on the venue's own thread, between batches.
 """
 
+import asyncio
 from importlib.metadata import version
 
 from fastapi import FastAPI, Request
@@ -26,6 +27,7 @@ def create_app(venue: Venue) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.venue = venue
+    app.state.advancing = asyncio.Lock()
     # A symbol may hold a slash, so an instrument's indicators must be matched before the instrument.
     for topic in (operations, clock, groups, indicators, instruments):
         app.include_router(topic.router, prefix="/api")

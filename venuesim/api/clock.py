@@ -4,11 +4,13 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Annotated, Final
 
-from fastapi import APIRouter, Depends
+from fastapi import APIRouter, Depends, Request
 from pydantic import BaseModel, Field, WithJsonSchema
 
+from exchange.errors import ErrorCode, Refusal
 from exchange.schedule import SECOND, Time, to_datetime
 from venuesim.api.requests import Body, TheVenue
+from venuesim.settings.sections import LAST_YEAR
 from venuesim.venue import Venue
 
 TEN_YEARS: Final = 3_653 * 86_400  # In seconds, with the most leap days that they can hold.
@@ -52,7 +54,13 @@ async def get_clock(venue: TheVenue) -> ClockView:
 
 
 @router.post("/clock/advance", openapi_extra=Advance.openapi())
-async def advance_clock(venue: TheVenue, body: Annotated[Advance, Depends(Advance.read)]) -> ClockView:
+async def advance_clock(
+    request: Request, venue: TheVenue, body: Annotated[Advance, Depends(Advance.read)]
+) -> ClockView:
     """Move the clock forward, firing every timer on the way in order. The wall clock refuses."""
-    await venue.advance(round(body.seconds * SECOND))
+    duration = round(body.seconds * SECOND)
+    async with request.app.state.advancing:  # Or advances sent together would each pass the check.
+        if to_datetime(venue.now() + duration, venue.settings.zone).year > LAST_YEAR:
+            raise Refusal(ErrorCode.UNSUPPORTED, f"the clock cannot be moved past the year {LAST_YEAR}")
+        await venue.advance(duration)
     return await get_clock(venue)

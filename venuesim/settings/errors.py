@@ -39,6 +39,8 @@ class Fault(ValueError):
 
 def quoted(value: object) -> str:
     """The user's value, short enough for a message."""
+    if isinstance(value, dict | list):  # Either may hold a secret.
+        return "a table" if isinstance(value, dict) else "a list"
     try:
         text = str(value).lower() if isinstance(value, bool) else str(value)
     except ValueError:  # Python will not print an integer of thousands of digits.

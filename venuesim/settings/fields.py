@@ -3,6 +3,7 @@
 import re
 from datetime import date, time
 from decimal import Decimal, InvalidOperation
+from pathlib import Path
 from typing import Annotated, Final
 
 from pydantic import (
@@ -12,6 +13,8 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainSerializer,
+    SecretStr,
+    ValidationInfo,
     model_validator,
 )
 
@@ -27,7 +30,7 @@ _NUMBER: Final = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
 class Section(BaseModel):
     """A TOML table, which takes only the keys that it knows."""
 
-    model_config = ConfigDict(extra="forbid", defer_build=True)
+    model_config = ConfigDict(extra="forbid", defer_build=True, hide_input_in_errors=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -106,6 +109,24 @@ def matching(pattern: str, description: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def secret(pattern: str, description: str) -> BeforeValidator:
+    """Like `matching`, but the complaint leaves the value out."""
+
+    def check(value: object) -> object:
+        if not (isinstance(value, str) and re.fullmatch(pattern, value)):
+            raise ValueError(f"should be {description}, in quotes")
+        return value
+
+    return BeforeValidator(check)
+
+
+def _beside_the_venue_file(name: object, info: ValidationInfo) -> Path:
+    """The loader gives the venue file's folder as the context."""
+    if not isinstance(name, str) or not name or "\0" in name:
+        raise ValueError(f"{quoted(name)} should be the name of a file")
+    return Path(info.context or "", name)
+
+
 NOT_A_NUMBER: Final = BeforeValidator(_not_a_number)
 PLAIN_DIGITS: Final = PlainSerializer(
     lambda value: value if isinstance(value, str) else f"{value:f}", when_used="json"
@@ -119,5 +140,9 @@ Quantity = Annotated[Whole, Field(ge=1, le=MAX_QUANTITY)]
 Port = Annotated[Whole, Field(ge=0, le=65_535)]
 Host = Annotated[str, matching(r"[A-Za-z0-9_.:%-]{1,253}", "a host name or an IP address")]
 CompId = Annotated[str, identifier(64)]
+File = Annotated[Path, BeforeValidator(_beside_the_venue_file)]
+Password = Annotated[SecretStr, secret(r"[ -~]{1,128}", "1 to 128 printable ASCII characters")]
+Passphrase = Annotated[SecretStr, secret(r"[^\x00]{1,250}", "1 to 250 characters")]
+Token = Annotated[SecretStr, secret(r"[!-~]{1,512}", "1 to 512 printable ASCII characters with no space")]
 Day = Annotated[date, NOT_A_NUMBER]
 TimeOfDay = Annotated[time, NOT_A_NUMBER, AfterValidator(_local)]

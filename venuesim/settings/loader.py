@@ -27,7 +27,7 @@ def load(path: Path) -> Settings:
     document = _parse(path)
     rows = _add_instruments_file(path, document)
     try:
-        return Settings.model_validate(document)
+        return Settings.model_validate(document, context=path.parent)
     except ValidationError as error:
         fault = first_fault(error)
     match fault.key:

@@ -1,9 +1,11 @@
 """The whole venue file, and the checks that span its sections."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
+from marketdata.rules import RecoveryRules
 from pydantic import Field, model_validator
 
 from exchange.listing import GroupRules, Instrument
@@ -15,13 +17,14 @@ from venuesim.settings.groups import AnyGroup, CalendarEntry
 from venuesim.settings.instruments import Grids, InstrumentEntry, TableName, TickBands
 from venuesim.settings.sections import (
     ClockSection,
+    DataSection,
     FeedSection,
     FixSection,
     HttpSection,
     LogSection,
-    SessionEntry,
     VenueSection,
 )
+from venuesim.settings.sessions import SessionEntry
 
 
 class Settings(Section):
@@ -30,6 +33,7 @@ class Settings(Section):
     fix: FixSection = Field(default_factory=FixSection)
     http: HttpSection = Field(default_factory=HttpSection)
     feed: FeedSection = Field(default_factory=FeedSection)
+    data: DataSection = Field(default_factory=DataSection)
     log: LogSection = Field(default_factory=LogSection)
     tick_tables: dict[TableName, TickBands] = Field(default_factory=dict)
     calendars: dict[str, CalendarEntry] = Field(default_factory=dict)
@@ -58,8 +62,11 @@ class Settings(Section):
         return GatewayRules(
             comp_id=self.venue.comp_id,
             members=tuple(session.member() for session in self.sessions),
-            **self.fix.model_dump(exclude={"host", "port"}),
+            **self.fix.model_dump(include={field.name for field in fields(GatewayRules)}),
         )
+
+    def recovery_rules(self) -> RecoveryRules:
+        return RecoveryRules(**self.feed.model_dump(include={field.name for field in fields(RecoveryRules)}))
 
     @model_validator(mode="after")
     def _check_across_sections(self) -> Self:
@@ -72,13 +79,20 @@ class Settings(Section):
         for place, group in enumerate(self.groups):
             if cause := group.calendar_fault(self.calendars):
                 raise Fault(("groups", place, "calendar"), cause)
-        for place, session in enumerate(self.sessions):
-            if session.comp_id == self.venue.comp_id:
-                raise Fault(("sessions", place, "comp_id"), f"{quoted(session.comp_id)} is the venue's own")
+        self._check_sessions()
         if self.http.port and (self.http.host, self.http.port) == (self.fix.host, self.fix.port):
             raise Fault(("http", "port"), f"{self.http.port} is also fix.port")
         self._check_instruments()
         return self
+
+    def _check_sessions(self) -> None:
+        traders = {session.firm for session in self.sessions if session.role != "drop_copy"}
+        for place, session in enumerate(self.sessions):
+            if session.comp_id == self.venue.comp_id:
+                raise Fault(("sessions", place, "comp_id"), f"{quoted(session.comp_id)} is the venue's own")
+            if session.firm not in traders:
+                cause = f"there is nothing to copy: no broker or lp session has firm = {quoted(session.firm)}"
+                raise Fault(("sessions", place, "firm"), cause)
 
     def _check_instruments(self) -> None:
         grids, groups = Grids(self.tick_tables), dict.fromkeys(group.id for group in self.groups)

@@ -1,15 +1,28 @@
-"""The sections that concern the process: its clock, its listeners, its log, and who may log on."""
+"""The sections that concern the process: its clock, its listeners, its log and its data folder."""
 
 from datetime import datetime
 from ipaddress import IPv4Address
 from typing import Annotated, Final, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
+from marketdata.rules import RecoveryRules
 from pydantic import Field, field_validator, model_validator
 
-from gateway.members import GatewayRules, Member, Role
+from gateway.members import GatewayRules
 from venuesim.settings.errors import Fault, quoted, unknown
-from venuesim.settings.fields import NOT_A_NUMBER, CompId, Host, Port, Real, Section, Whole, matching
+from venuesim.settings.fields import (
+    NOT_A_NUMBER,
+    CompId,
+    File,
+    Host,
+    Passphrase,
+    Port,
+    Real,
+    Section,
+    Token,
+    Whole,
+    matching,
+)
 
 LOOPBACK: Final = "127.0.0.1"
 FIRST_YEAR: Final = 1971
@@ -48,10 +61,13 @@ class ClockSection(Section):
 
 
 class FixSection(Section):
-    """Every key but the address is a field of GatewayRules, which has the defaults."""
+    """Every key but the address and TLS is a field of GatewayRules, which has the defaults."""
 
     host: Host = LOOPBACK
     port: Port = 9878
+    tls_certificate: File | None = None
+    tls_key: File | None = None
+    tls_key_password: Passphrase | None = None
     log_messages: bool = GatewayRules.log_messages
     max_message_bytes: Annotated[Whole, Field(ge=256, le=2**24)] = GatewayRules.max_message_bytes
     logon_seconds: Annotated[Real, Field(gt=0, le=3_600)] = GatewayRules.logon_seconds
@@ -61,10 +77,33 @@ class FixSection(Section):
     max_send_buffer_bytes: Annotated[Whole, Field(ge=1_024, le=2**32)] = GatewayRules.max_send_buffer_bytes
     max_resend_messages: Annotated[Whole, Field(ge=1, le=10**9)] = GatewayRules.max_resend_messages
 
+    @model_validator(mode="after")
+    def _tls_is_whole(self) -> Self:
+        if self.tls_certificate is not None and self.tls_key is None:
+            raise Fault(("tls_key",), "is required with tls_certificate")
+        if self.tls_key is not None and self.tls_certificate is None:
+            raise Fault(("tls_certificate",), "is required with tls_key")
+        if self.tls_key_password is not None and self.tls_key is None:
+            raise Fault(("tls_key",), "is required with tls_key_password")
+        return self
+
+
+AllowedHost = Annotated[
+    str,
+    matching(
+        r"[A-Za-z0-9_.-]{1,253}|[0-9A-Fa-f]*:[0-9A-Fa-f]*:[0-9A-Fa-f:.]{0,40}",
+        "a host name or an IP address, with no scheme, port or wildcard",
+    ),
+]
+
 
 class HttpSection(Section):
     host: Host = LOOPBACK
     port: Port = 8080
+    token: Token | None = None
+    allowed_hosts: list[AllowedHost] = Field(default_factory=list)
+    max_connections: Annotated[Whole, Field(ge=1, le=100_000)] = 256
+    idle_seconds: Annotated[Real, Field(gt=0, le=3_600)] = 30
 
 
 class FeedSection(Section):
@@ -75,6 +114,10 @@ class FeedSection(Section):
     service_id: Annotated[Whole, Field(ge=0, le=65_535)] = 1
     tcp_host: Host = LOOPBACK
     tcp_port: Port = 31002
+    max_retransmit_packets: Annotated[Whole, Field(ge=1, le=10**7)] = RecoveryRules.max_retransmit_packets
+    history_packets: Annotated[Whole, Field(ge=1, le=10**8)] = RecoveryRules.history_packets
+    max_connections: Annotated[Whole, Field(ge=1, le=100_000)] = RecoveryRules.max_connections
+    max_send_buffer_bytes: Annotated[Whole, Field(ge=1_024, le=2**32)] = RecoveryRules.max_send_buffer_bytes
 
     @field_validator("group")
     @classmethod
@@ -96,26 +139,11 @@ class LogSection(Section):
     format: Literal["auto", "console", "json"] = "auto"
 
 
-class SessionEntry(Section):
-    comp_id: CompId
-    firm: CompId = ""
-    role: Literal["broker", "lp"] = "broker"
-    reset_on_logon: bool = False
-    unknown_tags: Literal["reject", "ignore"] = "reject"
+class DataSection(Section):
+    """How the folder that `--data` names is kept."""
 
-    @model_validator(mode="after")
-    def _default_firm(self) -> Self:
-        self.firm = self.firm or self.comp_id
-        return self
-
-    def member(self) -> Member:
-        return Member(
-            comp_id=self.comp_id,
-            firm=self.firm,
-            role=Role(self.role),
-            reset_on_logon=self.reset_on_logon,
-            ignore_unknown_tags=self.unknown_tags == "ignore",
-        )
+    fsync: Literal["never", "always"] = "never"
+    snapshot_bytes: Annotated[Whole, Field(ge=1_024, le=2**40)] = 64 * 2**20
 
 
 def _ipv4(text: str) -> IPv4Address:
