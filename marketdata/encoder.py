@@ -17,15 +17,14 @@ from exchange.events import (
 )
 from exchange.market import Market, Row
 from exchange.prices import Price
-from exchange.pricing import Auction
 from exchange.schedule import Time
 from exchange.state import CALL
 from marketdata import codes
 from marketdata.listing import Listing
-from marketdata.packets import Packets
-from marketdata.state import Counters, Statistics
-from marketdata.writer import MessageWriter
-from venuewire.feed.layouts import LEVELS
+from marketdata.packets import Packets, refresh_packets
+from marketdata.state import Counters, FeedState, Statistics
+from marketdata.writer import MessageWriter, RefreshWriter
+from venuewire.feed.layouts import LEVELS, REFRESH_END, REFRESH_START
 
 _PUBLIC: Final = frozenset(
     (Trade, Valuation, AuctionEnded, StateChanged, AuctionsBegan, PhaseChanged, DayStarted)
@@ -40,6 +39,7 @@ class FeedEncoder:
     def __init__(self, exchange: Exchange, service_id: int) -> None:
         self.counters = Counters()
         self._exchange = exchange
+        self._service_id = service_id
         self._packets = Packets(service_id, self.counters)
         self._writer = MessageWriter(
             self._packets.messages, self.counters, exchange.zone, exchange.ledger.day
@@ -47,12 +47,57 @@ class FeedEncoder:
         self._listings = {
             symbol: Listing(market, Statistics()) for symbol, market in exchange.markets.items()
         }
+        self._unsaved: dict[str, Statistics] = {}
         self._in_run = False  # More trades at the last one's price are to come.
         self._run_direction = b"0"  # How the price moved into the latest run, such as an auction's.
 
     def start(self, now: Time) -> None:
         """Begin the feed: a sequence reset, the reference data, and the state of everything."""
         self._start_day(self._exchange.ledger.day, now)
+
+    def restore(self, state: FeedState, now: Time) -> None:
+        """Go on from a saved state, in place of `start`. Only instruments that it lacks are announced."""
+        self.counters.packet, self.counters.message = state.counters.packet, state.counters.message
+        restater = self._restater([], now)
+        for symbol, listing in list(self._listings.items()):
+            market = listing.market
+            if symbol in state.statistics:
+                listing.statistics = state.statistics[symbol]
+                listing.bids, listing.asks = market.depth(LEVELS)
+                listing.indicative = market.indicative()
+                restater.describe(listing)  # Now, or the first refresh would hold up trading.
+            else:
+                self.add(market, now)
+
+    def add(self, market: Market, now: Time) -> None:
+        """Announce an instrument that is listed during the day."""
+        listing = self._listings[market.symbol] = Listing(market, Statistics())
+        self._unsaved[market.symbol] = listing.statistics
+        self._writer.set_time(now)
+        self._packets.messages.append(self._writer.describe(listing))
+        self._writer.stock_state(listing, market.status(), codes.START_OF_DAY)
+        self._update_books([market])
+
+    def save(self, everything: bool) -> FeedState:
+        """The counters, with all statistics or those changed since the last call. Nothing is copied."""
+        changed, self._unsaved = self._unsaved, {}
+        return FeedState(self.counters, self._statistics() if everything else changed)
+
+    def refresh(self, now: Time, wall: Time) -> list[bytes]:
+        """The whole public state, as the last `flush` left it."""
+        last = self.counters.packet
+        messages = [REFRESH_START.build(LastSeqNum=last)]
+        writer = self._restater(messages, now)
+        self._write_states(writer, codes.BLANK)
+        for listing in self._listings.values():
+            if listing.statistics.last_trade:
+                messages.append(listing.statistics.last_trade)
+            for level, (bid, ask) in enumerate(zip_longest(listing.bids, listing.asks, fillvalue=_EMPTY), 1):
+                writer.quote(listing, level, bid, ask)
+            if listing.market.state.trading is CALL:
+                _write_indicative(writer, listing)
+        messages.append(REFRESH_END.build(LastSeqNum=last))
+        return refresh_packets(messages, last, wall, self._service_id)
 
     def encode(self, events: list[Event], now: Time) -> None:
         """Write what is public in one command's events."""
@@ -98,15 +143,27 @@ class FeedEncoder:
             symbol: Listing(listing.market, Statistics(previous_volume=listing.statistics.volume))
             for symbol, listing in self._listings.items()
         }
-        writer, listings = self._writer, list(self._listings.values())
-        writer.set_day(day)
+        self._unsaved = self._statistics()
+        self._writer.set_day(day)
+        self._writer.set_time(now)
+        self._write_states(self._writer, codes.START_OF_DAY)
+        self._update_books([listing.market for listing in self._listings.values()])
+
+    def _statistics(self) -> dict[str, Statistics]:
+        return {symbol: listing.statistics for symbol, listing in self._listings.items()}
+
+    def _restater(self, messages: list[bytes], now: Time) -> RefreshWriter:
+        writer = RefreshWriter(messages, self.counters, self._exchange.zone, self._exchange.ledger.day)
         writer.set_time(now)
+        return writer
+
+    def _write_states(self, writer: MessageWriter, action: bytes) -> None:
+        listings = list(self._listings.values())
         writer.reference_data(listings)
         for group in self._exchange.groups.values():
             writer.class_state(group.id, codes.CLASS_STATES[group.phase])
         for listing in listings:
-            writer.stock_state(listing, listing.market.status(), codes.START_OF_DAY)
-        self._update_books([listing.market for listing in listings])
+            writer.stock_state(listing, listing.market.status(), action)
 
     def _trade(
         self,
@@ -117,7 +174,7 @@ class FeedEncoder:
         flags: tuple[bytes, bytes, bytes],
         ends_run: bool,
     ) -> None:
-        day = listing.statistics
+        day = self._unsaved[listing.market.symbol] = listing.statistics
         direction = codes.tick_direction(price, day.last or listing.market.state.previous_close)
         if not self._in_run:
             self._run_direction = direction
@@ -137,7 +194,8 @@ class FeedEncoder:
             listing = listings[market.symbol]
             indicative = market.indicative()
             if indicative != listing.indicative:
-                self._update_indicative(listing, indicative)
+                listing.indicative = indicative
+                _write_indicative(writer, listing)
             bids, asks = market.depth(LEVELS)
             old_bids, old_asks = listing.bids, listing.asks
             if bids == old_bids and asks == old_asks:
@@ -151,13 +209,13 @@ class FeedEncoder:
                 if bid != old_bid or ask != old_ask:
                     writer.quote(listing, level, bid, ask)
 
-    def _update_indicative(self, listing: Listing, indicative: Auction | None) -> None:
-        listing.indicative = indicative
-        price, volume = indicative or (0, 0)
-        if listing.market.state.trading is CALL:
-            self._writer.indicative_price(listing, price, volume)
-        summary = (price, volume, 0, False)
-        self._writer.quote(listing, _SUMMARY_LEVEL, summary, summary)
+
+def _write_indicative(writer: MessageWriter, listing: Listing) -> None:
+    price, volume = listing.indicative or (0, 0)
+    if listing.market.state.trading is CALL:
+        writer.indicative_price(listing, price, volume)
+    summary = (price, volume, 0, False)
+    writer.quote(listing, _SUMMARY_LEVEL, summary, summary)
 
 
 def _ends_run(trade: Trade, events: list[Event], position: int) -> bool:

@@ -8,13 +8,14 @@ from marketdata.state import Statistics
 class Listing:
     """A market, its day so far, and what listeners have been told of its book."""
 
-    __slots__ = ("asks", "bids", "index", "indicative", "market", "scale", "statistics")
+    __slots__ = ("asks", "bids", "index", "indicative", "market", "reference", "scale", "statistics")
 
     def __init__(self, market: Market, statistics: Statistics) -> None:
         self.market = market
         self.index = market.instrument.index
         self.scale = market.instrument.ticks.scale
         self.statistics = statistics
+        self.reference = b""  # Today's message 553, which is slow to build.
         self.bids: list[Row] = []
         self.asks: list[Row] = []
         self.indicative: Auction | None = None

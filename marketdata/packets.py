@@ -1,19 +1,32 @@
 """Messages gathered into numbered packets."""
 
+from collections.abc import Iterator
 from typing import Final
 
 from exchange.schedule import MILLISECOND, Time
 from marketdata.state import Counters
-from venuewire.feed.layouts import HEADER, HEARTBEAT, LIVE, MARKET_DATA, MAX_PACKET_SIZE, SEQUENCE_RESET
+from venuewire.feed.layouts import (
+    HEADER,
+    HEARTBEAT,
+    LIVE,
+    MARKET_DATA,
+    MAX_PACKET_SIZE,
+    REFRESHED,
+    RETRANSMITTED,
+    SEQUENCE_RESET,
+)
 
 _DAY: Final = 86_400_000  # In milliseconds.
 _ROOM: Final = MAX_PACKET_SIZE - HEADER.size
+_FLAG_OFFSET: Final = 14
 _pack_header: Final = HEADER.struct.pack
 
 
-def packet(kind: int, number: int, wall: Time, service_id: int, count: int, body: bytes) -> bytes:
+def packet(
+    kind: int, number: int, wall: Time, service_id: int, count: int, body: bytes, flag: int = LIVE
+) -> bytes:
     send_time = (wall // MILLISECOND + 4 * _DAY) % (7 * _DAY)  # Since Sunday; 1970 began on a Thursday.
-    return _pack_header(HEADER.size + len(body), kind, number, send_time, service_id, LIVE, count) + body
+    return _pack_header(HEADER.size + len(body), kind, number, send_time, service_id, flag, count) + body
 
 
 def heartbeat(last_number: int, wall: Time, service_id: int) -> bytes:
@@ -23,6 +36,29 @@ def heartbeat(last_number: int, wall: Time, service_id: int) -> bytes:
 def number_of(data: bytes) -> int:
     number: int = HEADER.struct.unpack_from(data)[2]
     return number
+
+
+def retransmitted(data: bytes) -> bytes:
+    return b"%b%c%b" % (data[:_FLAG_OFFSET], RETRANSMITTED, data[_FLAG_OFFSET + 1 :])
+
+
+def refresh_packets(messages: list[bytes], last_number: int, wall: Time, service_id: int) -> list[bytes]:
+    return [
+        packet(MARKET_DATA.type, last_number, wall, service_id, count, body, REFRESHED)
+        for count, body in _bodies(messages)
+    ]
+
+
+def _bodies(messages: list[bytes]) -> Iterator[tuple[int, bytes]]:
+    """The count of messages and the body of each packet."""
+    first = size = 0
+    for position, message in enumerate(messages):
+        size += len(message)
+        if size > _ROOM:
+            yield position - first, b"".join(messages[first:position])
+            first, size = position, len(message)
+    if size:
+        yield len(messages) - first, b"".join(messages[first:])
 
 
 class Packets:
@@ -51,16 +87,9 @@ class Packets:
         ]
 
     def _fill(self) -> None:
-        messages = self.messages
-        first = size = 0
-        for position, message in enumerate(messages):
-            size += len(message)
-            if size > _ROOM:
-                self._close(MARKET_DATA.type, position - first, b"".join(messages[first:position]))
-                first, size = position, len(message)
-        if size:
-            self._close(MARKET_DATA.type, len(messages) - first, b"".join(messages[first:]))
-        messages.clear()
+        for count, body in _bodies(self.messages):
+            self._close(MARKET_DATA.type, count, body)
+        self.messages.clear()
 
     def _close(self, kind: int, count: int, body: bytes) -> None:
         self._counters.packet += 1

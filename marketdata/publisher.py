@@ -5,6 +5,7 @@ import errno
 import socket
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import Final
 
 import structlog
@@ -36,6 +37,7 @@ class Publisher:
             self._socket.close()
             raise
         self.lost = 0  # Packets that never reached the socket.
+        self.on_packets: Callable[[list[bytes]], None] | None = None  # Is given those that are lost too.
         self._service_id = service_id
         self._queue: deque[bytes] = deque()
         self._wake = asyncio.Event()
@@ -44,14 +46,20 @@ class Publisher:
         self._failing = False
         self._timer: asyncio.TimerHandle | None = None
 
+    def resume_from(self, last_number: int) -> None:
+        """After a restart, heartbeats repeat the last number that was stored."""
+        self._last_number = last_number
+
     def publish(self, packets: list[bytes]) -> None:
         if not packets:
             return
         self._queue.extend(packets)
         if len(self._queue) > MAX_QUEUED:
             self._send()
-            while len(self._queue) > MAX_QUEUED:
-                self._lose(self._queue.popleft(), "the queue is full")
+            dropped = [self._queue.popleft() for _ in range(len(self._queue) - MAX_QUEUED)]
+            for packet in dropped:
+                self._lose(packet, "the queue is full")
+            self._pass_on(dropped)
         self._wake.set()
 
     def drain(self) -> None:
@@ -82,8 +90,7 @@ class Publisher:
     def _send(self) -> bool:
         """Send as much as the socket takes. Returns whether that was everything."""
         queue = self._queue
-        if not queue:
-            return True
+        sent: list[bytes] = []
         while queue:
             packet = queue[0]
             try:
@@ -91,11 +98,17 @@ class Publisher:
                 self._failing = False
             except OSError as error:
                 if error.errno in _BUFFER_FULL:
-                    return False
+                    break
                 self._lose(packet, str(error))
-            queue.popleft()
-        self._last_number, self._last_sent = number_of(packet), time.monotonic()
-        return True
+            sent.append(queue.popleft())
+        self._pass_on(sent)
+        return not queue
+
+    def _pass_on(self, packets: list[bytes]) -> None:
+        if packets:
+            self._last_number, self._last_sent = number_of(packets[-1]), time.monotonic()
+            if self.on_packets is not None:
+                self.on_packets(packets)
 
     def _lose(self, packet: bytes, cause: str) -> None:
         self.lost += 1

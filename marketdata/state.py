@@ -21,3 +21,11 @@ class Statistics(Struct, array_like=True, gc=False):
     low: Price = 0
     volume: int = 0
     previous_volume: int = 0
+    last_trade: bytes = b""  # The latest message 240, as it was sent.
+
+
+class FeedState(Struct, array_like=True):
+    """What the feed must remember over a restart."""
+
+    counters: Counters
+    statistics: dict[str, Statistics]  # By symbol.

@@ -109,29 +109,28 @@ class MessageWriter:
         """The trade that the listing's statistics have just counted."""
         day = listing.statistics
         book, nature, opening = flags
-        self._messages.append(
-            _pack_trade(
-                listing.index,
-                self._millis,
-                trade_id & MAX_U32,
-                self._next_number(),
-                day.last,
-                min(quantity, MAX_U32),
-                min(day.volume, MAX_U32),
-                day.high,
-                day.low,
-                variation(day.last, listing.market.state.previous_close),
-                self._micros,
-                book,
-                b"1" if ends_run else b"0",
-                nature,
-                BLANK,
-                direction,
-                opening,
-                VARIATION_SCALE,
-                listing.scale,
-            )
+        day.last_trade = _pack_trade(
+            listing.index,
+            self._millis,
+            trade_id & MAX_U32,
+            self._next_number(),
+            day.last,
+            min(quantity, MAX_U32),
+            min(day.volume, MAX_U32),
+            day.high,
+            day.low,
+            variation(day.last, listing.market.state.previous_close),
+            self._micros,
+            book,
+            b"1" if ends_run else b"0",
+            nature,
+            BLANK,
+            direction,
+            opening,
+            VARIATION_SCALE,
+            listing.scale,
         )
+        self._messages.append(day.last_trade)
 
     def auction_summary(self, listing: Listing, price: Price, direction: bytes) -> None:
         day = listing.statistics
@@ -198,13 +197,14 @@ class MessageWriter:
 
     def reference_data(self, listings: list[Listing]) -> None:
         self._messages.append(layouts.REFERENCE_START.build(Indicator="S"))
-        self._messages.extend(self._reference(listing) for listing in listings)
+        self._messages.extend(listing.reference or self.describe(listing) for listing in listings)
         self._messages.append(layouts.REFERENCE_END.build(Indicator="E"))
 
-    def _reference(self, listing: Listing) -> bytes:
+    def describe(self, listing: Listing) -> bytes:
+        """Build the listing's 553 for today, without writing it."""
         instrument = listing.market.instrument
         ticks = instrument.ticks.ticks
-        return layouts.REFERENCE_DATA.build(
+        listing.reference = layouts.REFERENCE_DATA.build(
             SymbolIndex=listing.index,
             SourceSeqNum=self._next_number(),
             SourceTime=self._millis,
@@ -222,6 +222,7 @@ class MessageWriter:
             FixPriceTickScaleCode=listing.scale,
             PrevVolumeTraded=min(listing.statistics.previous_volume, MAX_U32),
         )
+        return listing.reference
 
     def _local(self, at: Time | None) -> tuple[bytes, bytes]:
         return _NO_MOMENT if at is None else _date_and_time(at // SECOND, self._zone)
@@ -230,3 +231,10 @@ class MessageWriter:
         counters = self._counters
         number = counters.message = (counters.message + 1) & MAX_U32
         return number
+
+
+class RefreshWriter(MessageWriter):
+    """Restates what is already public, so its messages repeat the last number and use up none."""
+
+    def _next_number(self) -> int:
+        return self._counters.message

@@ -1,5 +1,6 @@
 """Every packet and message of the feed. The encoder's packers and the decoder both come from here."""
 
+from enum import IntEnum
 from typing import Final
 
 from venuewire.feed.fields import Layout, MessageLayout, PacketLayout
@@ -7,7 +8,20 @@ from venuewire.feed.fields import Layout, MessageLayout, PacketLayout
 MAX_PACKET_SIZE: Final = 1_400
 LEVELS: Final = 10
 MARKET_PRICE: Final = 0xFFFFFFFE  # Stands for the price of a level of market orders.
-LIVE: Final = 0  # A DeliveryFlag.
+
+# DeliveryFlags
+LIVE: Final = 0
+REFRESHED: Final = 1
+RETRANSMITTED: Final = 2
+
+
+class RejectReason(IntEnum):
+    BAD_RANGE = 2
+    RANGE_TOO_LARGE = 3
+    PACKETS_GONE = 5
+    MALFORMED = 6
+    WRONG_SERVICE = 7
+
 
 # Packets
 
