@@ -64,7 +64,8 @@ class Connection(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         self._link.feed(data)
         self._queue_work()
-        if self._is_queued and self._is_reading and self._link.unread > MAX_UNREAD_BYTES:
+        is_behind = self._is_queued or self._link.is_behind
+        if is_behind and self._is_reading and self._link.unread > MAX_UNREAD_BYTES:
             self._is_reading = False
             self._transport.pause_reading()
 
@@ -98,7 +99,7 @@ class Connection(asyncio.Protocol):
             self._is_queued = self._is_queued and not is_work
         if self._link.has_work:
             self._loop.call_soon(self._queue_work)
-        elif not self._is_reading and not self._transport.is_closing():
+        elif not (self._is_reading or self._link.is_behind or self._transport.is_closing()):
             self._is_reading = True
             self._transport.resume_reading()
         self._set_timer()
@@ -119,6 +120,10 @@ class Connection(asyncio.Protocol):
         self._acceptor.submit(self._guarded(self._link.tick()))
 
     # Output
+
+    @property
+    def is_alive(self) -> bool:
+        return not self._transport.is_closing()
 
     def write(self, data: bytes) -> None:
         if self._has_room():

@@ -1,5 +1,7 @@
 """Whether a message really comes from the member, just now, and whether a Logon may begin a session."""
 
+from hmac import compare_digest
+
 from exchange.schedule import SECOND, Time
 from gateway.members import GatewayRules
 from gateway.message import Fault, Fields, Message, RejectReason
@@ -40,6 +42,8 @@ def logon_refusal(message: Message, session: Session, rules: GatewayRules, now: 
     fault = message.fault or header_fault(fields, session.comp_id, rules, now, now)
     if fault is not None:
         return fault.text
+    if not _has_password(fields, session.member.password):
+        return "the password is wrong or missing"
     if fields[98] != 0:
         return "EncryptMethod must be 0"
     if not 0 <= fields[108] <= 86_400:
@@ -47,3 +51,12 @@ def logon_refusal(message: Message, session: Session, rules: GatewayRules, now: 
     if fields[34] < 1:
         return "MsgSeqNum must be 1 or more"
     return None
+
+
+def _has_password(fields: Fields, password: str | None) -> bool:
+    """Engines differ in how they encode text, so both UTF-8 and Latin-1 will do."""
+    if password is None:
+        return True
+    given = [fields[tag].encode("latin-1") for tag in (96, 554) if tag in fields]
+    spellings = given + [data.decode("latin-1").encode() for data in given]
+    return any(compare_digest(data, password.encode()) for data in spellings)

@@ -2,16 +2,16 @@
 
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Final, NamedTuple
-
-from msgspec import Struct
 
 from venuewire.fix.framing import SOH
 
 CHUNK_BYTES: Final = 65_536
 
 
-class Chunk(Struct, array_like=True, gc=False):
+@dataclass(slots=True)
+class Chunk:
     """Consecutive messages, back to back as they were first sent."""
 
     first: int

@@ -9,7 +9,7 @@ from gateway.executions import Executions
 from gateway.jobs import Job
 from gateway.message import Fields, Message
 from gateway.session import Session
-from gateway.terms import identifier, read_terms, unsupported
+from gateway.terms import identifier, order_id, read_terms, unsupported
 
 
 class BrokerDesk:
@@ -58,8 +58,7 @@ class BrokerDesk:
     def _find(self, session: Session, client_id: str, fields: Fields) -> Order | None:
         """OrderID settles it where an order taken over from another session repeats a ClOrdID."""
         orders = self._exchange.ledger.orders
-        order_id = fields.get(37, "")
-        order = orders.get(int(order_id)) if order_id.isdecimal() and len(order_id) < 19 else None
+        order = orders.get(order_id(fields))
         if order is None or order.session != session.comp_id or order.client_id != client_id:
             order = orders.get(session.client_ids.get(client_id, 0))
         return order if order is not None and order.session == session.comp_id else None

@@ -8,9 +8,10 @@ from exchange.events import Trade, TradeKind
 from exchange.orders import BUY, Order
 from exchange.prices import TickTable, format_scaled
 from gateway.codes import ENDED_CODES, ORDER_TYPE_CODES, SIDE_CODES, TRADE_TYPE_CODES, VALIDITY_CODES
+from gateway.members import Role
 from gateway.message import Fields, Message
 from gateway.rejects import optional, why
-from gateway.session import Session
+from gateway.session import Session, by_firm
 from gateway.times import Times
 
 _NO_FILL: Final = "32=0\x0131=0\x01"
@@ -30,6 +31,7 @@ class Executions:
         self._markets = exchange.markets
         self._sessions = sessions
         self._times = times
+        self._drop_copies = by_firm(sessions, Role.DROP_COPY)
 
     def change(self, order: Order, exec_type: str, extra: str = "") -> None:
         status = "5" if exec_type == "5" and not order.filled else order_status(order)
@@ -55,12 +57,12 @@ class Executions:
     def status(self, order: Order, own_tags: str = "") -> None:
         status = order_status(order)
         body = self._body(order, f"17=0\x0120=3\x01150={status}\x0139={status}\x01{_NO_FILL}")
-        self._sessions[order.session].send("8", f"{body}21004={order.priority}\x01{own_tags}")
+        _send(self._sessions[order.session], body, _own_tags(order) + own_tags)
 
     def refuse_order(self, session: Session, fields: Fields, refusal: Refusal) -> None:
         self.last_id += 1
         body = self._refusal(fields, f"17={self.last_id}\x0120=0\x01", refusal)
-        session.send("8", body + why(session, refusal))
+        self._send_and_copy(session, f"{body}58={refusal.text}\x01", f"9955={refusal.code:d}\x01")
 
     def refuse_status(self, session: Session, fields: Fields, refusal: Refusal) -> None:
         session.send("8", self._refusal(fields, "17=0\x0120=3\x01", refusal) + why(session, refusal))
@@ -78,9 +80,14 @@ class Executions:
         )
 
     def _report(self, order: Order, news: str, own_tags: str) -> None:
-        self._sessions[order.session].send(
-            "8", f"{self._body(order, news)}21004={order.priority}\x01{own_tags}"
+        self._send_and_copy(
+            self._sessions[order.session], self._body(order, news), _own_tags(order) + own_tags
         )
+
+    def _send_and_copy(self, session: Session, stock_tags: str, own_tags: str) -> None:
+        _send(session, stock_tags, own_tags)
+        for copy in self._drop_copies.get(session.member.firm, ()):
+            _send(copy, f"{stock_tags}109={session.comp_id}\x01", own_tags)
 
     def _body(self, order: Order, news: str) -> str:
         """The stock fields of a report: the order as it stands, around what has just happened."""
@@ -110,6 +117,14 @@ class Executions:
             f"103={_ORDER_REASONS.get(refusal.code, 0)}\x0155={fields[55]}\x0154={fields[54]}\x01"
             f"{echo}{_NO_FILL}151=0\x0114=0\x016=0\x0160={self._times.transact_time}\x01"
         )
+
+
+def _send(session: Session, stock_tags: str, own_tags: str) -> None:
+    session.send("8", stock_tags if session.member.is_plain else stock_tags + own_tags)
+
+
+def _own_tags(order: Order) -> str:
+    return f"21004={order.priority}\x01"
 
 
 def order_status(order: Order) -> str:

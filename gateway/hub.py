@@ -1,14 +1,16 @@
 """Every member's session, and the point where a batch of their messages is released."""
 
+from exchange.commands import Cancel, WithdrawQuotes
 from exchange.core import Exchange
 from gateway.executions import Executions
 from gateway.jobs import COMMIT, Job
-from gateway.members import GatewayRules
+from gateway.members import GatewayRules, Role
 from gateway.monitor import Monitor
 from gateway.parser import Parser
 from gateway.reporter import Reporter
 from gateway.router import Router
 from gateway.session import Session
+from gateway.state import SavedSession
 from gateway.times import Times
 
 
@@ -22,6 +24,7 @@ class Gateway:
 
     def begin(self, exchange: Exchange) -> None:
         """Serve this exchange, with sessions that have no history."""
+        self._exchange = exchange
         self._active: dict[str, Session] = {}
         self.sessions = {
             member.comp_id: Session(member, self.rules, self.times, self._active)
@@ -29,19 +32,20 @@ class Gateway:
         }
         self.executions = Executions(exchange, self.sessions, self.times)
         self.reporter = Reporter(exchange, self.sessions, self.executions)
-        self.router = Router(exchange, self.executions, self.reporter)
+        self.router = Router(exchange, self.executions, self.reporter, self.sessions, self.times)
 
-    def seal(self) -> list[tuple[Session, bytes]]:
-        """End the batch. Returns each session that took part, with its new messages."""
-        batch = [(session, session.seal()) for session in self._active.values()]
+    def seal(self) -> list[SavedSession]:
+        """End the batch. Returns what it changed in each session, new messages included."""
+        batch = [session.seal() for session in self._active.values()]
         self._active.clear()
         return batch
 
-    def release(self, batch: list[tuple[Session, bytes]]) -> None:
-        for session, data in batch:
-            if data and session.wire is not None:
-                session.wire.write(data)
-                self.monitor.sent(session.comp_id, data)
+    def release(self, batch: list[SavedSession]) -> None:
+        for saved in batch:
+            wire = self.sessions[saved.comp_id].wire
+            if saved.count and wire is not None:
+                wire.write(saved.messages)
+                self.monitor.sent(saved.comp_id, saved.messages)
 
     def log_out(self, session: Session, reason: str) -> Job:
         """The Logout follows everything else, on every session and on the feed."""
@@ -62,3 +66,23 @@ class Gateway:
             session.wire = None
             session.phase_requests.clear()
             self.monitor.note(session.comp_id, "disconnected", reason)
+            yield from self.cancel_on_disconnect(session)
+
+    def cancel_on_disconnect(self, session: Session) -> Job:
+        member, markets = session.member, self._exchange.markets
+        if not member.cancel_on_disconnect:
+            return
+        if member.role is Role.LP:
+            quoted = (market.instrument for market in markets.values() if market.instrument.lp == member.firm)
+            for group in dict.fromkeys(instrument.group for instrument in quoted):
+                yield WithdrawQuotes(group, member.comp_id)
+        for order in self._exchange.ledger.open_orders(member.comp_id):
+            if order.leaves:
+                yield Cancel(markets[order.symbol].instrument.group, order.id, None, "cancel on disconnect")
+
+    def restart_numbers(self, session: Session) -> Job:
+        """The daily reset. Reports that the member has never had are numbered again, and wait for it."""
+        yield from self.log_out(session, "daily sequence reset")
+        yield COMMIT
+        for sent in session.reset():
+            session.send(sent.type, sent.body)

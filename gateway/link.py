@@ -25,10 +25,16 @@ class Link:
         self._is_refused = False
         self._logon_deadline = now + int(gateway.rules.logon_seconds * SECOND)
         self._backlog_since: Time = 0
+        self._throttled_until: Time | None = None
 
     @property
     def unread(self) -> int:
         return self._framer.unread
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether input is waiting, for its turn or for the throttle."""
+        return self.has_work or (self._throttled_until is not None and self.is_open)
 
     @property
     def is_open(self) -> bool:
@@ -42,15 +48,17 @@ class Link:
     def work(self) -> Job:
         """Deal with the next slice of input. `has_work` then says whether more is waiting."""
         gateway = self._gateway
-        if not self.has_work:
+        if not self.is_behind:
             self._backlog_since = gateway.times.wall
-        self.has_work = False
+        self.has_work, self._throttled_until = False, None
         budget = SLICE_BYTES
         while self.is_open:
             if budget <= 0:
                 self.has_work = True
                 return
             conversation = self._conversation
+            if conversation is not None and self._is_throttled(conversation):
+                return
             if conversation is not None and conversation.has_next:
                 conversation.session.touch()
                 yield from conversation.take_next()
@@ -81,14 +89,18 @@ class Link:
     def deadline(self) -> Time | None:
         if not self.is_open:
             return None
-        return self._logon_deadline if self._conversation is None else self._conversation.deadline()
+        if self._conversation is None:
+            return self._logon_deadline
+        heartbeat, throttle = self._conversation.deadline(), self._throttled_until
+        return heartbeat if throttle is None else min(heartbeat or throttle, throttle)
 
     def tick(self) -> Job:
         if not self.is_open:
             return
         if self._conversation is not None:
-            if self.has_work:  # Its messages are waiting for us, so it is not the silent one.
+            if self.is_behind:  # Its messages are waiting for us, so it is not the silent one.
                 self._conversation.hear()
+                self.has_work = True
             yield from self._conversation.tick()
         elif self._gateway.times.wall >= self._logon_deadline:
             self._refuse(f"no Logon within {self._gateway.rules.logon_seconds:g} seconds")
@@ -111,6 +123,14 @@ class Link:
         else:
             self._is_refused = True
             self._wire.close()
+
+    def _is_throttled(self, conversation: Conversation) -> bool:
+        """A throttle queues by leaving input unread, so all of it keeps its order and TCP bounds it."""
+        throttle = conversation.session.throttle
+        if throttle is None or not (self._framer.unread or conversation.has_next):
+            return False
+        self._throttled_until = throttle.holds_until(self._gateway.times.wall)
+        return self._throttled_until is not None
 
     def _drop(self, reason: str) -> None:
         if self._conversation is None:

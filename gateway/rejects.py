@@ -13,6 +13,7 @@ _BUSINESS_REASONS: Final = {
     ErrorCode.UNKNOWN_ORDER: 1,
     ErrorCode.UNKNOWN_SYMBOL: 2,
     ErrorCode.UNSUPPORTED: 3,
+    ErrorCode.THROTTLED: 4,
     ErrorCode.MISSING_FIELD: 5,
 }
 
@@ -22,7 +23,8 @@ def optional(tag: int, value: object) -> str:
 
 
 def why(session: Session, refusal: Refusal) -> str:
-    return f"9955={refusal.code:d}\x0158={refusal.text}\x01"
+    code = "" if session.member.is_plain else f"9955={refusal.code:d}\x01"
+    return f"{code}58={refusal.text}\x01"
 
 
 def reject(session: Session, message: Message, fault: Fault) -> None:

@@ -1,7 +1,5 @@
 """Tells each member what the market's events mean for it."""
 
-from collections import defaultdict
-
 from exchange.core import Exchange
 from exchange.events import (
     Accepted,
@@ -21,6 +19,7 @@ from exchange.events import (
     StateChanged,
     Trade,
     TradeKind,
+    Transferred,
 )
 from exchange.orders import Order
 from exchange.schedule import Phase
@@ -28,7 +27,7 @@ from gateway.codes import ONE_SIDE_CODES, PHASE_CODES
 from gateway.executions import Executions
 from gateway.members import Role
 from gateway.rejects import optional
-from gateway.session import Session
+from gateway.session import Session, by_firm
 
 _CROSS = TradeKind.CROSS
 _PERIOD_CODES = {Action.ONE_SIDE_BEGINS: "B", Action.ONE_SIDE_ENDS: "E"}
@@ -39,10 +38,7 @@ class Reporter:
         self._ledger = exchange.ledger
         self._sessions = sessions
         self._executions = executions
-        self._providers: defaultdict[str, list[Session]] = defaultdict(list)
-        for session in sessions.values():
-            if session.member.role is Role.LP:
-                self._providers[session.member.firm].append(session)
+        self._providers = by_firm(sessions, Role.LP)
 
     def report(self, events: list[Event]) -> None:
         executions = self._executions
@@ -83,15 +79,20 @@ class Reporter:
                 body = f"11={event.client_id}\x0155={event.symbol}\x019970={side}\x01297=0\x01"
                 self._sessions[event.session].send("UP", body)
             case RequestForExecution():
-                _tell_connected(self._providers[event.firm], "UM", f"55={event.symbol}\x01")
+                _tell_connected(self._providers.get(event.firm, []), "UM", f"55={event.symbol}\x01")
             case AskForQuote():
                 _tell_connected(
-                    self._providers[event.firm], "UL", f"55={event.symbol}\x019939={event.reason}\x01"
+                    self._providers.get(event.firm, []), "UL", f"55={event.symbol}\x019939={event.reason}\x01"
                 )
             case StateChanged() if event.action in _PERIOD_CODES and event.one_side is not None:
                 side, period = ONE_SIDE_CODES[event.one_side], _PERIOD_CODES[event.action]
                 body = f"55={event.symbol}\x019970={side}\x019971={period}\x01"
-                _tell_connected(list(self._sessions.values()), "UV", body)
+                _tell_connected(
+                    [each for each in self._sessions.values() if not each.member.is_plain], "UV", body
+                )
+            case Transferred():
+                self._name(event.order)
+                self._executions.status(event.order)
             case PhaseChanged():
                 for session in self._sessions.values():
                     if event.group in session.phase_requests:
@@ -101,7 +102,7 @@ class Reporter:
             case DayStarted():
                 for session in self._sessions.values():
                     open_orders = self._ledger.open_orders(session.comp_id)
-                    session.client_ids = {order.client_id: order.id for order in open_orders}
+                    session.start_day({order.client_id: order.id for order in open_orders})
 
     def _name(self, order: Order) -> None:
         self._sessions[order.session].use(order.client_id, order.id)

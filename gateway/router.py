@@ -9,11 +9,14 @@ from gateway.broker_desk import BrokerDesk
 from gateway.executions import Executions
 from gateway.jobs import Job
 from gateway.lp_desk import LpDesk
+from gateway.mass_desk import MassDesk
 from gateway.members import Role
 from gateway.message import Message
 from gateway.rejects import business_reject
 from gateway.reporter import Reporter, send_phase
 from gateway.session import Session
+from gateway.throttle import Throttle
+from gateway.times import Times
 
 Handler: TypeAlias = Callable[[Session, Message], Job]
 
@@ -21,9 +24,18 @@ _NAMES_AN_OLD_ID: Final = "H"
 
 
 class Router:
-    def __init__(self, exchange: Exchange, executions: Executions, reporter: Reporter) -> None:
+    def __init__(
+        self,
+        exchange: Exchange,
+        executions: Executions,
+        reporter: Reporter,
+        sessions: dict[str, Session],
+        times: Times,
+    ) -> None:
         self._exchange = exchange
+        self._times = times
         broker, lp = BrokerDesk(exchange, executions), LpDesk(exchange, reporter)
+        mass = MassDesk(exchange, executions, sessions, times)
         anyone: dict[str, Handler] = {"g": self._phase_request, "j": self._ignore}
         self._handlers: dict[Role, dict[str, Handler]] = {
             Role.BROKER: {
@@ -31,6 +43,9 @@ class Router:
                 "F": broker.cancel_or_replace,
                 "G": broker.cancel_or_replace,
                 "H": broker.status,
+                "q": mass.cancel,
+                "AF": mass.status,
+                "U18": mass.take_ownership,
                 **anyone,
             },
             Role.LP: {"UB": lp.bulk_quote, "UO": lp.start_one_side, **anyone},
@@ -39,11 +54,18 @@ class Router:
 
     def route(self, session: Session, message: Message) -> Job:
         fields = message.fields
+        if session.throttle is not None and not session.throttle.admit(self._times.wall):
+            return self._throttle(session, message, session.throttle)
         if fields.get(97) and message.type != _NAMES_AN_OLD_ID and fields.get(11) in session.client_ids:
             return self._ignore(session, message)
         return self._handlers[session.member.role].get(message.type, self._refuse)(session, message)
 
     def _ignore(self, session: Session, message: Message) -> Job:
+        yield from ()
+
+    def _throttle(self, session: Session, message: Message, throttle: Throttle) -> Job:
+        text = f"throttled: this session may send {throttle.rules.rate:g} messages a second"
+        business_reject(session, message, Refusal(ErrorCode.THROTTLED, text))
         yield from ()
 
     def _refuse(self, session: Session, message: Message) -> Job:

@@ -1,11 +1,13 @@
 """A member's FIX session: the numbers, messages and identifiers that outlive its connections."""
 
 from collections.abc import Iterator
-from typing import Final, Protocol
+from typing import Final, Protocol, cast
 
 from exchange.errors import ErrorCode, Refusal
 from gateway.archive import CHUNK_BYTES, Archive, Sent
-from gateway.members import GatewayRules, Member
+from gateway.members import GatewayRules, Member, Role
+from gateway.state import SavedSession
+from gateway.throttle import Throttle
 from gateway.times import Times
 from venuewire.fix.framing import frame
 from venuewire.fix.messages import SESSION_TYPES
@@ -19,6 +21,9 @@ class Wire(Protocol):
 
     @property
     def peer(self) -> str: ...
+
+    @property
+    def is_alive(self) -> bool: ...
 
     def write(self, data: bytes) -> None: ...
 
@@ -43,6 +48,9 @@ class Session:
         self.unsent: list[tuple[int, int]] = []  # Ranges of numbers that no connection has carried.
         self.client_ids: dict[str, int] = {}  # Today's ClOrdIDs, each with its order or 0.
         self.phase_requests: dict[str, str] = {}  # The TradSesReqID for each group subscribed to.
+        self.throttle = None if member.throttle is None else Throttle(member.throttle)
+        self._new_ids: dict[str, int] = {}
+        self._was_reset = False
         self._times = times
         self._active = active
         self._comp_ids = f"49={rules.comp_id}\x0156={member.comp_id}\x01"
@@ -68,20 +76,64 @@ class Session:
         self.use(client_id, 0)
 
     def use(self, client_id: str, order_id: int) -> None:
-        self.client_ids[client_id] = order_id
+        self.client_ids[client_id] = self._new_ids[client_id] = order_id
 
-    def seal(self) -> bytes:
-        """Archive the batch's messages, and return their bytes."""
+    def start_day(self, open_orders: dict[str, int]) -> None:
+        self.client_ids, self._new_ids = open_orders, {}
+
+    def seal(self) -> SavedSession:
+        """Archive the batch's messages, and return all that the batch changed."""
         count, data = len(self.outbox), b"".join(self.outbox)
         if count:
             self.outbox.clear()
             first, last = self.next_out - count, self.next_out - 1
             self.archive.append(first, count, data)
-            if self.wire is None:
+            if self.wire is None or not self.wire.is_alive:
                 if self.unsent and self.unsent[-1][1] == first - 1:
                     first = self.unsent.pop()[0]
                 self.unsent.append((first, last))
-        return data
+        saved = SavedSession(
+            self.comp_id,
+            self.next_in,
+            self.next_out,
+            self.unsent,
+            self._was_reset,
+            self._new_ids,
+            count,
+            data,
+        )
+        self._new_ids, self._was_reset = {}, False
+        return saved
+
+    def save(self) -> list[SavedSession]:
+        """The whole session, in parts that restore it when they are applied in order."""
+        parts = [
+            SavedSession(
+                self.comp_id,
+                0,
+                chunk.first + chunk.count,
+                [],
+                False,
+                {},
+                chunk.count,
+                cast(bytes, chunk.data),
+            )
+            for chunk in self.archive.chunks
+        ]
+        if parts:
+            parts[-1].messages = bytes(parts[-1].messages)  # The last chunk is still growing.
+        state = SavedSession(
+            self.comp_id, self.next_in, self.next_out, [*self.unsent], False, {**self.client_ids}
+        )
+        return [*parts, state]
+
+    def restore(self, saved: SavedSession) -> None:
+        if saved.was_reset:
+            self.archive.chunks.clear()
+        if saved.count:
+            self.archive.append(saved.next_out - saved.count, saved.count, saved.messages)
+        self.next_in, self.next_out, self.unsent = saved.next_in, saved.next_out, saved.unsent
+        self.client_ids.update(saved.client_ids)
 
     def reset(self) -> list[Sent]:
         """Restart both numbers. Returns the reports that the member has never been sent."""
@@ -94,7 +146,7 @@ class Session:
         ]
         self.next_in = self.next_out = 1
         self.archive.chunks.clear()
-        self.unsent = []
+        self.unsent, self._was_reset = [], True
         self.touch()
         return owed
 
@@ -129,3 +181,11 @@ class Session:
             f"35={sent.type}\x0134={sent.number}\x01{self._comp_ids}43=Y\x0152={self._times.sending_time}\x01"
             f"122={sent.sending_time}\x01{sent.body}"
         )
+
+
+def by_firm(sessions: dict[str, Session], role: Role) -> dict[str, list[Session]]:
+    firms: dict[str, list[Session]] = {}
+    for session in sessions.values():
+        if session.member.role is role:
+            firms.setdefault(session.member.firm, []).append(session)
+    return firms

@@ -54,3 +54,9 @@ def identifier(fields: Fields, tag: int) -> str:
 
 def unsupported(tag: int, fields: Fields) -> Refusal:
     return Refusal(ErrorCode.UNSUPPORTED, f"{describe(tag)} {fields[tag]} is not supported")
+
+
+def order_id(fields: Fields) -> int:
+    """The number in OrderID, or 0 if it cannot be one of ours."""
+    text: str = fields.get(37, "")
+    return int(text) if text.isdecimal() and len(text) < 19 else 0

@@ -100,7 +100,12 @@ _STOCK: Final = """
 """
 
 _LATER_FIX: Final = """
-    553 Username STRING | 554 Password STRING
+    530 MassCancelRequestType CHAR 1=ONE_SYMBOL 2 3 4 5 6 7=ALL
+    531 MassCancelResponse CHAR 0=REFUSED 1=ONE_SYMBOL 7=ALL
+    532 MassCancelRejectReason INT 0=NOT_SUPPORTED 1=UNKNOWN_SYMBOL 99=OTHER | 533 TotalAffectedOrders INT
+    553 Username STRING | 554 Password STRING | 584 MassStatusReqID STRING
+    585 MassStatusReqType INT 1=ONE_SYMBOL 2 3 4 5 6 7=ALL 8 | 911 TotNumReports INT
+    912 LastRptRequested BOOLEAN
 """
 
 _EURONEXT: Final = """

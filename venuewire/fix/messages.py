@@ -49,7 +49,7 @@ _ORDER: Final = f"""
 """
 _REPORT: Final = """
     37! 11 41 109 17! 20! 19 150! 39! 103 378 1 55! 54! 38 40 44 99 59 432 111 32 31 151! 14! 6! 60 58
-    21004 9730 21010 9955
+    21004 9730 21010 9955 584 911 912
 """
 
 _ROWS: Final[tuple[tuple[str, str, Sender, str], ...]] = (
@@ -74,6 +74,10 @@ _ROWS: Final[tuple[tuple[str, str, Sender, str], ...]] = (
     ("g", "TradingSessionStatusRequest", "member", "335! 336 338 339 263!"),
     ("h", "TradingSessionStatus", "venue", "335 336! 325 340! 58"),
     ("j", "BusinessMessageReject", "both", f"45 372! 379 380! {_TEXT} 9955"),
+    ("q", "OrderMassCancelRequest", "member", f"11! 530! 55 54 60 {_SECURITY} {_TEXT}"),
+    ("r", "OrderMassCancelReport", "venue", "11 37! 530! 531! 532 533 55 54 60 9955 58"),
+    ("AF", "OrderMassStatusRequest", "member", f"584! 585! 55 54 1 60 {_SECURITY}"),
+    ("U18", "OwnershipRequest", "member", "11! 37 55 60"),
     ("UB", "BulkQuote", "member", "117! 1 60 295![55 132 134 133 135]"),
     ("UJ", "BulkQuoteAck", "venue", "117! 297! 9955 58 295[55 9934 9935 9936]"),
     ("UL", "AskForQuote", "venue", "55! 9939!"),
