@@ -1,5 +1,6 @@
 """The whole market: every group, and what they share."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import timedelta, tzinfo
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from exchange.market import Market
 from exchange.models import MODELS
 from exchange.orders import Order
 from exchange.schedule import Time, start_of, to_datetime
+from exchange.state import SavedExchange
 
 
 class Changes(NamedTuple):
@@ -85,6 +87,30 @@ class Exchange:
         orders = list(self.ledger.changed.values())
         self.ledger.changed.clear()
         return Changes(orders, markets)
+
+    def save(self, changes: Changes | None = None) -> SavedExchange:
+        """The state of what has changed, or else of everything."""
+        orders, markets = changes or Changes(list(self.ledger.orders.values()), list(self.markets.values()))
+        phases = {group.id: group.floor.phase for group in self.groups.values()}
+        return SavedExchange(self.ledger.numbers, phases, [market.save() for market in markets], orders)
+
+    def restore(self, saved: SavedExchange) -> None:
+        """Take up a saved state. The exchange must be new, and made for the time of the save."""
+        self.ledger.numbers = saved.numbers
+        resting: defaultdict[str, list[Order]] = defaultdict(list)
+        for order in saved.orders:
+            self.ledger.add(order)
+            if order.leaves:
+                resting[order.symbol].append(order)
+        for group_id, phase in saved.phases.items():
+            self.groups[group_id].floor.phase = phase
+        known = {market.symbol: market for market in saved.markets}
+        for symbol, market in self.markets.items():
+            if symbol in known:
+                market.restore(known[symbol], resting[symbol])
+            else:  # Newly listed: it must start in the phase that its group was saved in.
+                instrument = market.instrument
+                self.markets[symbol] = self.groups[instrument.group].add(instrument)
 
     def _execute_for_venue(self, command: Command) -> list[Event]:
         if not isinstance(command, StartDay):

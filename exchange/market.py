@@ -27,7 +27,7 @@ from exchange.orders import BUY, IN_BOOK, LIMIT, MARKET, SELL, Order, Side, Stat
 from exchange.prices import Price
 from exchange.pricing import Auction, auction_price, market_order_price, volume_at
 from exchange.schedule import CALLS, Phase, Time
-from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, MarketState, TradingState
+from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, MarketState, SavedMarket, TradingState
 from exchange.stops import Stops
 
 # A displayed level: price (None for market orders), quantity, number of orders, and whether the LP is there.
@@ -67,6 +67,24 @@ class Market:
         yield from self.book.bids.orders()
         yield from self.book.asks.orders()
         yield from self.stops
+
+    # Restarts
+
+    def save(self) -> SavedMarket:
+        return SavedMarket(self.symbol, self.state, None)
+
+    def restore(self, saved: SavedMarket, orders: list[Order]) -> None:
+        """Put everything back where it was. No rule runs, so a corrected rule cannot rewrite the past."""
+        self.state = saved.state
+        for order in sorted(orders, key=lambda order: order.priority):
+            self._put_back(order)
+        self._set_alarm(self.state.opens_at)
+
+    def _put_back(self, order: Order) -> None:
+        if order.place is IN_BOOK:
+            self.book.side(order.side).add(order)
+        else:
+            self.stops.add(order)
 
     # Members' requests
 
@@ -392,8 +410,9 @@ class Market:
             state.trading = due
             self.floor.events.append(self.status())
 
-    def _set_alarm(self, at: Time) -> None:
-        self.floor.alarms.add((at, self.symbol))
+    def _set_alarm(self, at: Time | None) -> None:
+        if at is not None:
+            self.floor.alarms.add((at, self.symbol))
 
     @staticmethod
     def _rows(side: BookSide, count: int, lp_price: Price | None) -> list[Row]:

@@ -30,6 +30,12 @@ def start_of(day: date, zone: tzinfo) -> Time:
     return local_time(day, time(), zone)
 
 
+def next_occurrence(of_day: time, after: Time, zone: tzinfo) -> Time:
+    day = to_datetime(after, zone).date()
+    today = local_time(day, of_day, zone)
+    return today if today > after else local_time(day + timedelta(days=1), of_day, zone)
+
+
 class Phase(StrEnum):
     PRE_OPEN = "pre_open"
     CONTINUOUS = "continuous"

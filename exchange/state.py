@@ -1,12 +1,13 @@
 """What changes with trading, orders aside. Structs are stored by position: add fields at the end."""
 
 from enum import StrEnum
-from typing import Final
+from typing import Any, Final
 
 from msgspec import Struct
 
+from exchange.orders import Order
 from exchange.prices import Price
-from exchange.schedule import Time
+from exchange.schedule import Phase, Time
 
 
 class TradingState(StrEnum):
@@ -45,3 +46,18 @@ class Numbers(Struct, array_like=True, gc=False):
     order: int = 0
     priority: int = 0
     trade: int = 0
+
+
+class SavedMarket(Struct, array_like=True, gc=False):
+    symbol: str
+    state: MarketState
+    model: Any  # The market model's own struct, which comes back as plain lists.
+
+
+class SavedExchange(Struct, array_like=True, gc=False):
+    """All of the exchange, or all that a batch changed. It shares its parts with the live exchange."""
+
+    numbers: Numbers
+    phases: dict[str, Phase]
+    markets: list[SavedMarket]
+    orders: list[Order]

@@ -1,45 +1,93 @@
 """The markets, the gateway and the feed in step: one command at a time, and one commit for each batch."""
 
+from collections.abc import Callable
+
 import structlog
+from marketdata.history import History
 
 from exchange.commands import Command
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
-from exchange.schedule import SECOND, Time
+from exchange.schedule import SECOND, Time, next_occurrence
 from gateway.hub import Gateway
 from gateway.jobs import COMMIT, Job
 from marketdata.encoder import FeedEncoder
 from marketdata.publisher import Publisher
 from venuesim.clock import Clock, wall_time
+from venuesim.memory import release_memory
 from venuesim.settings import Settings
+from venuesim.store.facts import check_fit, facts_of
+from venuesim.store.folder import DataFolder
+from venuesim.store.model import Batch
+from venuesim.store.replay import Replay
 
 log = structlog.get_logger()
 
 
 class Engine:
-    def __init__(self, settings: Settings, publisher: Publisher) -> None:
+    def __init__(self, settings: Settings, publisher: Publisher, folder: DataFolder | None) -> None:
         self._settings = settings
         self._publisher = publisher
+        self._folder = folder
+        self.history = History(settings.recovery_rules().history_packets)
         self._start = settings.start_time()
         if self._start is None and settings.clock.mode != "wall":
             self._start = wall_time() // SECOND * SECOND
-        self._begin()
-        self.gateway = Gateway(settings.gateway_rules(), self.exchange)
-        self.feed.start(self.now)
+        stored_facts = None if folder is None else folder.facts()
+        if folder is None or stored_facts is None:
+            self._begin(None)
+            self.gateway = Gateway(settings.gateway_rules(), self.exchange)
+            self.feed.start(self.now)
+        else:
+            self._recover(folder, stored_facts)
 
-    def _begin(self) -> None:
+    def _begin(self, now: Time | None) -> None:
+        """Make empty markets, at the configured start or at the time where stored state left off."""
         settings = self._settings
-        speed = {"wall": 1, "manual": 0}.get(settings.clock.mode, float(settings.clock.speed or 1))
-        self.clock = Clock(self._start, speed)
-        self.now = self.clock.at(wall_time())
+        self.clock = Clock(self._start, 0 if settings.clock.mode == "manual" else settings.clock.speed)
+        if now is not None and not self.clock.is_wall:
+            self.clock.set(now)
+        self.now = self.clock.at(wall_time()) if now is None else now
         self.exchange = Exchange(settings.group_rules(), settings.listing(), settings.zone, self.now)
+        self._resets = {
+            session.comp_id: next_occurrence(session.daily_reset, self.now, settings.zone)
+            for session in settings.sessions
+            if session.daily_reset is not None
+        }
+        self._day = self.exchange.ledger.day
+        self._is_new_era = now is None  # The next commit cannot be told as a change to the last.
+        self._has_news = False
+        if now is None:
+            self.feed = FeedEncoder(self.exchange, settings.feed.service_id)
+
+    def _recover(self, folder: DataFolder, stored_facts: dict[str, str]) -> None:
+        settings = self._settings
+        replay = Replay(folder.batches(), self.history)
+        self._begin(replay.now)
+        facts = facts_of(settings, self.exchange)
+        check_fit(stored_facts, facts, folder.path)
+        self._is_new_era = facts != stored_facts
+        self.exchange.restore(replay.exchange)
+        self.gateway = Gateway(settings.gateway_rules(), self.exchange)
+        self.gateway.executions.last_id = replay.last_exec_id
+        for saved in replay.sessions:
+            self.gateway.sessions[saved.comp_id].restore(saved)
         self.feed = FeedEncoder(self.exchange, settings.feed.service_id)
+        self._publisher.resume_from(replay.feed.counters.packet)
+        self.feed.restore(replay.feed, self.now)
+        log.info("state restored", folder=str(folder.path), orders=len(replay.exchange.orders))
+
+    # What the pipeline calls
+
+    def deadline(self) -> Time:
+        deadline = self.exchange.deadline()
+        return min(deadline, *self._resets.values()) if self._resets else deadline
 
     def read_clock(self) -> Job | None:
         """Call before each job. Returns what must be done first, if a deadline has passed."""
         wall = wall_time()
         now = max(self.clock.at(wall), self.now)
-        if self.exchange.deadline() <= now:
+        if self.deadline() <= now:
             return self._run_until(now)
         self.now = now
         self.gateway.times.set(now, wall)
@@ -56,42 +104,92 @@ class Engine:
             refusal = Refusal(ErrorCode.INTERNAL, "the venue failed on this request: see its log")
             group = self.exchange.groups.get(command.group)
             events = [] if group is None else group.floor.events
+        self._has_news = True
         self.gateway.reporter.report(events)
         self.feed.encode(events, self.now)
         return refusal
 
     def commit(self, is_barrier: bool) -> None:
-        """Nothing is sent but from here. After a barrier the feed has left too, not just been queued."""
+        """Store the batch, and then send it. After a barrier the feed has left too, not just been queued."""
         changes = self.exchange.take_changes()
         packets = self.feed.flush(changes.markets, self.now, self.gateway.times.wall)
-        batch = self.gateway.seal()
-        self.gateway.release(batch)
+        sessions = self.gateway.seal()
         if packets:
-            self._publisher.publish(packets)
+            self.history.add(packets)
+        is_new_era = self._is_new_era or self._day != self.exchange.ledger.day
+        folder = self._folder
+        if folder is not None and is_new_era:
+            self._snapshot(folder)
+            folder.wait()
+        elif folder is not None and (self._has_news or sessions):
+            exchange, feed = self.exchange.save(changes), self.feed.save(everything=False)
+            folder.append(Batch(self.now, self.gateway.executions.last_id, exchange, feed, sessions, packets))
+        self._has_news = False
+        self.gateway.release(sessions)
+        self._publisher.publish(packets)
         if is_barrier:
             self._publisher.drain()
+        if is_new_era:
+            self._is_new_era, self._day = False, self.exchange.ledger.day
+            release_memory()
+        elif folder is not None and folder.wants_snapshot():
+            self._snapshot(folder)
+
+    # Jobs
+
+    def open(self) -> Job:
+        """After a restart every member has been disconnected, with what follows from that."""
+        for session in self.gateway.sessions.values():
+            yield from self.gateway.cancel_on_disconnect(session)
 
     def advance(self, duration: Time) -> Job:
         if self.clock.is_wall:
             raise Refusal(ErrorCode.UNSUPPORTED, 'the wall clock cannot be moved: set clock.mode to "manual"')
         yield from self._run_until(self.now + duration)
         self.clock.set(self.now)
+        self._has_news = True
 
     def reset(self) -> Job:
         yield from self.gateway.log_out_all("the venue is being reset")
         yield COMMIT
-        self._begin()
+        self._begin(None)
         self.gateway.begin(self.exchange)
         self.feed.start(self.now)
 
+    def refresh(self, deliver: Callable[[list[bytes]], None]) -> Job:
+        yield COMMIT
+        deliver(self.feed.refresh(self.now, wall_time()))
+
     def _run_until(self, end: Time) -> Job:
         """Fire every timer on the way, each at its own time."""
-        while (deadline := self.exchange.deadline()) <= end:
+        while (deadline := self.deadline()) <= end:
+            yield from self._reset_sessions(deadline)
             self._set_time(max(deadline, self.now))
             yield from self.exchange.due(deadline)
             yield COMMIT
         self._set_time(end)
 
+    def _reset_sessions(self, at: Time) -> Job:
+        """This commits on the way, so it runs just before the instant, whose other work is still to do."""
+        for comp_id in [comp_id for comp_id, due in self._resets.items() if due <= at]:
+            self._set_time(max(at - 1, self.now))
+            session = self.gateway.sessions[comp_id]
+            yield from self.gateway.restart_numbers(session)
+            assert session.member.daily_reset is not None
+            self._resets[comp_id] = next_occurrence(session.member.daily_reset, at, self.exchange.zone)
+
     def _set_time(self, now: Time) -> None:
         self.now = now
         self.gateway.times.set(now, wall_time())
+
+    def _snapshot(self, folder: DataFolder) -> None:
+        now, last_id = self.now, self.gateway.executions.last_id
+        state = Batch(now, last_id, self.exchange.save(), self.feed.save(everything=True), [], [])
+        parts = (part for session in self.gateway.sessions.values() for part in session.save())
+        history = [Batch(now, last_id, None, None, [part], []) for part in parts]
+        packets = self.history.packets()
+        history += [
+            Batch(now, last_id, None, None, [], packets[start : start + 100])
+            for start in range(0, len(packets), 100)
+        ]
+        folder.snapshot(facts_of(self._settings, self.exchange), state, history)

@@ -135,7 +135,7 @@ class Pipeline:
             done.set_result(None)
 
     def _set_timer(self) -> None:
-        due = self._engine.exchange.deadline()
+        due = self._engine.deadline()
         if self._timer_due is not None and self._timer_due <= due:
             return
         if self._timer is not None:

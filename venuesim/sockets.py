@@ -6,12 +6,14 @@ import socket
 
 from venuesim.errors import VenueError
 
+BACKLOG = 1024
+
 
 def listening_socket(host: str, port: int, section: str, prefix: str = "") -> socket.socket:
     """`prefix` is what the section puts before its keys `host` and `port`."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family, backlog=1024)
+        return socket.create_server((host, port), family=family, backlog=BACKLOG)
     except (OSError, TypeError) as error:
         code = getattr(error, "errno", None)
         is_port = code in (errno.EADDRINUSE, errno.EACCES)

@@ -1,6 +1,10 @@
 """A running venue: the engine, wired to its sockets and tasks."""
 
 import asyncio
+from contextlib import ExitStack
+from pathlib import Path
+
+from marketdata.recovery import RecoveryService
 
 from exchange.commands import Command
 from exchange.core import Exchange
@@ -12,35 +16,62 @@ from venuesim.engine import Engine
 from venuesim.errors import VenueError
 from venuesim.pipeline import Pipeline, job_of
 from venuesim.settings import Settings
-from venuesim.sockets import address_of, listening_socket
+from venuesim.sockets import BACKLOG, address_of, listening_socket
+from venuesim.store.folder import DataFolder
+from venuesim.tls import fix_context
 
 
 class Venue:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, data: Path | None = None) -> None:
         self.settings = settings
         self.addresses: dict[str, str] = {}
         self.failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._data = data
+        self._resources = ExitStack()
 
     async def start(self) -> None:
-        settings = self.settings
-        listener = listening_socket(settings.fix.host, settings.fix.port, "fix")
-        self._publisher = self._open_feed()
-        self._engine = Engine(settings, self._publisher)
-        self._pipeline = Pipeline(self._engine, self.failure)
-        self._publishing = asyncio.create_task(self._publisher.run(), name="publisher")
-        await self._pipeline.run(job_of())
-        acceptor = Acceptor(self._engine.gateway, self._pipeline.submit, wall_time)
-        self._server = await asyncio.get_running_loop().create_server(acceptor, sock=listener, backlog=1024)
-        group, port = self._publisher.address
-        self.addresses.update(fix=address_of(listener), feed=f"{group}:{port}")
+        with ExitStack() as resources:
+            await self._start(resources)
+            self._resources = resources.pop_all()
+
+    async def _start(self, resources: ExitStack) -> None:
+        settings, loop = self.settings, asyncio.get_running_loop()
+        tls = fix_context(settings.fix)
+        folder = None
+        if self._data is not None:
+            folder = DataFolder(self._data, settings.data.fsync == "always", settings.data.snapshot_bytes)
+            resources.callback(folder.close)
+        fix = listening_socket(settings.fix.host, settings.fix.port, "fix")
+        feed_tcp = listening_socket(settings.feed.tcp_host, settings.feed.tcp_port, "feed", "tcp_")
+        publisher = self._open_feed()
+        engine = self._engine = Engine(settings, publisher, folder)
+        pipeline = self._pipeline = Pipeline(engine, self.failure)
+        recovery = RecoveryService(
+            engine.history,
+            lambda deliver: pipeline.submit(engine.refresh(deliver)),
+            settings.recovery_rules(),
+        )
+        publisher.on_packets = recovery.forward
+        publishing = asyncio.create_task(publisher.run(), name="publisher")
+        for close in (recovery.close, publisher.close, publishing.cancel, pipeline.close):
+            resources.callback(close)
+        await pipeline.run(engine.open())
+        handshake = None if tls is None else settings.fix.logon_seconds
+        acceptor = Acceptor(engine.gateway, pipeline.submit, wall_time)
+        for server in (
+            await loop.create_server(
+                acceptor, sock=fix, backlog=BACKLOG, ssl=tls, ssl_handshake_timeout=handshake
+            ),
+            await loop.create_server(recovery, sock=feed_tcp, backlog=BACKLOG),
+        ):
+            resources.callback(server.close)
+        group, port = publisher.address
+        self.addresses.update(fix=address_of(fix), feed=f"{group}:{port}", feed_tcp=address_of(feed_tcp))
 
     async def stop(self) -> None:
-        self._server.close()
-        if not self.failure.done():
-            await self._pipeline.run(self._engine.gateway.log_out_all("the venue is shutting down"))
-        self._pipeline.close()
-        self._publishing.cancel()
-        self._publisher.close()
+        with self._resources:
+            if not self.failure.done():
+                await self._pipeline.run(self._engine.gateway.log_out_all("the venue is shutting down"))
 
     @property
     def exchange(self) -> Exchange:

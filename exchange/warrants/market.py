@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Final
 
-from msgspec import structs
+from msgspec import convert, structs
 
 from exchange.commands import BulkQuote, Cross, StartOneSide
 from exchange.events import (
@@ -23,7 +23,7 @@ from exchange.orders import BUY, DAY, IN_BOOK, LIMIT, SELL, AccountType, Order, 
 from exchange.prices import Price
 from exchange.pricing import auction_price
 from exchange.schedule import Time
-from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason
+from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, SavedMarket
 from exchange.warrants import checks
 from exchange.warrants.bounds import Bounds, bounds_of, confine, is_present
 from exchange.warrants.indicators import accrue, count_answer
@@ -68,6 +68,23 @@ class WarrantMarket(Market):
         tally = structs.replace(self.lp.tally)
         accrue(tally, self.lp, self.state.trading, now)
         return tally
+
+    # Restarts
+
+    def save(self) -> SavedMarket:
+        return SavedMarket(self.symbol, self.state, self.lp)
+
+    def restore(self, saved: SavedMarket, orders: list[Order]) -> None:
+        lp = self.lp = convert(saved.model, LpState)
+        super().restore(saved, orders + [quote for quote in (lp.bid, lp.ask) if quote is not None])
+        for due in (lp.rfe_deadline, lp.repeat_afq_at, lp.opening_afq_at):
+            self._set_alarm(due)
+
+    def _put_back(self, order: Order) -> None:
+        if order.place is Place.WAITING:
+            self.waiting[order.id] = order
+        else:
+            super()._put_back(order)
 
     # The LP's requests
 

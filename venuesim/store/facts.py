@@ -1,0 +1,54 @@
+"""What a venue file must go on saying for stored state to keep its meaning. It may add, but not change."""
+
+from pathlib import Path
+
+from exchange.core import Exchange
+from exchange.prices import TickTable
+from venuesim.errors import VenueError
+from venuesim.settings import Settings
+
+
+def facts_of(settings: Settings, exchange: Exchange) -> dict[str, str]:
+    """Stored folders hold these words, so they never change."""
+    facts = {
+        "venue.comp_id": settings.venue.comp_id,
+        "venue.timezone": settings.venue.timezone,
+        "clock.mode": settings.clock.mode,
+    }
+    for group in settings.groups:
+        facts[f"group {group.id}: model"] = group.model
+    for session in settings.sessions:
+        facts[f"session {session.comp_id}: firm"] = session.firm
+        facts[f"session {session.comp_id}: role"] = session.role
+    grids = {
+        ticks: _grid(ticks) for ticks in {market.instrument.ticks for market in exchange.markets.values()}
+    }
+    for symbol, market in exchange.markets.items():
+        instrument, name = market.instrument, f"instrument {symbol}"
+        facts[f"{name}: group"] = instrument.group
+        facts[f"{name}: tick"] = grids[instrument.ticks]
+        facts[f"{name}: decimals of tick and reference_price"] = str(instrument.ticks.scale)
+        facts[f"{name}: lot"] = str(instrument.lot)
+        facts[f"{name}: lp"] = instrument.lp or "none"
+        facts[f"{name}: index"] = str(instrument.index)
+    return facts
+
+
+def check_fit(stored: dict[str, str], given: dict[str, str], folder: Path) -> None:
+    missing = [key.partition(": ")[0] for key in stored if key not in given]
+    differences = [f"{name} is stored, but is no longer in the file" for name in dict.fromkeys(missing)]
+    differences += [
+        f"{key} was {value}, and is now {given[key]}"
+        for key, value in stored.items()
+        if given.get(key, value) != value
+    ]
+    if differences:
+        more = f" (and {len(differences) - 1} more)" if len(differences) > 1 else ""
+        raise VenueError(f"the venue file does not fit the data in {folder}: {differences[0]}{more}")
+
+
+def _grid(ticks: TickTable) -> str:
+    bands = zip(ticks.starts, ticks.ticks, strict=True)
+    return ", ".join(
+        ticks.text(tick) + (f" from {ticks.text(start)}" if start else "") for start, tick in bands
+    )

@@ -1,0 +1,213 @@
+"""The files of a data folder.
+
+`snapshot-N` is the whole venue as it stood when `journal-N` was begun. A snapshot appears whole or not at
+all, and older files go only once it is there, so a crash at any instant leaves a snapshot and every
+journal since.
+"""
+
+import os
+import re
+import sys
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from io import FileIO
+from pathlib import Path
+from typing import Final, TypeVar
+
+import structlog
+from msgspec import DecodeError, msgpack
+
+from venuesim.errors import VenueError
+from venuesim.store import records
+from venuesim.store.model import Batch, Preface
+
+T = TypeVar("T")
+
+_NAME: Final = re.compile(r"(snapshot|journal)-([0-9]{8})(\.part)?")
+_JOURNAL_PER_SNAPSHOT: Final = 3  # So writing snapshots costs a fixed share of the work, at any size.
+
+log = structlog.get_logger()
+
+
+class DataFolder:
+    def __init__(self, path: Path, fsync: bool, snapshot_bytes: int) -> None:
+        self.path = path
+        self._fsync = fsync
+        self._snapshot_bytes = snapshot_bytes
+        self._encode = msgpack.Encoder().encode
+        self._writer = ThreadPoolExecutor(1, "snapshot")
+        self._writing: Future[int] | None = None
+        self._journal: FileIO | None = None
+        self._journal_size = self._snapshot_size = 0
+        with self._naming_errors():
+            path.mkdir(parents=True, exist_ok=True)
+            self._lock = _lock(path)
+            self._number = max(self._numbers("journal"), default=0)
+
+    def facts(self) -> dict[str, str] | None:
+        """What the stored state needs of the venue file. None if nothing is stored."""
+        with self._naming_errors():
+            if not self._numbers("snapshot"):
+                if any(self._file("journal", number).stat().st_size for number in self._numbers("journal")):
+                    raise VenueError(f"{self.path}: there is a journal, but its snapshot is missing")
+                return None
+            path = self._file("snapshot", max(self._numbers("snapshot")))
+            for record in records.read(path, may_be_torn=False):
+                return _decode(path, record, Preface).facts
+            raise records.damaged(path, 0, "the file is empty")
+
+    def batches(self) -> Iterator[Batch]:
+        """All that is stored, in order. Once they have been read, the folder takes more."""
+        with self._naming_errors():
+            first = max(self._numbers("snapshot"))
+            yield from self._read_snapshot(self._file("snapshot", first))
+            for number in range(first, max(first, self._number) + 1):
+                path, end = self._file("journal", number), 0
+                if not path.exists():
+                    raise VenueError(f"{path}: the file is missing")
+                for record in records.read(path, may_be_torn=number == self._number):
+                    yield _decode(path, record, Batch)
+                    end = record.end
+                self._journal_size += end
+            if end < path.stat().st_size:
+                log.warning("dropped a torn record", file=str(path), offset=end)
+                os.truncate(path, end)
+            self._journal = FileIO(path, "a")
+
+    def append(self, batch: Batch) -> None:
+        """Store the batch, or raise VenueError."""
+        assert self._journal is not None
+        record = records.pack(self._encode(batch))
+        try:
+            written = self._journal.write(record)
+            while written < len(record):
+                written += self._journal.write(record[written:])
+            if self._fsync:
+                os.fsync(self._journal.fileno())
+        except OSError as error:
+            raise self._failure(error) from None
+        self._journal_size += written
+
+    def wants_snapshot(self) -> bool:
+        if self._writing is not None:
+            if not self._writing.done():
+                return False
+            self.wait()
+        return self._journal_size > max(self._snapshot_bytes, _JOURNAL_PER_SNAPSHOT * self._snapshot_size)
+
+    def snapshot(self, facts: dict[str, str], state: Batch, history: list[Batch]) -> None:
+        """Begin a new journal, and write the snapshot in the background.
+
+        `state` is live, so it is encoded at once. `history` must be made of parts that no longer change.
+        """
+        self.wait()
+        head = records.pack(self._encode(Preface(facts, 1 + len(history))))
+        payload = self._encode(state)
+        with self._naming_errors():
+            if self._journal is not None:
+                self._journal.close()
+            self._number += 1
+            self._journal, self._journal_size = FileIO(self._file("journal", self._number), "w"), 0
+            if self._fsync:
+                _sync_folder(self.path)
+        self._writing = self._writer.submit(self._write_snapshot, self._number, head, payload, history)
+
+    def wait(self) -> None:
+        """Return once the last snapshot is in place, or raise VenueError."""
+        writing, self._writing = self._writing, None
+        if writing is not None:
+            with self._naming_errors():
+                self._snapshot_size = writing.result()
+
+    def close(self) -> None:
+        self._writer.shutdown()
+        if self._journal is not None:
+            self._journal.close()
+        self._lock.close()
+
+    def _read_snapshot(self, path: Path) -> Iterator[Batch]:
+        left = 0
+        for record in records.read(path, may_be_torn=False):
+            if record.offset:
+                yield _decode(path, record, Batch)
+                left -= 1
+            else:
+                left = _decode(path, record, Preface).records
+            self._snapshot_size = record.end
+        if left:
+            raise records.damaged(path, self._snapshot_size, "the snapshot ends early")
+
+    def _write_snapshot(self, number: int, head: bytes, state: bytes, history: list[Batch]) -> int:
+        path = self._file("snapshot", number)
+        part = path.with_suffix(".part")
+        try:
+            with part.open("wb") as file:
+                file.write(head)
+                file.write(records.pack(state))
+                for batch in history:
+                    file.write(records.pack(msgpack.encode(batch)))
+                file.flush()
+                os.fsync(file.fileno())  # Whatever the setting: what it replaces is about to be deleted.
+                size = file.tell()
+            part.replace(path)
+        except OSError:
+            with suppress(OSError):
+                part.unlink()
+            raise
+        _sync_folder(self.path)
+        for old in list(self.path.iterdir()):
+            if (name := _NAME.fullmatch(old.name)) and int(name[2]) < number:
+                old.unlink()
+        return size
+
+    def _file(self, kind: str, number: int) -> Path:
+        return self.path / f"{kind}-{number:08d}"
+
+    def _numbers(self, kind: str) -> list[int]:
+        names = (_NAME.fullmatch(file.name) for file in self.path.iterdir())
+        return [int(name[2]) for name in names if name and name[1] == kind and not name[3]]
+
+    @contextmanager
+    def _naming_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise self._failure(error) from None
+
+    def _failure(self, error: OSError) -> VenueError:
+        return VenueError(f"cannot use the data folder {self.path}: {error.strerror or error}")
+
+
+def _decode(path: Path, record: records.Record, kind: type[T]) -> T:
+    try:
+        return msgpack.decode(record.payload, type=kind)
+    except (DecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise records.damaged(path, record.offset, str(error)) from None
+
+
+def _lock(folder: Path) -> FileIO:
+    """The system releases the lock when the process ends, however it ends."""
+    file = FileIO(folder / "lock", "a")
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        file.close()
+        raise VenueError(f"the data folder {folder} is in use by another venuesim process") from None
+    return file
+
+
+def _sync_folder(folder: Path) -> None:
+    if sys.platform != "win32":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,35 @@
+"""Folds stored batches into the state that they left."""
+
+from collections.abc import Iterable
+
+from marketdata.history import History
+
+from exchange.orders import Order
+from exchange.schedule import Time
+from exchange.state import Numbers, SavedExchange, SavedMarket
+from gateway.state import SavedSession
+from marketdata.state import Counters, FeedState
+from venuesim.store.model import Batch
+
+
+class Replay:
+    def __init__(self, batches: Iterable[Batch], history: History) -> None:
+        self.now: Time = 0
+        self.last_exec_id = 0
+        self.sessions: list[SavedSession] = []
+        self.exchange = SavedExchange(Numbers(), {}, [], [])
+        self.feed = FeedState(Counters(), {})
+        orders: dict[int, Order] = {}
+        markets: dict[str, SavedMarket] = {}
+        for batch in batches:
+            self.now, self.last_exec_id = batch.now, batch.last_exec_id
+            self.sessions += batch.sessions
+            history.add(batch.packets)
+            if batch.exchange is not None:
+                self.exchange = batch.exchange
+                orders.update((order.id, order) for order in batch.exchange.orders)
+                markets.update((market.symbol, market) for market in batch.exchange.markets)
+            if batch.feed is not None:
+                self.feed.counters = batch.feed.counters
+                self.feed.statistics.update(batch.feed.statistics)
+        self.exchange.orders, self.exchange.markets = list(orders.values()), list(markets.values())
