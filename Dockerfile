@@ -11,6 +11,6 @@ COPY config /etc/venuesim
 ENV PATH=/opt/venuesim/bin:$PATH
 USER venuesim
 WORKDIR /home/venuesim
-EXPOSE 9878 8080
+EXPOSE 9878 8080 31002
 ENTRYPOINT ["venuesim"]
 CMD ["run", "/etc/venuesim/container.toml"]

@@ -7,6 +7,7 @@ import signal
 import socket
 from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
+from math import ceil
 from pathlib import Path
 from typing import Final
 
@@ -14,6 +15,8 @@ import structlog
 import uvicorn
 
 from venuesim.api import create_app
+from venuesim.api.access import Access
+from venuesim.api.connections import MAX_HEAD_BYTES, bounded_protocol
 from venuesim.errors import VenueError
 from venuesim.settings import Settings
 from venuesim.sockets import address_of, listening_socket
@@ -42,7 +45,10 @@ async def _serve(settings: Settings, ready_file: Path | None, data: Path | None)
         venue = Venue(settings, data)
         await venue.start()
         stack.push_async_callback(venue.stop)
-        api = await stack.enter_async_context(_control_api(venue, listener))
+        access = Access.of(settings.http, listener.getsockname()[0])
+        api = await stack.enter_async_context(_control_api(venue, access, listener))
+        if access.is_token_made:  # Before the ready file, so that whoever waits for that finds this too.
+            print(_token_notice(access), flush=True)
         addresses = {**venue.addresses, "http": address_of(listener)}
         if ready_file is not None:
             stack.enter_context(_announced(ready_file, addresses))
@@ -79,9 +85,14 @@ class _HttpServer(uvicorn.Server):
 
 
 @asynccontextmanager
-async def _control_api(venue: Venue, listener: socket.socket) -> AsyncIterator[asyncio.Task[None]]:
+async def _control_api(
+    venue: Venue, access: Access, listener: socket.socket
+) -> AsyncIterator[asyncio.Task[None]]:
     config = uvicorn.Config(
-        create_app(venue),
+        create_app(venue, access),
+        http=bounded_protocol(venue.settings.http),
+        h11_max_incomplete_event_size=MAX_HEAD_BYTES,
+        timeout_keep_alive=ceil(venue.settings.http.idle_seconds),
         log_config=None,
         access_log=False,
         lifespan="off",
@@ -116,6 +127,13 @@ def _announced(path: Path, addresses: Mapping[str, str]) -> Iterator[None]:
     finally:
         with suppress(OSError):
             path.unlink()
+
+
+def _token_notice(access: Access) -> str:
+    return (
+        "The control API listens beyond loopback and http.token is not set. Until the venue stops, send:\n"
+        f"  Authorization: Bearer {access.token}"
+    )
 
 
 def _welcome(settings: Settings, addresses: Mapping[str, str]) -> str:

@@ -5,27 +5,44 @@ Every handler and dependency is `async def`, so that it runs on the venue's own 
 
 import asyncio
 from importlib.metadata import version
+from typing import Any
 
 from fastapi import FastAPI, Request
 from fastapi.responses import JSONResponse
 
 from exchange.errors import Refusal
 from venuesim.api import clock, groups, indicators, instruments, operations
+from venuesim.api.access import Access, Guard
 from venuesim.api.requests import Problem
 from venuesim.venue import Venue
 
 
-def create_app(venue: Venue) -> FastAPI:
-    app = FastAPI(
+class _ControlApi(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """FastAPI cannot see the token, which middleware checks. Not every venue asks for one."""
+        document = super().openapi()
+        document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        document["security"] = [{"token": []}, {}]
+        return document
+
+
+def create_app(venue: Venue, access: Access) -> FastAPI:
+    app = _ControlApi(
         title="venuesim control API",
         version=version("venuesim"),
         description="A POST returns once its FIX messages and feed packets are in their sockets' buffers.",
         docs_url=None,  # Both pages would load their scripts from other hosts.
         redoc_url=None,
-        responses={"4XX": {"model": Problem, "description": "Not found (404), refused (409) or bad (422)"}},
+        responses={
+            "4XX": {
+                "model": Problem,
+                "description": "Not allowed (401, 403), not found (404), refused (409) or bad (422)",
+            }
+        },
         exception_handlers={Refusal: _refused},
         generate_unique_id_function=lambda route: route.name,
     )
+    app.add_middleware(Guard, access=access)
     app.state.venue = venue
     app.state.advancing = asyncio.Lock()
     # A symbol may hold a slash, so an instrument's indicators must be matched before the instrument.

@@ -5,12 +5,12 @@ from dataclasses import fields
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
-from marketdata.rules import RecoveryRules
 from pydantic import Field, model_validator
 
 from exchange.listing import GroupRules, Instrument
 from exchange.schedule import Time, to_time
 from gateway.members import GatewayRules
+from marketdata.rules import RecoveryRules
 from venuesim.settings.errors import Fault, quoted, unknown
 from venuesim.settings.fields import Section
 from venuesim.settings.groups import AnyGroup, CalendarEntry

@@ -5,17 +5,17 @@ from ipaddress import IPv4Address
 from typing import Annotated, Final, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from marketdata.rules import RecoveryRules
 from pydantic import Field, field_validator, model_validator
 
 from gateway.members import GatewayRules
+from marketdata.rules import RecoveryRules
 from venuesim.settings.errors import Fault, quoted, unknown
 from venuesim.settings.fields import (
     NOT_A_NUMBER,
     CompId,
     File,
     Host,
-    Passphrase,
+    Password,
     Port,
     Real,
     Section,
@@ -67,7 +67,7 @@ class FixSection(Section):
     port: Port = 9878
     tls_certificate: File | None = None
     tls_key: File | None = None
-    tls_key_password: Passphrase | None = None
+    tls_key_password: Password | None = None
     log_messages: bool = GatewayRules.log_messages
     max_message_bytes: Annotated[Whole, Field(ge=256, le=2**24)] = GatewayRules.max_message_bytes
     logon_seconds: Annotated[Real, Field(gt=0, le=3_600)] = GatewayRules.logon_seconds
