@@ -227,3 +227,13 @@ def test_openapi_describes_bodies_and_results_and_no_page_loads_from_elsewhere(v
         for operation in operations.values():
             assert "#/components/schemas/" in str(operation["responses"]["200"])
     assert [http.get(page).status_code for page in ("/docs", "/redoc")] == [404, 404]
+
+
+def test_the_clock_stops_at_the_end_of_2999(open_venue):
+    venue = open_venue(SANDBOX + MANUAL_CLOCK.replace("2026-03-02T08:00:00", "2999-12-31T23:59:58"))
+    venue.advance(1)
+
+    refused = venue.process.http.post("/api/clock/advance", json={"seconds": 1})
+
+    assert (refused.status_code, "2999" in refused.json()["detail"]) == (409, True)
+    assert venue.get("/api/clock")["now"] == "2999-12-31T23:59:59+01:00"

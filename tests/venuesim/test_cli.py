@@ -1,10 +1,13 @@
 import json
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 import pytest
 
+from tests.support.process import FREE_PORTS, VenueProcess
 from venuesim.settings import sandbox_path
+from venuewire.fix.dictionary import markdown
 
 
 def python(*arguments):
@@ -44,3 +47,41 @@ def test_the_command_line_starts_without_the_heavy_libraries():
     result = python("-c", "import sys, venuesim.cli; print(*sys.modules)")
 
     assert {"typer", "fastapi", "pydantic", "uvicorn"} & set(result.stdout.split()) == {"typer"}
+
+
+def test_check_masks_secrets(tmp_path):
+    path = tmp_path / "venue.toml"
+    path.write_text(f'{sandbox_path().read_text()}password = "sesame"\n[http]\ntoken = "sesame"')
+
+    result = python("-m", "venuesim", "check", path)
+
+    resolved = json.loads(result.stdout)
+    assert resolved["http"]["token"] == resolved["sessions"][-1]["password"] == "**********"
+    assert "sesame" not in result.stdout + result.stderr
+
+
+def test_check_looks_for_tls_files_beside_the_venue_file(tmp_path):
+    path = tmp_path / "venue.toml"
+    path.write_text(f'{sandbox_path().read_text()}[fix]\ntls_certificate = "a.pem"\ntls_key = "a.key"')
+
+    result = python("-m", "venuesim", "check", path)
+
+    cause = f"cannot read {tmp_path / 'a.pem'}: No such file or directory"
+    assert (result.returncode, result.stderr) == (2, f"{path}: fix.tls_certificate: {cause}\n")
+
+
+def test_dictionary_prints_xml_or_markdown():
+    root = ElementTree.fromstring(python("-m", "venuesim", "dictionary").stdout)
+
+    assert (root.tag, root.get("major"), root.get("minor")) == ("fix", "4", "2")
+    assert python("-m", "venuesim", "dictionary", "--markdown").stdout.strip() == markdown().strip()
+
+
+def test_a_second_venue_on_a_data_folder_is_one_line_and_status_1(tmp_path):
+    data = tmp_path / "data"
+    with VenueProcess(tmp_path, sandbox_path().read_text() + FREE_PORTS, "--data", data) as first:
+        result = python("-m", "venuesim", "run", tmp_path / "venue.toml", "--data", data)
+
+        assert first.ready["feed_tcp"] in first.log.partition("Feed by TCP")[2].partition("\n")[0]
+    assert (result.returncode, result.stdout, result.stderr.count("\n")) == (1, "", 1)
+    assert str(data) in result.stderr

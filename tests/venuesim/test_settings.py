@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from exchange.schedule import Calendar, Phase, Schedule, to_time
 from exchange.warrants.rules import WarrantRules
-from gateway.members import GatewayRules, Member, Role
+from gateway.members import GatewayRules, Member, Role, ThrottleRules
+from marketdata.rules import RecoveryRules
 from venuesim.settings import SettingsError, load, sandbox_path
 
 GROUP = {"id": '"W1"', "model": '"warrants"'}
@@ -280,3 +281,96 @@ def test_any_value_under_any_key_loads_or_is_refused_in_one_line(tmp_path_factor
         assert outcome.isprintable() and len(outcome) < len(str(path)) + 250
     else:
         assert len(outcome.listing()) == len(outcome.group_rules()) == 2
+
+
+def test_a_session_has_its_member_services(read):
+    services = {
+        "comp_id": '"B"',
+        "password": '"sésame"',
+        "cancel_on_disconnect": "true",
+        "dialect": '"plain"',
+        "daily_reset": "22:00:00",
+        "throttle": '{ rate = 100, burst = 5, mode = "reject" }',
+    }
+    copy = {"comp_id": '"C"', "firm": '"B"', "role": '"drop_copy"'}
+
+    members = read(venue(entry("sessions", services) + entry("sessions", copy))).gateway_rules().members
+
+    assert members[1:] == (
+        Member(
+            comp_id="B",
+            firm="B",
+            password="sésame",
+            cancel_on_disconnect=True,
+            is_plain=True,
+            daily_reset=time(22),
+            throttle=ThrottleRules(rate=100, burst=5, rejects=True),
+        ),
+        Member(comp_id="C", firm="B", role=Role.DROP_COPY),
+    )
+
+
+@pytest.mark.parametrize(("rate", "burst"), [(100, 100), (0.1, 1)])
+def test_a_throttle_queues_with_one_seconds_burst_by_default(read, rate, burst):
+    (member,) = read(venue(session={"throttle": f"{{ rate = {rate} }}"})).gateway_rules().members
+
+    assert member.throttle == ThrottleRules(rate=rate, burst=burst, rejects=False)
+
+
+def test_the_feed_section_gives_the_recovery_rules(read):
+    rules = read(venue("[feed]\nservice_id = 7\nhistory_packets = 9")).recovery_rules()
+
+    assert rules == RecoveryRules(service_id=7, history_packets=9)
+
+
+@pytest.mark.parametrize(
+    ("text", "problem"),
+    [
+        (venue(session={"dialect": '"plain"'}), "an lp session cannot be plain"),
+        (venue(entry("sessions", {"comp_id": '"C"', "role": '"drop_copy"'})), "there is nothing to copy"),
+        (venue(session={"throttle": "{ rate = 0 }"}), "throttle.rate"),
+        (venue(session={"throttle": "{ rate = 1, burst = 0 }"}), "throttle.burst"),
+        (venue("[data]\nsnapshot_bytes = 1023"), "data.snapshot_bytes"),
+        (venue('[data]\nfsync = "sometimes"'), "data.fsync"),
+        (venue('[fix]\ntls_certificate = "a.pem"'), "fix.tls_key: is required"),
+        (venue('[fix]\ntls_key = "a.key"'), "fix.tls_certificate: is required"),
+        (venue('[http]\nallowed_hosts = ["venue:8080"]'), "with no scheme, port or wildcard"),
+        (venue('[http]\ntoken = ""'), "http.token"),
+    ],
+)
+def test_a_service_that_cannot_work_is_refused(refusal, text, problem):
+    assert problem in refusal(text)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "KEY = 987654",
+        'KEY = ["987654"]',
+        'KEY = { a = "987654" }',
+        'KEY = "987654\\u0001"',
+        'KEY = "987654',
+        "KEY = x987654",
+        'KEY "987654"',
+        'KEYs = "987654"',
+        'KEY = "987654"\nKEY = "987654"',
+        f'KEY = "{"987654" * 100}"',
+    ],
+)
+@pytest.mark.parametrize(
+    ("table", "key"), [("", "password"), ("[http]", "token"), ("[fix]", "tls_key_password")]
+)
+def test_an_error_in_a_secret_does_not_quote_it(refusal, table, key, line):
+    assert "987654" not in refusal(venue(f"{table}\n{line.replace('KEY', key)}"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        venue('[[http]]\ntoken = "987654"'),
+        venue('[http.port]\ntoken = "987654"'),
+        '[sessions]\npassword = "987654"\n' + entry("groups", GROUP) + entry("instruments", INSTRUMENT),
+    ],
+)
+def test_an_error_in_a_table_does_not_quote_the_secrets_in_it(refusal, text):
+    assert "987654" not in refusal(text)
