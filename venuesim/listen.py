@@ -2,34 +2,39 @@
 
 import json
 import os
-import socket
 import sys
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated, Final, NoReturn
 
 import typer
 
-from venuewire.feed import (
-    MAX_DATAGRAM,
-    FeedDecoder,
-    GapDetector,
-    MalformedPacket,
-    Message,
-    join,
-    layouts,
-    to_json,
-)
+from venuewire.feed import Message, Packet, follow, join, layouts, subscribe, to_json
+from venuewire.feed.client import Address
 from venuewire.feed.text import describe
+
+_GROUP: Final = "239.195.1.1"
+_PORT: Final = 31001
+_INTERFACE: Final = "127.0.0.1"
+_RECOVERY: Final = "127.0.0.1:31002"
 
 
 def listen(
-    group: Annotated[str, typer.Option(help="The feed's multicast group.")] = "239.195.1.1",
-    port: Annotated[int, typer.Option(help="The feed's UDP port.")] = 31001,
-    interface: Annotated[str, typer.Option(help="The address of the interface to join on.")] = "127.0.0.1",
+    group: Annotated[str, typer.Option(help="The feed's multicast group.")] = _GROUP,
+    port: Annotated[int, typer.Option(help="The feed's UDP port.")] = _PORT,
+    interface: Annotated[str, typer.Option(help="The address of the interface to join on.")] = _INTERFACE,
+    recovery: Annotated[
+        str | None,
+        typer.Option(
+            metavar="HOST:PORT", help=f"Where to get missed packets. For the sandbox's feed, {_RECOVERY}."
+        ),
+    ] = None,
+    tcp: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Subscribe over TCP instead of multicast.")
+    ] = None,
     ready_file: Annotated[
-        Path | None, typer.Option(help="Take the group and port from a venue's ready file.")
+        Path | None, typer.Option(help="Take the group and ports from a venue's ready file.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
     heartbeats: Annotated[
@@ -38,45 +43,66 @@ def listen(
     count: Annotated[int | None, typer.Option(min=1, help="Stop after this many messages.")] = None,
 ) -> None:
     """Print the decoded market data feed."""
-    if ready_file is not None:
-        group, port = _feed_address(ready_file)
+    if tcp is not None:
+        packets = _over_tcp(_address(tcp, "--tcp"))
+    else:
+        source = None if recovery is None else _address(recovery, "--recovery")
+        if ready_file is not None:
+            (group, port), advertised = _feed_addresses(ready_file)
+            source = source or advertised
+        elif source is None and (group, port, interface) == (_GROUP, _PORT, _INTERFACE):
+            source = _address(_RECOVERY, "--recovery")  # With another feed, it would be another venue's.
+        packets = _over_multicast(group, port, interface, source)
+    render = to_json if as_json else describe
+    try:
+        for message in islice(_messages(packets, heartbeats), count):
+            print(render(message), flush=True)
+    except KeyboardInterrupt:
+        pass
+    except BrokenPipeError:
+        # Python flushes once more as it exits, and would complain of the closed pipe.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _over_multicast(group: str, port: int, interface: str, recovery: Address | None) -> Iterator[Packet]:
     try:
         receiver = join(group, port, interface)
     except (OSError, ValueError) as error:
         _fail(f"cannot join {group}:{port} on interface {interface}: {error}")
-    render = to_json if as_json else describe
     with receiver:
-        try:
-            _notify(f"listening to {group}:{port} on {interface}")
-            for message in islice(_messages(receiver, heartbeats), count):
-                print(render(message), flush=True)
-        except KeyboardInterrupt:
-            pass
-        except BrokenPipeError:
-            # Python flushes once more as it exits, and would complain of the closed pipe.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        remark = "" if recovery else ", without recovery: see --recovery"
+        _notify(f"listening to {group}:{port} on {interface}{remark}")
+        yield from follow(receiver, recovery, _notify)
 
 
-def _messages(receiver: socket.socket, heartbeats: bool) -> Iterator[Message]:
-    decoder, gaps = FeedDecoder(), GapDetector()
-    while True:
-        try:
-            packet = decoder.decode(receiver.recv(MAX_DATAGRAM))
-        except MalformedPacket as error:
-            _notify(f"skipped a malformed packet: {error}")
-            continue
-        if missed := gaps.missed(packet):
-            _notify(f"gap: missed packets {missed[0]} to {missed[-1]}")
-        if heartbeats and packet.type != layouts.MARKET_DATA.type:
-            yield {"PacketSeqNum": packet.number, "PacketType": packet.type, **packet.body}
-        for message in packet.messages:
-            yield {"PacketSeqNum": packet.number, **message}
-
-
-def _feed_address(ready_file: Path) -> tuple[str, int]:
+def _over_tcp(address: Address) -> Iterator[Packet]:
     try:
-        group, _, port = json.loads(ready_file.read_bytes())["feed"].rpartition(":")
-        return group, int(port)
+        yield from subscribe(address, _notify)
+    except OSError as error:
+        _fail(f"cannot subscribe to {address[0]}:{address[1]}: {error.strerror or error}")
+
+
+def _messages(packets: Iterator[Packet], heartbeats: bool) -> Iterator[Message]:
+    for packet in packets:
+        head = {"PacketSeqNum": packet.number, "DeliveryFlag": packet.delivery_flag}
+        if heartbeats and packet.type != layouts.MARKET_DATA.type:
+            yield {**head, "PacketType": packet.type, **packet.body}
+        for message in packet.messages:
+            yield {**head, **message}
+
+
+def _address(text: str, origin: str) -> Address:
+    host, _, port = text.rpartition(":")
+    if not (host and port.isdecimal() and 0 < int(port) <= 0xFFFF):
+        _fail(f"{origin}: expected HOST:PORT, with a port between 1 and 65535, not {text!r}")
+    return host.strip("[]"), int(port)
+
+
+def _feed_addresses(ready_file: Path) -> tuple[Address, Address | None]:
+    try:
+        ready = json.loads(ready_file.read_bytes())
+        feed, tcp = _address(ready["feed"], f"{ready_file}: feed"), ready.get("feed_tcp")
+        return feed, None if tcp is None else _address(tcp, f"{ready_file}: feed_tcp")
     except OSError as error:
         _fail(f"cannot read {ready_file}: {error.strerror}")
     except (ValueError, LookupError, TypeError, AttributeError):

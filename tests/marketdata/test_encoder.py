@@ -1,12 +1,14 @@
 """The encoder, driven by a real exchange and read back through the decoder."""
 
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from decimal import Decimal as D
 from zoneinfo import ZoneInfo
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec import msgpack
 
 from exchange.commands import BulkQuote, ChangePhase, Cross, Halt, NewOrder, QuoteEntry, Resume, StartOneSide
 from exchange.core import Exchange
@@ -17,6 +19,7 @@ from exchange.prices import TickTable
 from exchange.schedule import MINUTE, Phase, to_time
 from exchange.warrants.rules import WarrantRules
 from marketdata.encoder import FeedEncoder
+from marketdata.state import FeedState
 from venuewire.feed import FeedBook, FeedDecoder, Level
 
 PARIS = ZoneInfo("Europe/Paris")
@@ -59,6 +62,16 @@ class Feed:
             self.book.apply(packet)
         return [message for packet in self.packets for message in packet.messages]
 
+    def refreshed(self):
+        decoder, book = FeedDecoder(), FeedBook()
+        for data in self.encoder.refresh(self.now, WALL):
+            book.apply(decoder.decode(data))
+        return book
+
+    def restart(self, state):
+        self.encoder = FeedEncoder(self.exchange, 7)
+        self.encoder.restore(msgpack.decode(msgpack.encode(state), type=FeedState), self.now)
+
     def batch(self, *commands):
         self.execute(*commands)
         return self.flush()
@@ -80,6 +93,10 @@ def quote(bid="0.09", ask="0.12", size=100, symbols=("W1",), ask_size=None):
 def order(side, quantity, price, **terms):
     kind = OrderType.LIMIT if price else OrderType.MARKET
     return NewOrder("G", "W1", "b", "B", "c", side, kind, quantity, price and D(price), **terms)
+
+
+def public(view):
+    return view.bids, view.asks, view.indicative, replace(view, quotes={})
 
 
 def types(messages):
@@ -253,6 +270,56 @@ def test_midnight_closes_the_old_day_and_restarts_the_numbers():
     ]
 
 
+def test_a_refresh_restates_everything_and_uses_up_no_number():
+    feed = Feed()
+    feed.batch(quote(), order(BUY, 3, "0.12"), ChangePhase("G", Phase.PRE_OPEN))
+    *_, last = feed.batch(order(BUY, 5, "0.12"))
+
+    [packet] = map(feed.decoder.decode, feed.encoder.refresh(feed.now, WALL))
+
+    assert (packet.number, packet.delivery_flag) == (4, 1)
+    assert types(packet.messages) == [580, 550, 553, 551, 516, 505, 240, 140, 140, 530, 140, 581]
+    assert packet.messages[0]["LastSeqNum"] == packet.messages[-1]["LastSeqNum"] == 4
+    assert feed.batch(order(BUY, 1, "0.01"))[0]["SourceSeqNum"] == last["SourceSeqNum"] + 1
+    assert feed.packets[0].number == 5
+
+
+def test_only_statistics_that_changed_are_saved():
+    feed = Feed(count=2)
+    assert list(feed.encoder.save(everything=False).statistics) == ["W1", "W2"]
+    feed.batch(quote(), order(BUY, 3, "0.12"))
+
+    assert [list(feed.encoder.save(everything).statistics) for everything in (False, False, True)] == [
+        ["W1"],
+        [],
+        ["W1", "W2"],
+    ]
+
+
+def test_a_restored_encoder_goes_on_as_if_it_had_never_stopped():
+    steady, restarted = feeds = Feed(), Feed()
+    for feed in feeds:
+        feed.batch(quote(), order(BUY, 3, "0.12"), order(BUY, 1, "0.05"))
+    restarted.restart(restarted.encoder.save(everything=True))
+
+    assert restarted.flush() == []
+    assert public(restarted.refreshed()["W1"]) == public(steady.book["W1"])
+    for feed in feeds:
+        feed.batch(order(SELL, 2, "0.09"))
+    assert restarted.raw == steady.raw
+
+
+def test_an_instrument_that_the_saved_state_lacks_is_announced():
+    feed = Feed(count=2)
+    state = feed.encoder.save(everything=True)
+    del state.statistics["W2"]
+
+    feed.restart(state)
+
+    assert [(m["MsgType"], m["Symbol"]) for m in feed.flush()] == [(553, "W2"), (505, "W2")]
+    assert list(feed.encoder.save(everything=False).statistics) == ["W2"]
+
+
 PRICES = st.integers(1, 30).map(lambda cents: D(cents) / 100)
 SIDES = st.sampled_from([BUY, SELL])
 STEPS = st.one_of(
@@ -298,3 +365,5 @@ def test_the_book_rebuilt_from_the_feed_is_the_displayed_book(rfe, deep, batches
         assert view.indicative == (auction and (D(auction.price) / 1000, auction.quantity))
         assert view.halt_reason == {None: "", "no LP": "R", "manual": "M"}[market.state.reason]
         assert view.period_side == ("V" if market.lp.one_side else "")
+        late = feed.refreshed()
+        assert (late.phases, public(late["W1"])) == (feed.book.phases, public(view))

@@ -91,11 +91,14 @@ async def test_the_task_outlasts_a_full_buffer_and_then_repeats_the_last_number(
 def test_the_queue_is_bounded_and_drain_empties_it(publisher, receiver, monkeypatch):
     monkeypatch.setattr(publisher_module, "MAX_QUEUED", 3)
     publisher._socket = FullSocket(publisher._socket, 4)
+    forwarded = []
+    publisher.on_packets = forwarded.extend
 
     send(publisher, *(data(number) for number in range(1, 6)))
 
     assert [number_of(receiver.recv(MAX_DATAGRAM)) for _ in range(3)] == [3, 4, 5]
     assert publisher.lost == 2
+    assert list(map(number_of, forwarded)) == [1, 2, 3, 4, 5]
 
 
 def test_a_bad_interface_is_refused():
@@ -136,6 +139,8 @@ def test_listen_stops_quietly_on_an_interrupt_and_on_a_closed_pipe(publisher, li
     [
         (["--group", "127.0.0.1"], "not a multicast address"),
         (["--port", "70000"], "not between 1 and 65535"),
+        (["--tcp", "nonsense"], "--tcp: expected HOST:PORT"),
+        (["--recovery", "127.0.0.1:70000"], "--recovery: expected HOST:PORT"),
         (["--ready-file", "missing.json"], "cannot read missing.json"),
         (["--ready-file", __file__], "is not a ready file"),
     ],

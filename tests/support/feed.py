@@ -8,6 +8,7 @@ from types import SimpleNamespace
 SEQUENCE_RESET, HEARTBEAT, MARKET_DATA = 1, 2, 501
 QUOTE, TRADE, AUCTION_SUMMARY, STATE, GROUP_STATE, INDICATIVE, COLLARS = 140, 240, 245, 505, 516, 530, 537
 REFERENCE_START, REFERENCE_END, REFERENCE = 550, 551, 553
+REFRESH_START, REFRESH_END = 580, 581
 MARKET_PRICE = 0xFFFFFFFE
 TIMEOUT_SECONDS = 10
 
@@ -30,6 +31,8 @@ _LAYOUTS = {
     COLLARS: (32, "index:4:I high:16:@30 low:20:@31"),
     REFERENCE_START: (8, "indicator:4:c"),
     REFERENCE_END: (8, "indicator:4:c"),
+    REFRESH_START: (8, "last:4:I"),
+    REFRESH_END: (8, "last:4:I"),
     REFERENCE: (
         456,
         "index:4:I price:16:@404 tick:28:@411 group:72:3s category:75:c symbol:76:12s lot:368:Q",
@@ -65,6 +68,46 @@ def decode(data):
             offset += size + 2
         assert (offset, len(messages)) == (length, count), "the messages do not fill their packet"
     return SimpleNamespace(type=kind, seq=seq, delivery=delivery, messages=messages, raw=data)
+
+
+def request(kind, *span, seq=1, service=1):
+    """A packet 20 (with its first and last numbers), 22 or 30."""
+    body = struct.pack(f">{len(span)}I", *span) + b"TESTER".ljust(20)
+    return struct.pack(">HHIIHBB", 16 + len(body), kind, seq, 0, service, 0, 0) + body
+
+
+def verdict(data):
+    """A response's PacketType, SourceSeqNum, Status and RejectReason."""
+    length, kind, seq, status, reason = struct.unpack(">HH12xI20xcB2x", data)
+    assert length == 44
+    return kind, seq, status.decode(), reason
+
+
+class RecoveryClient:
+    """A connection to the feed's TCP port."""
+
+    def __init__(self, address):
+        self.socket = socket.create_connection(address, TIMEOUT_SECONDS)
+        self.send = self.socket.sendall
+        self._stream = self.socket.makefile("rb")
+
+    def read(self):
+        """The next packet's bytes, or none at the end of the stream."""
+        head = self._stream.read(2)
+        return head and head + self._stream.read(int.from_bytes(head) - 2)
+
+    def refresh(self):
+        packets = [decode(self.read())]
+        while packets[-1].messages[-1].type != REFRESH_END:
+            packets.append(decode(self.read()))
+        return packets
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._stream.close()
+        self.socket.close()
 
 
 class FeedReader:

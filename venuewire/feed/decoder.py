@@ -39,27 +39,31 @@ class FeedDecoder:
         self.symbols: dict[int, str] = {}  # By SymbolIndex.
 
     def decode(self, data: bytes) -> Packet:
-        """Read one whole packet. Messages of unknown types are skipped."""
-        if len(data) < HEADER.size:
-            raise MalformedPacket(f"{len(data)} bytes are too few for the header of {HEADER.size}")
-        length, kind, number, send_time, service_id, flag, count = HEADER.struct.unpack_from(data)
-        if length != len(data):
-            raise MalformedPacket(f"PacketLength is {length}, but the packet has {len(data)} bytes")
-        layout = layouts.PACKETS.get(kind)
-        if layout is None:
-            raise MalformedPacket(f"PacketType {kind} is unknown")
-        if layout is not layouts.MARKET_DATA:
-            return Packet(kind, number, send_time, service_id, flag, _read(layout, data[HEADER.size :]), [])
-        messages = _read_messages(data, count)
-        for message in messages:
-            self._name(message)
-        return Packet(kind, number, send_time, service_id, flag, {}, messages)
+        return self.name(parse(data))
 
-    def _name(self, message: Message) -> None:
-        if message["MsgType"] == layouts.REFERENCE_DATA.type:
-            self.symbols[message["SymbolIndex"]] = message["InstrumentCode"]
-        if message.get("SymbolIndex") in self.symbols:
-            message["Symbol"] = self.symbols[message["SymbolIndex"]]
+    def name(self, packet: Packet) -> Packet:
+        """Add "Symbol" to the packet's messages. Packets must be given in order."""
+        for message in packet.messages:
+            if message["MsgType"] == layouts.REFERENCE_DATA.type:
+                self.symbols[message["SymbolIndex"]] = message["InstrumentCode"]
+            if message.get("SymbolIndex") in self.symbols:
+                message["Symbol"] = self.symbols[message["SymbolIndex"]]
+        return packet
+
+
+def parse(data: bytes) -> Packet:
+    """Read one whole packet. Messages of unknown types are skipped."""
+    if len(data) < HEADER.size:
+        raise MalformedPacket(f"{len(data)} bytes are too few for the header of {HEADER.size}")
+    length, kind, number, send_time, service_id, flag, count = HEADER.struct.unpack_from(data)
+    if length != len(data):
+        raise MalformedPacket(f"PacketLength is {length}, but the packet has {len(data)} bytes")
+    layout = layouts.PACKETS.get(kind)
+    if layout is None:
+        raise MalformedPacket(f"PacketType {kind} is unknown")
+    if layout is not layouts.MARKET_DATA:
+        return Packet(kind, number, send_time, service_id, flag, _read(layout, data[HEADER.size :]), [])
+    return Packet(kind, number, send_time, service_id, flag, {}, _read_messages(data, count))
 
 
 class GapDetector:

@@ -32,6 +32,7 @@ _WORDS: Final = {
     },
 }
 _UNSAID: Final = (
+    "DeliveryFlag",
     "Msg",
     "Packet",
     "Source",
