@@ -6,15 +6,11 @@ import re
 
 import pytest
 
-from tests.support.fix import BUY, timestamp
+from tests.support.fix import BUY, duplicate_header
 from tests.support.outcomes import AGGRESSOR, ack, book, fill, summary, told
 from tests.support.venues import PLAIN
 
 LOGON = {98: 0, 108: 30}
-
-
-def duplicate_header():
-    return {43: "Y", 122: timestamp(), 52: timestamp()}
 
 
 def test_a_logon_is_answered_and_nothing_follows_it(market):
@@ -50,6 +46,8 @@ def test_a_second_connection_is_refused_and_the_first_goes_on(market, broker):
     assert {message.type for message in second.until_closed()} <= {"5"}
     broker.buy(10, "0.12")
     assert [report.pick(34, 150) for report in broker.sync()] == [("2", "0")]
+    broker.drop()
+    assert market.come_back(broker).sync() == []
 
 
 def test_a_silent_member_gets_heartbeats_then_a_test_request_and_is_dropped(market):
@@ -131,14 +129,6 @@ def test_text_outside_ascii_comes_back_byte_for_byte(broker, encoding):
     assert told(broker) == [ack(identifier.decode("latin-1"))]
 
 
-def test_a_data_field_is_read_by_its_length(broker):
-    data = "\x0138=999\x01"
-
-    broker.buy(10, "0.12", tags={354: len(data), 355: data})
-
-    assert [report.pick(150, 38) for report in broker.sync()] == [("0", "10")]
-
-
 def test_an_order_may_arrive_a_byte_at_a_time(broker, other):
     order = broker.order_fields(BUY, 10, "0.12")
 
@@ -147,17 +137,6 @@ def test_an_order_may_arrive_a_byte_at_a_time(broker, other):
         other.sync()  # Gives the venue a turn in which to read that byte alone.
 
     assert told(broker) == [ack(order[11])]
-
-
-def test_a_wrong_checksum_loses_that_message_alone(broker):
-    damaged = broker.encode("D", broker.order_fields(BUY, 10, "0.12")).replace(b"44=0.12", b"44=0.13")
-    good = broker.order_fields(BUY, 10, "0.11")
-
-    broker.send_raw(damaged + broker.encode("D", good))
-
-    assert broker.receive().pick(35, 7) == ("2", "2")
-    broker.send("4", {123: "Y", 36: 3}, seq=2, header=duplicate_header())
-    assert told(broker) == [ack(good[11])]
 
 
 @pytest.mark.parametrize("logged_on", [False, True], ids=["before logon", "after logon"])

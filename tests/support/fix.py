@@ -1,10 +1,14 @@
 """A blocking FIX 4.2 client on simplefix, which shares no code with the gateway."""
 
+import contextlib
 import itertools
+import os
 import re
 import socket
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
+import pytest
 import simplefix
 
 BUY, SELL, CROSS = "1", "2", "8"
@@ -16,8 +20,26 @@ _TRAILER = len(b"10=000|")
 _identifiers = itertools.count(1)
 
 
-def timestamp():
-    return datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
+def stock_dictionary():
+    """The path of QuickFIX's own FIX42.xml, which no Debian package carries."""
+    path = os.environ.get("FIX42_DICTIONARY")
+    if not path:
+        pytest.skip("set FIX42_DICTIONARY to the path of QuickFIX's spec/FIX42.xml")
+    return Path(path).resolve()
+
+
+def timestamp(seconds_ahead=0):
+    return (datetime.now(UTC) + timedelta(seconds=seconds_ahead)).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
+
+
+def duplicate_header():
+    return {43: "Y", 122: timestamp(), 52: timestamp()}
+
+
+def frame(body, *, length=None, version="FIX.4.2"):
+    """The fields from MsgType on, exactly as given but with | for SOH, in an envelope."""
+    data = f"8={version}|9={length or len(body)}|{body}".replace("|", "\x01").encode("latin-1")
+    return data + b"10=%03d\x01" % (sum(data) % 256)
 
 
 def pairs(fields):
@@ -65,73 +87,8 @@ class Message:
         return self.raw.decode("latin-1").replace("\x01", "|")
 
 
-class FixClient:
-    """One connection. `next_seq` is the next MsgSeqNum to send, and may be set."""
-
-    def __init__(self, address, comp_id, *, target="VENUE", symbol=None, next_seq=1):
-        self.comp_id = comp_id
-        self.target = target
-        self.symbol = symbol
-        self.next_seq = next_seq
-        self.socket = socket.create_connection(address, TIMEOUT_SECONDS)
-        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._buffer = bytearray()
-
-    def close(self):
-        self.socket.close()
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *_):
-        self.close()
-
-    def encode(self, msg_type, fields=(), *, seq=None, header=()):
-        """The bytes of a message. It takes the next number unless `seq` is given."""
-        if seq is None:
-            seq, self.next_seq = self.next_seq, self.next_seq + 1
-        standard = {8: "FIX.4.2", 35: msg_type, 49: self.comp_id, 56: self.target, 34: seq, 52: timestamp()}
-        message = simplefix.FixMessage()
-        for tag, value in pairs(standard | dict(header)) + pairs(fields):
-            message.append_pair(tag, value)
-        return message.encode()
-
-    def send(self, msg_type, fields=(), *, seq=None, header=()):
-        self.send_raw(self.encode(msg_type, fields, seq=seq, header=header))
-
-    def send_raw(self, data):
-        self.socket.sendall(data)
-
-    def receive(self):
-        """The next message, with its BodyLength and CheckSum verified; None once the venue has hung up."""
-        while (frame := self._take_frame()) is None:
-            try:
-                data = self.socket.recv(1 << 16)
-            except ConnectionResetError:
-                data = b""
-            if not data:
-                assert not self._buffer, f"the connection ended inside a message: {self._buffer}"
-                return None
-            self._buffer += data
-        return Message(frame)
-
-    def _take_frame(self):
-        head = _HEAD.match(self._buffer)
-        if head is None:
-            assert len(self._buffer) < _LONGEST_HEAD, f"not the start of a message: {self._buffer}"
-            return None
-        end = head.end() + int(head[1])
-        if len(self._buffer) < end + _TRAILER:
-            return None
-        frame = bytes(self._buffer[: end + _TRAILER])
-        del self._buffer[: len(frame)]
-        assert frame[end - 1 : end + 3] == b"\x0110=", f"wrong BodyLength: {frame}"
-        assert frame[end + 3 :] == b"%03d\x01" % (sum(frame[:end]) % 256), f"wrong CheckSum: {frame}"
-        return frame
-
-    def until_closed(self):
-        """Every message up to the venue's hanging up."""
-        return list(iter(self.receive, None))
+class Member:
+    """What a member asks, over any engine that has `comp_id`, `symbol`, `send` and `receive`."""
 
     def sync(self):
         """The barrier: every message before the Heartbeat that answers a fresh TestRequest."""
@@ -143,21 +100,6 @@ class FixClient:
                 return messages
             messages.append(message)
         raise AssertionError(f"{self.comp_id} was disconnected after {messages}")
-
-    def logon(self, *, reset=False, heartbeat=0, tags=()):
-        """Logs on, by default without heartbeats, and returns the venue's Logon."""
-        self.send("A", {98: 0, 108: heartbeat, 141: "Y" if reset else None} | dict(tags))
-        reply = self.receive()
-        assert reply is not None and reply.type == "A", f"{self.comp_id} was refused: {reply}"
-        return reply
-
-    def logout(self):
-        """Logs out, waits for the venue to hang up, and returns what came before its Logout."""
-        self.send("5")
-        *messages, last = self.until_closed()
-        assert last.type == "5", f"no Logout, but {last}"
-        self.close()
-        return messages
 
     # Each request below returns its identifier. `tags` adds fields, overrides them, or drops them with None.
 
@@ -215,3 +157,105 @@ class FixClient:
     def _request(self, msg_type, fields):
         self.send(msg_type, fields)
         return fields[11]
+
+
+class FixClient(Member):
+    """One connection. `next_seq` is the next MsgSeqNum to send, and may be set."""
+
+    def __init__(self, address, comp_id, *, target="VENUE", symbol=None, next_seq=1):
+        self.comp_id = comp_id
+        self.target = target
+        self.symbol = symbol
+        self.next_seq = next_seq
+        self.socket = socket.create_connection(address, TIMEOUT_SECONDS)
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._buffer = bytearray()
+
+    def close(self):
+        self.socket.close()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
+    def encode(self, msg_type, fields=(), *, seq=None, header=()):
+        """The bytes of a message. It takes the next number unless `seq` is given."""
+        if seq is None:
+            seq, self.next_seq = self.next_seq, self.next_seq + 1
+        standard = {8: "FIX.4.2", 35: msg_type, 49: self.comp_id, 56: self.target, 34: seq, 52: timestamp()}
+        message = simplefix.FixMessage()
+        for tag, value in pairs(standard | dict(header)) + pairs(fields):
+            message.append_pair(tag, value)
+        return message.encode()
+
+    def head(self, msg_type):
+        """The header of the next message, for `frame`."""
+        self.next_seq += 1
+        return f"35={msg_type}|49={self.comp_id}|56={self.target}|34={self.next_seq - 1}|52={timestamp()}|"
+
+    def send(self, msg_type, fields=(), *, seq=None, header=()):
+        self.send_raw(self.encode(msg_type, fields, seq=seq, header=header))
+
+    def send_raw(self, data):
+        self.socket.sendall(data)
+
+    def receive(self):
+        """The next message, with its BodyLength and CheckSum verified; None once the venue has hung up."""
+        raw = next(self.raw_frames(), None)
+        assert raw or not self._buffer, f"the connection ended inside a message: {self._buffer}"
+        return raw and Message(raw)
+
+    def raw_frames(self):
+        """Messages as bytes, unparsed and so quick, until the connection ends."""
+        with contextlib.suppress(ConnectionResetError):
+            while True:
+                yield from iter(self._take_frame, None)
+                if not (data := self.socket.recv(1 << 16)):
+                    return
+                self._buffer += data
+
+    def _take_frame(self):
+        head = _HEAD.match(self._buffer)
+        if head is None:
+            assert len(self._buffer) < _LONGEST_HEAD, f"not the start of a message: {self._buffer}"
+            return None
+        end = head.end() + int(head[1])
+        if len(self._buffer) < end + _TRAILER:
+            return None
+        frame = bytes(self._buffer[: end + _TRAILER])
+        del self._buffer[: len(frame)]
+        assert frame[end - 1 : end + 3] == b"\x0110=", f"wrong BodyLength: {frame}"
+        assert frame[end + 3 :] == b"%03d\x01" % (sum(frame[:end]) % 256), f"wrong CheckSum: {frame}"
+        return frame
+
+    def until_closed(self):
+        """Every message up to the venue's hanging up."""
+        return list(iter(self.receive, None))
+
+    def logon(self, *, reset=False, heartbeat=0, tags=()):
+        """Logs on, by default without heartbeats, and returns the venue's Logon."""
+        self.send("A", {98: 0, 108: heartbeat, 141: "Y" if reset else None} | dict(tags))
+        reply = self.receive()
+        assert reply is not None and reply.type == "A", f"{self.comp_id} was refused: {reply}"
+        return reply
+
+    def drop(self):
+        """Ends the connection with no Logout, and waits until the venue has noticed."""
+        self.socket.shutdown(socket.SHUT_WR)
+        self.until_closed()
+        self.close()
+
+    def ask_again(self, first, last=0):
+        """What a ResendRequest brings."""
+        self.send("2", {7: first, 16: last})
+        return self.sync()
+
+    def logout(self):
+        """Logs out, waits for the venue to hang up, and returns what came before its Logout."""
+        self.send("5")
+        *messages, last = self.until_closed()
+        assert last.type == "5", f"no Logout, but {last}"
+        self.close()
+        return messages

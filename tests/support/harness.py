@@ -30,6 +30,12 @@ class Harness:
         client.logon(**options)
         return client
 
+    def come_back(self, client):
+        """Logs on again with the numbers of a connection that has ended."""
+        successor = self.connect(client.comp_id, next_seq=client.next_seq)
+        successor.logon()
+        return successor
+
     def advance(self, seconds):
         self.post("/api/clock/advance", seconds=seconds)
 

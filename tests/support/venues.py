@@ -37,8 +37,18 @@ def group(group_id, settings=""):
     return f'[[groups]]\nid = "{group_id}"\nmodel = "warrants"\n{settings}\n'
 
 
+def session(comp_id, *settings):
+    return "\n".join(["[[sessions]]", f'comp_id = "{comp_id}"', *settings, ""])
+
+
 def venue_file(*sections):
     return FREE_PORTS + MANUAL_CLOCK + MEMBERS + "".join(sections)
+
+
+def with_fix_settings(text, **settings):
+    return text.replace(
+        "[fix]\n", "[fix]\n" + "".join(f"{key} = {value}\n" for key, value in settings.items())
+    )
 
 
 PLAIN, IN_TENS, RIVALS, LEVERAGED, UNOPENED = SYMBOLS = [
@@ -64,3 +74,25 @@ STANDARD = venue_file(
 def index_of(symbol):
     """Its SymbolIndex in STANDARD."""
     return SYMBOLS.index(symbol) + 1
+
+
+# STANDARD, with a session for each member service.
+SERVICES = STANDARD + "".join(
+    [
+        session("DESK1", 'firm = "BANK"'),
+        session("DESK2", 'firm = "BANK"'),
+        session("BANK_COPY", 'firm = "BANK"', 'role = "drop_copy"'),
+        session("PLAIN_COPY", 'firm = "BANK"', 'role = "drop_copy"', 'dialect = "plain"'),
+        session("ISSUER_COPY", 'firm = "ISSUER"', 'role = "drop_copy"'),
+        session("WARY", "cancel_on_disconnect = true"),
+        session("WARY_LP", 'firm = "ISSUER"', 'role = "lp"', "cancel_on_disconnect = true"),
+        session("REFUSED", 'throttle = { rate = 0.01, burst = 2, mode = "reject" }'),
+        session("RETRYING", 'throttle = { rate = 2, burst = 1, mode = "reject" }'),
+        session("QUEUED", 'throttle = { rate = 200, burst = 2, mode = "queue" }'),
+        session("NIGHTLY", "daily_reset = 22:00:00"),
+        session("STOCK", 'dialect = "plain"'),
+        session("GUARDED", 'password = "sesame"'),
+        session("LENIENT", 'unknown_tags = "ignore"'),
+        session("FORGETFUL", "reset_on_logon = true"),
+    ]
+)
