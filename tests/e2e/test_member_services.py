@@ -146,6 +146,15 @@ def test_a_queueing_throttle_keeps_every_message_in_order(market, finish):
     assert list(map(summary, finish(client))) == list(map(ack, orders))
 
 
+def test_a_queueing_throttle_with_nothing_queued_does_not_hold_session_messages(market):
+    client = market.logon("STALLED")
+
+    orders = [client.buy(10, "0.12") for _ in range(2)]
+
+    assert told(client) == list(map(ack, orders))
+    assert client.logout() == []
+
+
 def test_what_a_throttle_has_queued_survives_a_dropped_connection(market):
     client = market.logon("QUEUED")
     orders = [client.order_fields(BUY, 1, "0.12") for _ in range(50)]

@@ -88,6 +88,7 @@ SERVICES = STANDARD + "".join(
         session("WARY_LP", 'firm = "ISSUER"', 'role = "lp"', "cancel_on_disconnect = true"),
         session("REFUSED", 'throttle = { rate = 0.01, burst = 2, mode = "reject" }'),
         session("RETRYING", 'throttle = { rate = 2, burst = 1, mode = "reject" }'),
+        session("STALLED", 'throttle = { rate = 0.01, burst = 2, mode = "queue" }'),
         session("QUEUED", 'throttle = { rate = 200, burst = 2, mode = "queue" }'),
         session("NIGHTLY", "daily_reset = 22:00:00"),
         session("STOCK", 'dialect = "plain"'),
