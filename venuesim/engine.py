@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import structlog
-from marketdata.history import History
 
 from exchange.commands import Command
 from exchange.core import Exchange
@@ -12,6 +11,7 @@ from exchange.schedule import SECOND, Time, next_occurrence
 from gateway.hub import Gateway
 from gateway.jobs import COMMIT, Job
 from marketdata.encoder import FeedEncoder
+from marketdata.history import History
 from marketdata.publisher import Publisher
 from venuesim.clock import Clock, wall_time
 from venuesim.memory import release_memory
@@ -29,10 +29,12 @@ class Engine:
         self._settings = settings
         self._publisher = publisher
         self._folder = folder
+        self._is_open = False  # Until it is, the market clock stays where the stored state left it.
         self.history = History(settings.recovery_rules().history_packets)
         self._start = settings.start_time()
         if self._start is None and settings.clock.mode != "wall":
             self._start = wall_time() // SECOND * SECOND
+        self._facts = {} if folder is None else facts_of(settings)
         stored_facts = None if folder is None else folder.facts()
         if folder is None or stored_facts is None:
             self._begin(None)
@@ -62,11 +64,10 @@ class Engine:
 
     def _recover(self, folder: DataFolder, stored_facts: dict[str, str]) -> None:
         settings = self._settings
+        check_fit(stored_facts, self._facts, folder.path)
         replay = Replay(folder.batches(), self.history)
         self._begin(replay.now)
-        facts = facts_of(settings, self.exchange)
-        check_fit(stored_facts, facts, folder.path)
-        self._is_new_era = facts != stored_facts
+        self._is_new_era = self._facts != stored_facts
         self.exchange.restore(replay.exchange)
         self.gateway = Gateway(settings.gateway_rules(), self.exchange)
         self.gateway.executions.last_id = replay.last_exec_id
@@ -86,7 +87,7 @@ class Engine:
     def read_clock(self) -> Job | None:
         """Call before each job. Returns what must be done first, if a deadline has passed."""
         wall = wall_time()
-        now = max(self.clock.at(wall), self.now)
+        now = max(self.clock.at(wall), self.now) if self._is_open else self.now
         if self.deadline() <= now:
             return self._run_until(now)
         self.now = now
@@ -138,9 +139,10 @@ class Engine:
     # Jobs
 
     def open(self) -> Job:
-        """After a restart every member has been disconnected, with what follows from that."""
+        """After a restart every member has been disconnected, and that came before any timer since."""
         for session in self.gateway.sessions.values():
             yield from self.gateway.cancel_on_disconnect(session)
+        self._is_open = True
 
     def advance(self, duration: Time) -> Job:
         if self.clock.is_wall:
@@ -192,4 +194,4 @@ class Engine:
             Batch(now, last_id, None, None, [], packets[start : start + 100])
             for start in range(0, len(packets), 100)
         ]
-        folder.snapshot(facts_of(self._settings, self.exchange), state, history)
+        folder.snapshot(self._facts, state, history)

@@ -2,13 +2,12 @@
 
 from pathlib import Path
 
-from exchange.core import Exchange
 from exchange.prices import TickTable
 from venuesim.errors import VenueError
 from venuesim.settings import Settings
 
 
-def facts_of(settings: Settings, exchange: Exchange) -> dict[str, str]:
+def facts_of(settings: Settings) -> dict[str, str]:
     """Stored folders hold these words, so they never change."""
     facts = {
         "venue.comp_id": settings.venue.comp_id,
@@ -20,11 +19,10 @@ def facts_of(settings: Settings, exchange: Exchange) -> dict[str, str]:
     for session in settings.sessions:
         facts[f"session {session.comp_id}: firm"] = session.firm
         facts[f"session {session.comp_id}: role"] = session.role
-    grids = {
-        ticks: _grid(ticks) for ticks in {market.instrument.ticks for market in exchange.markets.values()}
-    }
-    for symbol, market in exchange.markets.items():
-        instrument, name = market.instrument, f"instrument {symbol}"
+    instruments = settings.listing()
+    grids = {ticks: _grid(ticks) for ticks in {instrument.ticks for instrument in instruments}}
+    for instrument in instruments:
+        name = f"instrument {instrument.symbol}"
         facts[f"{name}: group"] = instrument.group
         facts[f"{name}: tick"] = grids[instrument.ticks]
         facts[f"{name}: decimals of tick and reference_price"] = str(instrument.ticks.scale)
