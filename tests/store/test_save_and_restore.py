@@ -1,0 +1,89 @@
+"""An exchange rebuilt from its stored changes at any point behaves exactly as one that never stopped."""
+
+from collections.abc import Callable
+from random import Random
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from msgspec import msgpack
+
+from exchange.core import Exchange
+from exchange.errors import Refusal
+from marketdata.history import History
+from tests.exchange import test_random_flow as warrants
+from tests.support.core import ZONE, Venue, Warrant
+from venuesim.store.model import Batch
+from venuesim.store.replay import Replay
+
+
+class Flow(NamedTuple):
+    """A market model's random flow. To cover another model, add one to FLOWS."""
+
+    rules: st.SearchStrategy
+    listings: Callable  # From the rules, the groups and the instruments.
+    desk: Callable  # From the venue and a symbol, what `act` works on.
+    act: Callable
+
+
+FLOWS = {"warrants": Flow(warrants.SETTINGS, warrants.listings, Warrant, warrants.act)}
+
+
+class StoredVenue(Venue):
+    """Stores what the engine does: each command's changes, and everything when a day begins."""
+
+    def __init__(self, groups, instruments):
+        super().__init__(groups, instruments)
+        self._listings = groups, instruments
+        self.snapshot()
+
+    def snapshot(self):
+        self._day, self._records = self.exchange.ledger.day, []
+        self._store(self.exchange.save())
+
+    def execute(self, command):
+        try:
+            return super().execute(command)
+        finally:
+            self._store(self.exchange.save(self.exchange.take_changes()))
+            if self._day != self.exchange.ledger.day:
+                self.snapshot()
+
+    def restart(self):
+        replay = Replay((msgpack.decode(record, type=Batch) for record in self._records), History(1))
+        self.exchange = Exchange(*self._listings, ZONE, self.now)
+        self.exchange.restore(replay.exchange)
+
+    def _store(self, saved):
+        self._records.append(msgpack.encode(Batch(self.now, 0, saved, None, [], [])))
+
+
+def step(flow, venue, dice):
+    """Returns the events or the refusal, and the books."""
+    symbols, first = list(venue.exchange.markets), len(venue.log)
+    refused = None
+    try:
+        flow.act(flow.desk(venue, dice.choice(symbols[:1] * 3 + symbols)), dice)
+    except Refusal as refusal:
+        refused = refusal.code, refusal.text
+    books = [(market.depth(99), market.indicative()) for market in venue.exchange.markets.values()]
+    return venue.log[first:], refused, books
+
+
+@pytest.mark.parametrize("flow", FLOWS.values(), ids=FLOWS)
+def test_restarts_change_nothing(flow):
+    @settings(derandomize=True, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck))
+    @given(flow.rules, st.integers(0, 2**32))
+    def run(rules, seed):
+        steady, stored = Venue(*flow.listings(rules)), StoredVenue(*flow.listings(rules))
+        steady_dice, stored_dice, fate = Random(seed), Random(seed), Random(seed + 1)
+        for _ in range(200):
+            assert step(flow, stored, stored_dice) == step(flow, steady, steady_dice)
+            if fate.random() < 0.03:
+                stored.snapshot()
+            if fate.random() < 0.2:
+                stored.restart()
+        assert msgpack.encode(stored.exchange.save()) == msgpack.encode(steady.exchange.save())
+
+    run()
