@@ -1,0 +1,34 @@
+"""The fuzzers' properties, on a few hundred seeded inputs each."""
+
+from random import Random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fuzz.feed import feed
+from fuzz.fix import converse, framer, gateway, parser
+from fuzz.journal import journal
+from fuzz.rig import after_a_trade
+
+# Hypothesis favours short and plain bytes, which make dull conversations.
+INPUTS = st.binary(max_size=200) | st.integers(0, 2**32).map(lambda seed: Random(seed).randbytes(400))
+
+
+@pytest.mark.parametrize("target", [framer, parser, gateway, feed, journal])
+@settings(derandomize=True, database=None, deadline=None, max_examples=200)
+@given(data=INPUTS)
+def test_the_target_holds(target, data):
+    target(data)
+
+
+def test_the_rig_starts_with_a_trade_and_a_resting_order():
+    reports = [(m[11], m[150]) for m in after_a_trade().wires["BROKER1"].messages if m[35] == "8"]
+    assert reports == [("Z", "0"), ("Z", "2"), ("A", "0")]
+
+
+def test_random_conversations_get_past_the_session_layer():
+    rigs = (converse(Random(seed).randbytes(400)) for seed in range(40))
+    sent = b"".join(saved.messages for rig in rigs for batch in rig.batches for saved in batch.sessions)
+    for type in ("2", "3", "5", "8", "9", "h", "j", "r", "UJ", "UM", "UP"):
+        assert f"\x0135={type}\x01".encode() in sent
