@@ -9,7 +9,8 @@ from venuewire.fix.messages import BEGIN_STRING
 SOH: Final = "\x01"
 
 _START: Final = b"8=FIX"
-_HEAD: Final = re.compile(rb"8=(FIX[^\x01]{0,12})\x019=(\d{1,18})\x01")
+# BeginString has no "=", or a head that broke off would swallow the message after it.
+_HEAD: Final = re.compile(rb"8=(FIX[^\x01=]{0,12})\x019=(\d{1,18})\x01")
 _LONGEST_HEAD: Final = 40
 _TRAILERS: Final = tuple(b"10=%03d\x01" % value for value in range(256))
 _TRAILER: Final = re.compile(rb"\x0110=\d{3}\x01")

@@ -28,5 +28,7 @@ def split_fields(message: str) -> Iterator[str]:
 def readable(message: str) -> str:
     """The message with | for SOH, and with no password."""
     fields = (field.partition("=") for field in split_fields(message))
-    shown = (f"{tag}=***" if tag in _SECRETS else tag + equals + value for tag, equals, value in fields)
+    shown = (
+        tag + equals + ("***" if tag.lstrip("0") in _SECRETS else value) for tag, equals, value in fields
+    )
     return "|".join(shown).replace(SOH, "|") + "|"
