@@ -3,6 +3,8 @@
 Exits with 1 unless the books, the members' reports and the feed agree.
 """
 
+# mypy: allow-untyped-calls
+
 import argparse
 import re
 import select

@@ -18,7 +18,21 @@ from venuesim.store.replay import Replay
 
 _BATCHES: Final = [msgpack.encode(batch) for batch in after_a_trade().batches]
 _PAYLOADS: Final = [msgpack.encode(Preface({"zone": "Europe/Paris"}, 1)), *_BATCHES]
-_STRANGERS: Final = (None, True, -1, 2**64 - 1, 0.5, "", "x", b"", b"x", [], [[]], {}, {1: 1})
+_STRANGERS: Final[tuple[object, ...]] = (
+    None,
+    True,
+    -1,
+    2**64 - 1,
+    0.5,
+    "",
+    "x",
+    b"",
+    b"x",
+    [],
+    [[]],
+    {},
+    {1: 1},
+)
 
 
 def journal(data: bytes) -> None:

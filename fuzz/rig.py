@@ -40,7 +40,8 @@ class _Unprinted(Monitor):
     def note(self, who: str, event: str, detail: str) -> None:
         pass
 
-    warn = note
+    def warn(self, who: str, event: str, reason: str) -> None:
+        pass
 
 
 class CheckingWire:
