@@ -55,6 +55,10 @@ class Conversation:
         """Whether a message that came early has reached its turn."""
         return self.session.next_in in self._gap.held
 
+    @property
+    def next_text(self) -> str:
+        return self._gap.held[self.session.next_in]
+
     def take_next(self) -> Job:
         session = self.session
         text = self._gap.take(session.next_in)

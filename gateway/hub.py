@@ -7,6 +7,7 @@ from gateway.jobs import COMMIT, Job
 from gateway.members import GatewayRules, Role
 from gateway.monitor import Monitor
 from gateway.parser import Parser
+from gateway.rejects import optional
 from gateway.reporter import Reporter
 from gateway.router import Router
 from gateway.session import Session
@@ -48,25 +49,30 @@ class Gateway:
                 self.monitor.sent(saved.comp_id, saved.messages)
 
     def log_out(self, session: Session, reason: str) -> Job:
-        """The Logout follows everything else, on every session and on the feed."""
-        yield COMMIT
-        if session.wire is not None:
-            session.send("5", f"58={reason}\x01" if reason else "")
-            yield from self.disconnect(session, reason or "the member logged out")
+        return self.disconnect(session, reason or "the member logged out", optional(58, reason))
 
     def log_out_all(self, reason: str) -> Job:
         for session in self.sessions.values():
             if session.wire is not None:
                 yield from self.log_out(session, reason)
 
-    def disconnect(self, session: Session, reason: str) -> Job:
+    def disconnect(self, session: Session, reason: str, logout: str | None = None) -> Job:
+        """A Logout, if given its body, leaves after all else has: even what the disconnection cancels."""
         yield COMMIT
-        if session.wire is not None:
-            session.wire.close()
-            session.wire = None
-            session.phase_requests.clear()
-            self.monitor.note(session.comp_id, "disconnected", reason)
-            yield from self.cancel_on_disconnect(session)
+        wire, session.wire = session.wire, None
+        if wire is None:
+            return
+        if logout is not None:
+            session.send("5", logout)
+        farewell = b"".join(session.outbox)
+        session.phase_requests.clear()
+        yield from self.cancel_on_disconnect(session)
+        yield COMMIT
+        if farewell:
+            wire.write(farewell)
+            self.monitor.sent(session.comp_id, farewell)
+        wire.close()
+        self.monitor.note(session.comp_id, "disconnected", reason)
 
     def cancel_on_disconnect(self, session: Session) -> Job:
         member, markets = session.member, self._exchange.markets

@@ -8,7 +8,8 @@ from gateway.conversation import Conversation
 from gateway.hub import Gateway
 from gateway.jobs import COMMIT, Job
 from gateway.session import Wire
-from venuewire.fix.framing import Framer, Garbled, Unreadable, frame
+from venuewire.fix.framing import SOH, Framer, Garbled, Unreadable, frame
+from venuewire.fix.messages import SESSION_TYPES
 
 # One job reads about this much, so that a busy member cannot keep the others waiting.
 SLICE_BYTES: Final = 12_000
@@ -26,6 +27,7 @@ class Link:
         self._logon_deadline = now + int(gateway.rules.logon_seconds * SECOND)
         self._backlog_since: Time = 0
         self._throttled_until: Time | None = None
+        self._waiting: str | None = None  # The message that the throttle holds.
 
     @property
     def unread(self) -> int:
@@ -57,16 +59,19 @@ class Link:
                 self.has_work = True
                 return
             conversation = self._conversation
-            if conversation is not None and self._is_throttled(conversation):
-                return
             if conversation is not None and conversation.has_next:
+                if self._must_wait(conversation, conversation.next_text):
+                    return
                 conversation.session.touch()
                 yield from conversation.take_next()
                 budget -= _GARBLED_COST
                 continue
             try:
-                text = self._framer.next()
+                text, self._waiting = self._waiting or self._framer.next(), None
                 if text is None:
+                    return
+                if conversation is not None and self._must_wait(conversation, text):
+                    self._waiting = text
                     return
                 budget -= len(text)
                 if conversation is None:
@@ -124,10 +129,10 @@ class Link:
             self._is_refused = True
             self._wire.close()
 
-    def _is_throttled(self, conversation: Conversation) -> bool:
-        """A throttle queues by leaving input unread, so all of it keeps its order and TCP bounds it."""
+    def _must_wait(self, conversation: Conversation, text: str) -> bool:
+        """A throttle queues by reading no further, so all input keeps its order and TCP bounds it."""
         throttle = conversation.session.throttle
-        if throttle is None or not (self._framer.unread or conversation.has_next):
+        if throttle is None or not text or text[3 : text.find(SOH)] in SESSION_TYPES:
             return False
         self._throttled_until = throttle.holds_until(self._gateway.times.wall)
         return self._throttled_until is not None

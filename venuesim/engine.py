@@ -115,17 +115,17 @@ class Engine:
         changes = self.exchange.take_changes()
         packets = self.feed.flush(changes.markets, self.now, self.gateway.times.wall)
         sessions = self.gateway.seal()
-        if packets:
-            self.history.add(packets)
         is_new_era = self._is_new_era or self._day != self.exchange.ledger.day
         folder = self._folder
         if folder is not None and is_new_era:
-            self._snapshot(folder)
+            self._snapshot(folder, packets)
             folder.wait()
         elif folder is not None and (self._has_news or sessions):
             exchange, feed = self.exchange.save(changes), self.feed.save(everything=False)
             folder.append(Batch(self.now, self.gateway.executions.last_id, exchange, feed, sessions, packets))
         self._has_news = False
+        if packets:
+            self.history.add(packets)
         self.gateway.release(sessions)
         self._publisher.publish(packets)
         if is_barrier:
@@ -134,7 +134,7 @@ class Engine:
             self._is_new_era, self._day = False, self.exchange.ledger.day
             release_memory()
         elif folder is not None and folder.wants_snapshot():
-            self._snapshot(folder)
+            self._snapshot(folder, [])
 
     # Jobs
 
@@ -173,23 +173,26 @@ class Engine:
 
     def _reset_sessions(self, at: Time) -> Job:
         """This commits on the way, so it runs just before the instant, whose other work is still to do."""
-        for comp_id in [comp_id for comp_id, due in self._resets.items() if due <= at]:
+        due_now = [comp_id for comp_id, due in self._resets.items() if due <= at]
+        for comp_id in due_now:
             self._set_time(max(at - 1, self.now))
             session = self.gateway.sessions[comp_id]
             yield from self.gateway.restart_numbers(session)
             assert session.member.daily_reset is not None
             self._resets[comp_id] = next_occurrence(session.member.daily_reset, at, self.exchange.zone)
+        if due_now:
+            release_memory()
 
     def _set_time(self, now: Time) -> None:
         self.now = now
         self.gateway.times.set(now, wall_time())
 
-    def _snapshot(self, folder: DataFolder) -> None:
+    def _snapshot(self, folder: DataFolder, new_packets: list[bytes]) -> None:
         now, last_id = self.now, self.gateway.executions.last_id
         state = Batch(now, last_id, self.exchange.save(), self.feed.save(everything=True), [], [])
         parts = (part for session in self.gateway.sessions.values() for part in session.save())
         history = [Batch(now, last_id, None, None, [part], []) for part in parts]
-        packets = self.history.packets()
+        packets = self.history.packets() + new_packets
         history += [
             Batch(now, last_id, None, None, [], packets[start : start + 100])
             for start in range(0, len(packets), 100)

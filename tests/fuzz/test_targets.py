@@ -5,11 +5,13 @@ from random import Random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec import ValidationError, msgpack
 
 from fuzz.feed import feed
 from fuzz.fix import converse, framer, gateway, parser
 from fuzz.journal import journal
 from fuzz.rig import after_a_trade
+from venuesim.store.model import Batch
 
 # Hypothesis favours short and plain bytes, which make dull conversations.
 INPUTS = st.binary(max_size=200) | st.integers(0, 2**32).map(lambda seed: Random(seed).randbytes(400))
@@ -32,3 +34,10 @@ def test_random_conversations_get_past_the_session_layer():
     sent = b"".join(saved.messages for rig in rigs for batch in rig.batches for saved in batch.sessions)
     for type in ("2", "3", "5", "8", "9", "h", "j", "r", "UJ", "UM", "UP"):
         assert f"\x0135={type}\x01".encode() in sent
+
+
+def test_a_stored_packet_shorter_than_its_header_is_damage():
+    payload = msgpack.encode([0, 0, None, None, [], [b"short"]])
+
+    with pytest.raises(ValidationError, match="length >= 16"):
+        msgpack.decode(payload, type=Batch)

@@ -185,6 +185,7 @@ def limit_files(venue, size):
 def check_stopped(venue):
     assert venue.process.process.wait(20) == 1
     assert venue.process.log.endswith(f"cannot use the data folder {venue.data}: File too large\n")
+    assert "Traceback" not in venue.process.log
 
 
 @linux_only
@@ -199,7 +200,6 @@ def test_when_the_journal_cannot_grow_the_venue_stops_and_restarts_whole(venue):
         load.burst()
 
     check_stopped(venue)
-    assert "Traceback" not in venue.process.log
     load.crash()
     load.audit()
     assert sum(member.repeated_requests for member in load.members) > 0

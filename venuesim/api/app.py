@@ -14,6 +14,7 @@ from exchange.errors import Refusal
 from venuesim.api import clock, groups, indicators, instruments, operations
 from venuesim.api.access import Access, Guard
 from venuesim.api.requests import Problem
+from venuesim.errors import VenueError
 from venuesim.venue import Venue
 
 
@@ -39,7 +40,7 @@ def create_app(venue: Venue, access: Access) -> FastAPI:
                 "description": "Not allowed (401, 403), not found (404), refused (409) or bad (422)",
             }
         },
-        exception_handlers={Refusal: _refused},
+        exception_handlers={Refusal: _refused, VenueError: _failed},
         generate_unique_id_function=lambda route: route.name,
     )
     app.add_middleware(Guard, access=access)
@@ -53,3 +54,7 @@ def create_app(venue: Venue, access: Access) -> FastAPI:
 
 async def _refused(_request: Request, refusal: Refusal) -> JSONResponse:
     return JSONResponse(Problem(detail=refusal.text, code=refusal.code).model_dump(), status_code=409)
+
+
+async def _failed(_request: Request, error: VenueError) -> JSONResponse:
+    return JSONResponse(Problem(detail=str(error), code=None).model_dump(), status_code=503)

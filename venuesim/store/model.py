@@ -1,6 +1,8 @@
 """What the records hold, as MessagePack arrays. Stored by position: add fields at the end, with defaults."""
 
-from msgspec import Struct
+from typing import Annotated
+
+from msgspec import Meta, Struct
 
 from exchange.schedule import Time
 from exchange.state import SavedExchange
@@ -23,4 +25,4 @@ class Batch(Struct, array_like=True, gc=False):
     exchange: SavedExchange | None
     feed: FeedState | None
     sessions: list[SavedSession]
-    packets: list[bytes]
+    packets: list[Annotated[bytes, Meta(min_length=16)]]  # No packet is shorter than its header.
