@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from exchange.orders import AccountType, OrderType, Side, Validity
+from exchange.orders import AccountType, Instructions, OrderType, Side, Validity
 from exchange.schedule import Phase, Time
 
 
@@ -27,10 +27,12 @@ class NewOrder(Command, frozen=True):
     price: Decimal | None = None
     validity: Validity = Validity.DAY
     account: str = ""
-    account_type: AccountType = AccountType.CLIENT
+    account_type: AccountType | None = None  # Client, for a new order.
     stop_price: Decimal | None = None
     peak: int | Decimal | None = None
     expires: date | None = None
+    instructions: Instructions | None = None
+    minimum: int | Decimal | None = None
 
 
 class Cross(Command, frozen=True):
@@ -100,6 +102,11 @@ class Halt(Command, frozen=True):
 class Resume(Command, frozen=True):
     symbol: str
     at: Time | None = None
+
+
+class SetVolumeCap(Command, frozen=True):
+    symbol: str
+    is_on: bool
 
 
 class ChangePhase(Command, frozen=True):

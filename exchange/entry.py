@@ -7,12 +7,14 @@ from typing import Final
 from exchange.commands import NewOrder
 from exchange.errors import ErrorCode, Refusal
 from exchange.listing import Instrument
-from exchange.orders import DAY, LIMIT, MARKET, Order, OrderType, Place, Validity
+from exchange.orders import DAY, LIMIT, MARKET, AccountType, Order, OrderType, Place, Validity
 from exchange.prices import Price
 
 _WITH_LIMIT: Final = frozenset({LIMIT, OrderType.STOP_LIMIT})
 _WITH_STOP: Final = frozenset({OrderType.STOP, OrderType.STOP_LIMIT})
 _RESTING: Final = frozenset({DAY, Validity.GTD, Validity.GTC})
+_MIDPOINT: Final = OrderType.MIDPOINT
+_CLIENT: Final = AccountType.CLIENT
 _INTERCHANGEABLE: Final = (frozenset({LIMIT, MARKET}), _WITH_STOP)
 
 
@@ -21,7 +23,8 @@ def read_order(terms: NewOrder, instrument: Instrument, today: date) -> Order:
     if terms.quantity is None:
         raise Refusal(ErrorCode.MISSING_FIELD, "an order needs a quantity")
     quantity = instrument.quantity(terms.quantity)
-    price = _price(terms.price, "price", terms.type in _WITH_LIMIT, terms.type, instrument)
+    has_limit = terms.type in _WITH_LIMIT or (terms.type is _MIDPOINT and bool(terms.price))
+    price = _price(terms.price, "price", has_limit, terms.type, instrument)
     order = Order(
         0,
         terms.session,
@@ -35,7 +38,7 @@ def read_order(terms: NewOrder, instrument: Instrument, today: date) -> Order:
         quantity,
         terms.validity,
         terms.account,
-        terms.account_type,
+        terms.account_type or _CLIENT,
     )
     is_stop = terms.type in _WITH_STOP
     if is_stop or terms.stop_price:
@@ -47,6 +50,8 @@ def read_order(terms: NewOrder, instrument: Instrument, today: date) -> Order:
         order.peak = instrument.quantity(terms.peak, "displayed quantity")
     if terms.validity is not DAY:
         order.expires = _expiry(terms, today)
+    if terms.instructions is not None or terms.minimum:
+        _read_instructions(terms, order, instrument)
     return order
 
 
@@ -80,6 +85,16 @@ def _price(
     if value:  # Many engines send a zero where they mean no price.
         raise Refusal(ErrorCode.BAD_PRICE, f"a {type} order takes no {name}")
     return None
+
+
+def _read_instructions(terms: NewOrder, order: Order, instrument: Instrument) -> None:
+    instructions = order.instructions = terms.instructions
+    if terms.type is _MIDPOINT:
+        order.minimum = instrument.quantity(terms.minimum, "minimum quantity") if terms.minimum else 0
+    elif terms.minimum:
+        raise Refusal(ErrorCode.UNSUPPORTED, "only a mid-point order can have a minimum quantity")
+    elif instructions is not None and (instructions.dark or instructions.sweep):
+        raise Refusal(ErrorCode.DARK_INSTRUCTION, f"a {terms.type} order cannot be dark or sweep")
 
 
 def _expiry(terms: NewOrder, today: date) -> date | None:

@@ -51,6 +51,7 @@ class TradeKind(StrEnum):
     OPENING = "opening auction"
     AUCTION = "auction"
     CROSS = "cross"
+    DARK = "dark"
 
 
 class Trade(Event, frozen=True):
@@ -110,6 +111,11 @@ class AuctionsBegan(Event, frozen=True):
 class PhaseChanged(Event, frozen=True):
     group: str
     phase: Phase
+
+
+class VolumeCapChanged(Event, frozen=True):
+    symbol: str
+    is_on: bool
 
 
 class DayStarted(Event, frozen=True):

@@ -33,6 +33,9 @@ class Instrument:
     category: str = "other"  # "warrant", "share" or "other"
     lp: str = ""
     lp_min_quantity: int = 0
+    dark: bool = False
+    lis_threshold: Decimal | None = None  # Quantity times price.
+    volume_cap: bool = False
 
     def quantity(self, value: int | Decimal, name: str = "quantity") -> int:
         """Read a member's quantity, which must be a number of lots."""

@@ -1,7 +1,7 @@
 """One instrument's market: what every model does with orders, trades, calls and halts."""
 
 from collections.abc import Iterator
-from typing import TypeAlias
+from typing import Final, TypeAlias
 
 from msgspec import structs
 
@@ -33,6 +33,8 @@ from exchange.stops import Stops
 # A displayed level: price (None for market orders), quantity, number of orders, and whether the LP is there.
 Row: TypeAlias = tuple[Price | None, int, int, bool]
 
+_DARK: Final = TradeKind.DARK
+
 
 class Market:
     """A market model is a subclass that fills in the methods under "The model's rules"."""
@@ -55,6 +57,10 @@ class Market:
     def indicative(self) -> Auction | None:
         """What the auction would come to now, if the instrument is in a call."""
         return auction_price(self.book, self._reference()) if self.state.trading is CALL else None
+
+    def collars(self) -> tuple[Price, Price] | None:
+        """The lowest and highest prices that trade without a call, in a model that publishes them."""
+        return None
 
     def status(self, action: Action | None = None) -> StateChanged:
         state = self.state
@@ -89,7 +95,7 @@ class Market:
     # Members' requests
 
     def enter(self, terms: NewOrder) -> None:
-        order = self._read(terms)
+        order = self.read(terms)
         self._check_order(order, None)
         self._number(order)
         self.floor.events.append(Accepted(self.ledger.record(order)))
@@ -99,7 +105,7 @@ class Market:
     def replace(self, order: Order, terms: NewOrder) -> None:
         if terms.symbol != self.symbol:
             raise Refusal(ErrorCode.CANNOT_CHANGE, f"an order in {self.symbol} cannot move to {terms.symbol}")
-        wanted = self._read(terms)
+        wanted = self.read(terms)
         check_replacement(order, wanted)
         self._check_order(wanted, order)
         previous_id, stays = order.client_id, keeps_priority(order, wanted)
@@ -123,11 +129,11 @@ class Market:
         previous_id = None
         if client_id is not None:
             previous_id, order.client_id = order.client_id, client_id
-        self._report_cancel(order, reason, previous_id)
+        self.report_cancel(order, reason, previous_id)
         self._settle()
 
     def cross(self, command: Cross) -> None:
-        order = self._read(command.terms)
+        order = self.read(command.terms)
         if order.type is not LIMIT or order.price is None or order.peak:
             raise Refusal(ErrorCode.CROSS_NOT_ALLOWED, "a cross must be a plain limit order")
         if self.state.trading is not OPEN:
@@ -140,9 +146,9 @@ class Market:
         buy.side, sell.side = BUY, SELL
         self._number(buy)
         self._number(sell)
-        self._fill(buy, order.quantity, order.price)
-        self._fill(sell, order.quantity, order.price)
-        self._report_trade(buy, sell, order.price, order.quantity, TradeKind.CROSS, None)
+        self.fill(buy, order.quantity, order.price)
+        self.fill(sell, order.quantity, order.price)
+        self.report_trade(buy, sell, order.price, order.quantity, TradeKind.CROSS, None)
         self._settle()
 
     # The operator, the schedule and the clock
@@ -242,7 +248,7 @@ class Market:
 
     # Orders
 
-    def _read(self, terms: NewOrder) -> Order:
+    def read(self, terms: NewOrder) -> Order:
         if self.state.trading is CLOSED:
             raise Refusal(ErrorCode.WRONG_PHASE, f"{self.symbol} is closed")
         return read_order(terms, self.instrument, self.ledger.day)
@@ -278,13 +284,17 @@ class Market:
 
     def _trigger(self, stop: Order) -> None:
         self.stops.remove(stop)
-        stop.place = IN_BOOK
-        stop.priority = stop.arrival = self.ledger.next_priority()
-        stop.type = MARKET if stop.price is None else LIMIT
-        self.floor.events.append(Restated(self.ledger.record(stop), "stop triggered"))
-        self._arrive(stop)
+        self.send_to_book(stop, "stop triggered")
 
-    def _report_cancel(self, order: Order, reason: str, previous_id: str | None = None) -> None:
+    def send_to_book(self, order: Order, reason: str) -> None:
+        """An order that was out of sight arrives as a new limit or market order."""
+        order.place = IN_BOOK
+        order.priority = order.arrival = self.ledger.next_priority()
+        order.type = MARKET if order.price is None else LIMIT
+        self.floor.events.append(Restated(self.ledger.record(order), reason))
+        self._arrive(order)
+
+    def report_cancel(self, order: Order, reason: str, previous_id: str | None = None) -> None:
         """End an order that is in no book."""
         self.ledger.end(order, Status.CANCELLED)
         self.floor.events.append(Cancelled(self.ledger.record(order), previous_id, reason))
@@ -302,7 +312,7 @@ class Market:
         for order in orders:
             self._remove(order)
             if price is None:
-                self._report_cancel(order, reason)
+                self.report_cancel(order, reason)
             else:
                 order.type, order.price = LIMIT, price
                 if order.validity is Validity.AT_OPENING:
@@ -333,7 +343,7 @@ class Market:
             quantity = min(buy.leaves, sell.leaves)
             self._fill_resting(buy, quantity, price)
             self._fill_resting(sell, quantity, price)
-            self._report_trade(buy, sell, price, quantity, kind, None)
+            self.report_trade(buy, sell, price, quantity, kind, None)
             left -= quantity
         if volume:
             self._renew_slice(self.book.bids.best())
@@ -341,7 +351,7 @@ class Market:
             self.floor.events.append(AuctionEnded(self.symbol, price, volume, kind))
         return volume
 
-    def _fill(self, order: Order, quantity: int, price: Price) -> None:
+    def fill(self, order: Order, quantity: int, price: Price) -> None:
         """Fill an order that is in no book."""
         order.filled += quantity
         order.value += quantity * price
@@ -353,7 +363,7 @@ class Market:
         side = self.book.side(order.side)
         if quantity == order.leaves:
             side.remove(order)
-            self._fill(order, quantity, price)
+            self.fill(order, quantity, price)
         else:
             side.resize(order, order.leaves - quantity, max(order.shown - quantity, 0))
             order.filled += quantity
@@ -367,11 +377,12 @@ class Market:
             self._rest(order)
             self.ledger.record(order)
 
-    def _report_trade(
+    def report_trade(
         self, buy: Order, sell: Order, price: Price, quantity: int, kind: TradeKind, aggressor: Side | None
     ) -> None:
         ledger = self.ledger
-        self.state.reference = price
+        if kind is not _DARK:
+            self.state.reference = price
         trade_id, buy, sell = ledger.next_trade_id(), ledger.record(buy), ledger.record(sell)
         self.floor.events.append(Trade(self.symbol, trade_id, price, quantity, buy, sell, kind, aggressor))
 

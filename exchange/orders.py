@@ -19,6 +19,8 @@ class OrderType(StrEnum):
     MARKET = "market"
     STOP = "stop"
     STOP_LIMIT = "stop-limit"
+    MARKET_TO_LIMIT = "market-to-limit"
+    MIDPOINT = "mid-point"
 
 
 class Validity(StrEnum):
@@ -53,6 +55,27 @@ class Place(StrEnum):
     BOOK = "book"
     STOPS = "stops"
     WAITING = "waiting"  # Out of sight, until the LP answers a request for execution.
+    DARK = "dark"
+
+
+class StpRule(StrEnum):
+    CANCEL_RESTING = "cancel resting"
+    CANCEL_INCOMING = "cancel incoming"
+    CANCEL_BOTH = "cancel both"
+
+
+class Instructions(Struct, frozen=True, array_like=True, gc=False):
+    """What few orders carry, and no replace changes. Stored by position: add fields at the end."""
+
+    stp_rule: StpRule | None = None  # In the lit book.
+    stp_id: str = ""
+    dark: bool = False
+    sweep: bool = False
+    minimum_per_fill: bool = False  # A minimum execution size, not a minimum acceptable quantity.
+    dark_stp: bool = False
+
+
+NO_INSTRUCTIONS: Final = Instructions()
 
 
 # Looking a member up on its enumeration takes 90 ns in Python 3.11, so hot paths use these.
@@ -91,6 +114,9 @@ class Order(Struct, array_like=True, gc=False):
     value: int = 0  # Price times quantity, summed over the fills.
     status: Status = Status.OPEN
     is_quote: bool = False
+    instructions: Instructions | None = None
+    minimum: int = 0
+    is_large: bool = False  # Large in scale, when it was entered or last replaced.
 
     def accepts(self, price: Price) -> bool:
         limit = self.price

@@ -25,6 +25,8 @@ def check_order(order: Order, phase: Phase, replaces: Order | None) -> None:
         raise Refusal(ErrorCode.UNSUPPORTED, f"the warrants model takes no {order.type} orders")
     if order.account_type is _LP_ACCOUNT:
         raise Refusal(ErrorCode.UNSUPPORTED, "the liquidity provider account type is for bulk quotes only")
+    if order.instructions is not None and order.instructions.stp_rule is not None:
+        raise Refusal(ErrorCode.UNSUPPORTED, "the warrants model has no self-trade prevention")
     if order.validity in _VALIDITIES:
         return
     if order.validity is not Validity.AT_OPENING:

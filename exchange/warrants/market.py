@@ -255,7 +255,7 @@ class WarrantMarket(Market):
             self._renew_slice(earlier)
             if later.leaves:
                 self.book.side(later.side).resize(later, later.leaves, later.next_slice())
-            self._report_trade(buy, sell, price, quantity, TradeKind.CONTINUOUS, later.side)
+            self.report_trade(buy, sell, price, quantity, TradeKind.CONTINUOUS, later.side)
             self._drop_filled_quotes()
             first_price = first_price or price
         return first_price

@@ -1,0 +1,44 @@
+"""Whom an incoming dark order would trade with. Nothing here changes an order."""
+
+from typing import TypeAlias
+
+from exchange.midpoint.book import DarkSide, minimum_of
+from exchange.order_driven.self_trades import is_self_trade
+from exchange.orders import NO_INSTRUCTIONS, Order, Validity
+
+Match: TypeAlias = tuple[Order, int]
+
+
+def plan(order: Order, opposite: DarkSide, large_only: bool) -> list[Match]:
+    """Counterparties in priority, each with its quantity. A resting minimum must be met by its one fill."""
+    is_mes = (order.instructions or NO_INSTRUCTIONS).minimum_per_fill
+    matches: dict[int, Match] = {}
+    left = order.leaves
+    while left and opposite.could_take(left):
+        least = min(order.minimum, left) if is_mes else 0
+        for resting in opposite.inside():
+            if resting.quantity < least:
+                break
+            quantity = min(left, resting.leaves)
+            if quantity < max(least, minimum_of(resting)) or resting.id in matches:
+                continue
+            if resting.is_large or not large_only:
+                matches[resting.id] = resting, quantity
+                left -= quantity
+                if left < least or not left or not opposite.could_take(left):
+                    break
+        if left >= least:  # Otherwise its minimum has fallen, and those that it skipped get another look.
+            break
+    return list(matches.values())
+
+
+def is_enough(order: Order, matches: list[Match]) -> bool:
+    """Only an incoming order may add up several counterparties to reach its minimum."""
+    needed = order.leaves if order.validity is Validity.FOK else minimum_of(order)
+    return sum(quantity for _, quantity in matches) >= needed
+
+
+def is_prevented(one: Order, other: Order) -> bool:
+    """In the dark it is enough that one of the two asks for self-trade prevention."""
+    is_asked = any((order.instructions or NO_INSTRUCTIONS).dark_stp for order in (one, other))
+    return is_asked and is_self_trade(one, other)

@@ -1,0 +1,1 @@
+"""The order-driven model: a lit book with auctions and price bands, and room for hidden books beside it."""

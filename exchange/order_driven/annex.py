@@ -1,0 +1,33 @@
+"""What the lit market asks of a hidden book beside it."""
+
+from collections.abc import Iterator
+
+from exchange.commands import NewOrder
+from exchange.orders import Order
+
+
+class Annex:
+    """Holds the orders of one OrderType. The lit market numbers them and reports their ends."""
+
+    def check(self, order: Order) -> None:
+        """Refuse a new order that breaks this book's rules, or else set its place."""
+        raise NotImplementedError
+
+    def enter(self, order: Order) -> None:
+        raise NotImplementedError
+
+    def replace(self, order: Order, terms: NewOrder) -> None:
+        raise NotImplementedError
+
+    def remove(self, order: Order) -> None:
+        raise NotImplementedError
+
+    def put_back(self, order: Order) -> None:
+        """Rest a stored order, with no matching."""
+        raise NotImplementedError
+
+    def orders(self) -> Iterator[Order]:
+        raise NotImplementedError
+
+    def follow_lit(self, is_restoring: bool = False) -> None:
+        """The lit market has settled, and its best prices or its phase may have changed."""
