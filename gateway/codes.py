@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.events import TradeKind
-from exchange.orders import BUY, SELL, AccountType, OrderType, Status, Validity
+from exchange.orders import BUY, SELL, AccountType, OrderType, Status, StpRule, Validity
 from exchange.schedule import Phase
 
 CROSS_SIDE: Final = "8"
@@ -14,6 +14,8 @@ ORDER_TYPES: Final = {
     "2": OrderType.LIMIT,
     "3": OrderType.STOP,
     "4": OrderType.STOP_LIMIT,
+    "K": OrderType.MARKET_TO_LIMIT,
+    "P": OrderType.MIDPOINT,
 }
 VALIDITIES: Final = {
     "0": Validity.DAY,
@@ -23,6 +25,7 @@ VALIDITIES: Final = {
     "4": Validity.FOK,
     "6": Validity.GTD,
 }
+STP_RULES: Final = {0: StpRule.CANCEL_RESTING, 1: StpRule.CANCEL_INCOMING, 2: StpRule.CANCEL_BOTH}
 ACCOUNT_TYPES: Final = {
     "1": AccountType.CLIENT,
     "2": AccountType.HOUSE,
@@ -36,7 +39,7 @@ ACCOUNT_TYPES: Final = {
 
 SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
 ONE_SIDE_CODES: Final = {side: code for code, side in ONE_SIDES.items()}
-ORDER_TYPE_CODES: Final = {type: code for code, type in ORDER_TYPES.items()}
+NOT_STOCK_TYPES: Final = ("K",)
 VALIDITY_CODES: Final = {validity: code for code, validity in VALIDITIES.items()}
 ENDED_CODES: Final = {Status.FILLED: "2", Status.CANCELLED: "4", Status.EXPIRED: "C"}
 TRADE_TYPE_CODES: Final = {
@@ -44,6 +47,7 @@ TRADE_TYPE_CODES: Final = {
     TradeKind.OPENING: "1",
     TradeKind.AUCTION: "1",
     TradeKind.CROSS: "5",
+    TradeKind.DARK: "33",
 }
 PHASE_CODES: Final = {
     Phase.HALTED: "1",

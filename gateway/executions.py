@@ -7,7 +7,14 @@ from exchange.errors import ErrorCode, Refusal
 from exchange.events import Trade, TradeKind
 from exchange.orders import BUY, Order
 from exchange.prices import TickTable, format_scaled
-from gateway.codes import ENDED_CODES, ORDER_TYPE_CODES, SIDE_CODES, TRADE_TYPE_CODES, VALIDITY_CODES
+from gateway.codes import (
+    ENDED_CODES,
+    NOT_STOCK_TYPES,
+    ORDER_TYPES,
+    SIDE_CODES,
+    TRADE_TYPE_CODES,
+    VALIDITY_CODES,
+)
 from gateway.members import Role
 from gateway.message import Fields, Message
 from gateway.rejects import optional, why
@@ -15,6 +22,13 @@ from gateway.session import Session, by_firm
 from gateway.times import Times
 
 _NO_FILL: Final = "32=0\x0131=0\x01"
+# OrdType goes with the dialect's own tags where its value is not FIX 4.2's.
+_STOCK_TYPES: Final = {
+    type: "" if code in NOT_STOCK_TYPES else f"40={code}\x01" for code, type in ORDER_TYPES.items()
+}
+_OWN_TYPES: Final = {
+    type: "" if _STOCK_TYPES[type] else f"40={code}\x01" for code, type in ORDER_TYPES.items()
+}
 _CROSS: Final = TradeKind.CROSS
 _ORDER_REASONS: Final = {
     ErrorCode.UNKNOWN_SYMBOL: 1,
@@ -101,9 +115,11 @@ class Executions:
             terms += f"432={order.expires:%Y%m%d}\x01"
         if order.peak:
             terms += f"111={order.peak}\x01"
+        if order.minimum:
+            terms += f"110={order.minimum}\x01"
         return (
             f"37={order.id}\x0111={order.client_id}\x01{news}55={order.symbol}\x0154={SIDE_CODES[order.side]}\x01"
-            f"38={order.quantity}\x0140={ORDER_TYPE_CODES[order.type]}\x0159={VALIDITY_CODES[order.validity]}\x01"
+            f"38={order.quantity}\x01{_STOCK_TYPES[order.type]}59={VALIDITY_CODES[order.validity]}\x01"
             f"{terms}151={order.leaves}\x0114={order.filled}\x01"
             f"6={_average_price(order, ticks) if order.filled else '0'}\x0160={self._times.transact_time}\x01"
         )
@@ -124,7 +140,7 @@ def _send(session: Session, stock_tags: str, own_tags: str) -> None:
 
 
 def _own_tags(order: Order) -> str:
-    return f"21004={order.priority}\x01"
+    return f"{_OWN_TYPES[order.type]}21004={order.priority}\x01"
 
 
 def order_status(order: Order) -> str:

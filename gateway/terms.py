@@ -4,8 +4,8 @@ from typing import Final
 
 from exchange.commands import NewOrder
 from exchange.errors import ErrorCode, Refusal
-from exchange.orders import AccountType, Side
-from gateway.codes import ACCOUNT_TYPES, ORDER_TYPES, VALIDITIES
+from exchange.orders import AccountType, Instructions, OrderType, Side
+from gateway.codes import ACCOUNT_TYPES, ORDER_TYPES, STP_RULES, VALIDITIES
 from gateway.members import Member
 from gateway.message import Fields
 from venuewire.fix.fields import describe
@@ -13,6 +13,9 @@ from venuewire.fix.fields import describe
 MAX_IDENTIFIER: Final = 255
 
 _CLIENT: Final = AccountType.CLIENT
+_MIDPOINT: Final = OrderType.MIDPOINT
+_MID_PRICE: Final = 2
+_INSTRUCTION_TAGS: Final = frozenset({20052, 21015, 2362})
 
 
 def read_terms(fields: Fields, member: Member, group: str, side: Side) -> NewOrder:
@@ -22,8 +25,8 @@ def read_terms(fields: Fields, member: Member, group: str, side: Side) -> NewOrd
     validity = VALIDITIES.get(fields.get(59, "0"))
     if validity is None:
         raise unsupported(59, fields)
-    if fields.get(110):
-        raise unsupported(110, fields)
+    if type is _MIDPOINT and fields.get(1094) != _MID_PRICE:
+        raise Refusal(ErrorCode.UNSUPPORTED, "a pegged order must have PegPriceType (1094) 2, the midpoint")
     account_code = fields.get(6399) or fields.get(47)
     return NewOrder(
         group,
@@ -37,10 +40,24 @@ def read_terms(fields: Fields, member: Member, group: str, side: Side) -> NewOrd
         fields.get(44),
         validity,
         identifier(fields, 1),
-        _CLIENT if account_code is None else ACCOUNT_TYPES.get(str(account_code), _CLIENT),
+        None if account_code is None else ACCOUNT_TYPES.get(str(account_code), _CLIENT),
         fields.get(99),
         fields.get(111),
         fields.get(432),
+        None if _INSTRUCTION_TAGS.isdisjoint(fields) else _read_instructions(fields),
+        fields.get(110),
+    )
+
+
+def _read_instructions(fields: Fields) -> Instructions:
+    flags = {position for position, flag in enumerate(fields.get(20052, "").split(" ")) if flag == "1"}
+    return Instructions(
+        stp_rule=STP_RULES.get(fields.get(21015, -1)),
+        stp_id=identifier(fields, 2362),
+        dark=0 in flags,
+        sweep=3 in flags,
+        minimum_per_fill=4 in flags,
+        dark_stp=5 in flags,
     )
 
 
