@@ -58,6 +58,11 @@ class Market:
         """What the auction would come to now, if the instrument is in a call."""
         return auction_price(self.book, self._reference()) if self.state.trading is CALL else None
 
+    @property
+    def is_volume_capped(self) -> bool:
+        """Under the double volume cap, only large-in-scale orders trade in the dark."""
+        return False
+
     def collars(self) -> tuple[Price, Price] | None:
         """The lowest and highest prices that trade without a call, in a model that publishes them."""
         return None

@@ -12,6 +12,7 @@ MAX_U16: Final = 0xFFFF
 MAX_U32: Final = 0xFFFFFFFF
 MAX_I32: Final = 0x7FFFFFFF
 VARIATION_SCALE: Final = 2
+THRESHOLD_SCALE: Final = 2
 
 BLANK: Final = b" "
 START_OF_DAY: Final = b"N"
@@ -48,6 +49,7 @@ TRADE_FLAGS: Final = {
     TradeKind.OPENING: (BLANK, b"0", b"O"),
     TradeKind.AUCTION: (BLANK, b"0", b"S"),
     TradeKind.CROSS: (BLANK, b"1", b"S"),
+    TradeKind.DARK: (b"3", b"D", b"S"),
 }
 VALUATION_FLAGS: Final = (BLANK, b"4", b"S")
 OPENING_VALUATION_FLAGS: Final = (BLANK, b"4", b"O")

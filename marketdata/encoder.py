@@ -13,7 +13,9 @@ from exchange.events import (
     PhaseChanged,
     StateChanged,
     Trade,
+    TradeKind,
     Valuation,
+    VolumeCapChanged,
 )
 from exchange.market import Market, Row
 from exchange.prices import Price
@@ -27,10 +29,11 @@ from marketdata.writer import MessageWriter, RefreshWriter
 from venuewire.feed.layouts import LEVELS, REFRESH_END, REFRESH_START
 
 _PUBLIC: Final = frozenset(
-    (Trade, Valuation, AuctionEnded, StateChanged, AuctionsBegan, PhaseChanged, DayStarted)
+    (Trade, Valuation, AuctionEnded, StateChanged, AuctionsBegan, PhaseChanged, DayStarted, VolumeCapChanged)
 )
 _EMPTY: Final[Row] = (0, 0, 0, False)
 _SUMMARY_LEVEL: Final = 0
+_DARK_FLAGS: Final = codes.TRADE_FLAGS[TradeKind.DARK]
 
 
 class FeedEncoder:
@@ -64,7 +67,7 @@ class FeedEncoder:
             if symbol in state.statistics:
                 listing.statistics = state.statistics[symbol]
                 listing.bids, listing.asks = market.depth(LEVELS)
-                listing.indicative = market.indicative()
+                listing.indicative, listing.collars = market.indicative(), market.collars()
                 restater.describe(listing)  # Now, or the first refresh would hold up trading.
             else:
                 self.add(market, now)
@@ -76,6 +79,7 @@ class FeedEncoder:
         self._writer.set_time(now)
         self._packets.messages.append(self._writer.describe(listing))
         self._writer.stock_state(listing, market.status(), codes.START_OF_DAY)
+        self._writer.dark_eligibility(listing)
         self._update_books([market])
 
     def save(self, everything: bool) -> FeedState:
@@ -96,6 +100,7 @@ class FeedEncoder:
                 writer.quote(listing, level, bid, ask)
             if listing.market.state.trading is CALL:
                 _write_indicative(writer, listing)
+            writer.collars(listing)
         messages.append(REFRESH_END.build(LastSeqNum=last))
         return refresh_packets(messages, last, wall, self._service_id)
 
@@ -126,6 +131,8 @@ class FeedEncoder:
                 )
             elif isinstance(event, PhaseChanged):
                 writer.class_state(event.group, codes.CLASS_STATES[event.phase])
+            elif isinstance(event, VolumeCapChanged):
+                writer.dark_eligibility(self._listings[event.symbol])
             elif isinstance(event, DayStarted):
                 self._update_books(list(self._exchange.markets.values()))
                 self._start_day(event.day, now)
@@ -164,6 +171,7 @@ class FeedEncoder:
             writer.class_state(group.id, codes.CLASS_STATES[group.phase])
         for listing in listings:
             writer.stock_state(listing, listing.market.status(), action)
+            writer.dark_eligibility(listing)
 
     def _trade(
         self,
@@ -179,14 +187,15 @@ class FeedEncoder:
         if not self._in_run:
             self._run_direction = direction
         self._in_run = not ends_run
-        if not day.first:
-            day.first = day.high = day.low = price
-        elif price > day.high:
-            day.high = price
-        elif price < day.low:
-            day.low = price
-        day.last = price
-        self._writer.trade(listing, trade_id, quantity, flags, direction, ends_run)
+        if flags is not _DARK_FLAGS:  # A dark trade adds volume, but borrows its price from the lit book.
+            if not day.first:
+                day.first = day.high = day.low = price
+            elif price > day.high:
+                day.high = price
+            elif price < day.low:
+                day.low = price
+            day.last = price
+        self._writer.trade(listing, trade_id, price, quantity, flags, direction, ends_run)
 
     def _update_books(self, markets: list[Market]) -> None:
         listings, writer = self._listings, self._writer
@@ -196,6 +205,10 @@ class FeedEncoder:
             if indicative != listing.indicative:
                 listing.indicative = indicative
                 _write_indicative(writer, listing)
+            collars = market.collars()
+            if collars != listing.collars:
+                listing.collars = collars
+                writer.collars(listing)
             bids, asks = market.depth(LEVELS)
             old_bids, old_asks = listing.bids, listing.asks
             if bids == old_bids and asks == old_asks:

@@ -1,6 +1,7 @@
 """An instrument as the feed knows it."""
 
 from exchange.market import Market, Row
+from exchange.prices import Price
 from exchange.pricing import Auction
 from marketdata.state import Statistics
 
@@ -8,7 +9,17 @@ from marketdata.state import Statistics
 class Listing:
     """A market, its day so far, and what listeners have been told of its book."""
 
-    __slots__ = ("asks", "bids", "index", "indicative", "market", "reference", "scale", "statistics")
+    __slots__ = (
+        "asks",
+        "bids",
+        "collars",
+        "index",
+        "indicative",
+        "market",
+        "reference",
+        "scale",
+        "statistics",
+    )
 
     def __init__(self, market: Market, statistics: Statistics) -> None:
         self.market = market
@@ -18,4 +29,5 @@ class Listing:
         self.reference = b""  # Today's message 553, which is slow to build.
         self.bids: list[Row] = []
         self.asks: list[Row] = []
+        self.collars: tuple[Price, Price] | None = None
         self.indicative: Auction | None = None

@@ -14,7 +14,7 @@ from marketdata.codes import BLANK, MAX_U16, MAX_U32, VARIATION_SCALE, variation
 from marketdata.listing import Listing
 from marketdata.state import Counters
 from venuewire.feed import layouts
-from venuewire.feed.fields import padded
+from venuewire.feed.fields import MessageLayout, padded
 from venuewire.feed.layouts import MARKET_PRICE
 
 _pack_quote: Final = layouts.QUOTE.packer(
@@ -42,6 +42,9 @@ _pack_class_state: Final = layouts.CLASS_STATE.packer(
 _pack_indicative_price: Final = layouts.INDICATIVE_PRICE.packer(
     """SymbolIndex SourceSeqNum SourceTime IMPrice Variation SourceTimeMicroSecs PriceScaleCode
     VariationScaleCode IMVolume"""
+)
+_pack_collars: Final = layouts.COLLARS.packer(
+    "SymbolIndex SourceSeqNum SourceTime HighCollar LowCollar SourceTimeMicroSecs HighScaleCode LowScaleCode"
 )
 _GROUP_CODE_SIZE: Final = layouts.CLASS_STATE.fields["InstrumentGroupCode"].size
 _NO_MOMENT: Final = (BLANK * 8, BLANK * 6)
@@ -101,6 +104,7 @@ class MessageWriter:
         self,
         listing: Listing,
         trade_id: int,
+        price: Price,
         quantity: int,
         flags: tuple[bytes, bytes, bytes],
         direction: bytes,
@@ -114,12 +118,12 @@ class MessageWriter:
             self._millis,
             trade_id & MAX_U32,
             self._next_number(),
-            day.last,
+            price,
             min(quantity, MAX_U32),
             min(day.volume, MAX_U32),
             day.high,
             day.low,
-            variation(day.last, listing.market.state.previous_close),
+            variation(price, listing.market.state.previous_close),
             self._micros,
             book,
             b"1" if ends_run else b"0",
@@ -195,6 +199,27 @@ class MessageWriter:
             _pack_class_state(self._next_number(), self._millis, self._micros, code, BLANK, BLANK, state)
         )
 
+    def collars(self, listing: Listing) -> None:
+        if listing.collars is not None:
+            (low, high), scale = listing.collars, listing.scale
+            number = self._next_number()
+            self._messages.append(
+                _pack_collars(listing.index, number, self._millis, high, low, self._micros, scale, scale)
+            )
+
+    def dark_eligibility(self, listing: Listing) -> None:
+        """Only an instrument with a dark book gets this."""
+        market = listing.market
+        if market.instrument.dark:
+            self._write(
+                layouts.DARK_ELIGIBILITY,
+                listing,
+                LISThreshold=int((market.instrument.lis_threshold or 0) * 10**codes.THRESHOLD_SCALE),
+                LISScaleCode=codes.THRESHOLD_SCALE,
+                DarkEligibility=1,
+                VolumeCap=market.is_volume_capped,
+            )
+
     def reference_data(self, listings: list[Listing]) -> None:
         self._messages.append(layouts.REFERENCE_START.build(Indicator="S"))
         self._messages.extend(listing.reference or self.describe(listing) for listing in listings)
@@ -223,6 +248,18 @@ class MessageWriter:
             PrevVolumeTraded=min(listing.statistics.previous_volume, MAX_U32),
         )
         return listing.reference
+
+    def _write(self, layout: MessageLayout, listing: Listing, **fields: int | str) -> None:
+        """For rare messages, which need no packer of their own."""
+        self._messages.append(
+            layout.build(
+                SymbolIndex=listing.index,
+                SourceSeqNum=self._next_number(),
+                SourceTime=self._millis,
+                SourceTimeMicroSecs=self._micros,
+                **fields,
+            )
+        )
 
     def _local(self, at: Time | None) -> tuple[bytes, bytes]:
         return _NO_MOMENT if at is None else _date_and_time(at // SECOND, self._zone)

@@ -24,14 +24,8 @@ class DarkPool(Annex):
         self._market = market
         self._sides = {BUY: DarkSide(BUY), SELL: DarkSide(SELL)}
 
-    @property
-    def is_capped(self) -> bool:
-        """Under the double volume cap only large-in-scale orders trade in the dark."""
-        switched = self._market.lit.volume_cap
-        return self._market.instrument.volume_cap if switched is None else switched
-
     def set_volume_cap(self, is_on: bool) -> None:
-        market, was_on = self._market, self.is_capped
+        market, was_on = self._market, self._market.is_volume_capped
         market.lit.volume_cap = is_on
         if is_on != was_on:
             market.floor.events.append(VolumeCapChanged(market.symbol, is_on))
@@ -103,7 +97,7 @@ class DarkPool(Annex):
         threshold, scale = instrument.lis_threshold, instrument.ticks.scale
         value = order.quantity * (order.price or self.midpoint or self._market.state.reference)
         order.is_large = threshold is not None and value >= threshold.scaleb(scale)
-        if self.is_capped and not order.is_large and not _is_sweep(order):
+        if self._market.is_volume_capped and not order.is_large and not _is_sweep(order):
             text = "the double volume cap is in force, and this instrument has no large-in-scale waiver"
             if threshold is not None:
                 shortfall = (
@@ -149,11 +143,11 @@ class DarkPool(Annex):
         if (
             self.midpoint is None
             or not order.accepts(self.midpoint)
-            or (self.is_capped and not order.is_large)
+            or (self._market.is_volume_capped and not order.is_large)
         ):
             return [], False
         opposite = self._sides[SELL if order.side is BUY else BUY]
-        while is_enough(order, matches := plan(order, opposite, self.is_capped)):
+        while is_enough(order, matches := plan(order, opposite, self._market.is_volume_capped)):
             own = next((place for place, match in enumerate(matches) if is_prevented(order, match[0])), None)
             if own is None:
                 return matches, False

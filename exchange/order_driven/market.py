@@ -45,6 +45,10 @@ class OrderDrivenMarket(Market):
     def is_continuous(self) -> bool:
         return self.state.trading is OPEN and self.floor.phase is not _AT_LAST
 
+    @property
+    def is_volume_capped(self) -> bool:
+        return self.instrument.volume_cap if self.lit.volume_cap is None else self.lit.volume_cap
+
     def collars(self) -> Band | None:
         percent = self.rules.auction_band
         return None if percent is None else band_around(self.state.reference, percent, self.instrument.ticks)

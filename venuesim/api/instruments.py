@@ -6,10 +6,10 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException
 from pydantic import PlainValidator, WithJsonSchema
 
-from exchange.commands import CancelQuotes, Halt, Resume
+from exchange.commands import CancelQuotes, Halt, Resume, SetVolumeCap
 from exchange.schedule import SECOND, Time, to_datetime, to_time
 from venuesim.api.clock import TEN_YEARS
-from venuesim.api.requests import NO_FIELDS, Body, TheVenue, find_market
+from venuesim.api.requests import NO_FIELDS, Body, Switch, TheVenue, find_market
 from venuesim.api.views import InstrumentSummary, InstrumentView, summary, view
 from venuesim.settings.errors import quoted
 from venuesim.venue import Venue
@@ -64,6 +64,15 @@ async def resume(
 async def cancel_quotes(venue: TheVenue, symbol: str) -> InstrumentView:
     """Take out both sides of the LP's quote."""
     await venue.execute(CancelQuotes(_group_of(venue, symbol), symbol))
+    return await get_instrument(venue, symbol)
+
+
+@router.post("/{symbol:path}/volume-cap", openapi_extra=Switch.openapi())
+async def set_volume_cap(
+    venue: TheVenue, symbol: str, body: Annotated[Switch, Depends(Switch.read)]
+) -> InstrumentView:
+    """Switch the double volume cap, under which only large-in-scale orders trade in the dark."""
+    await venue.execute(SetVolumeCap(_group_of(venue, symbol), symbol, body.on))
     return await get_instrument(venue, symbol)
 
 

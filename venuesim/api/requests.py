@@ -59,6 +59,10 @@ class Body(Section):
         return {"requestBody": {"required": "required" in schema, "content": content}}
 
 
+class Switch(Body):
+    on: bool
+
+
 NO_FIELDS: Final = (Depends(Body.read),)
 
 

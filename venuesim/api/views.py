@@ -31,6 +31,16 @@ class LpView(BaseModel):
     rfe_deadline: datetime | None = Field(description="When the pending request for execution runs out")
 
 
+class Collars(BaseModel):
+    low: str
+    high: str
+
+
+class DarkTerms(BaseModel):
+    lis_threshold: str | None
+    volume_cap: bool
+
+
 class InstrumentSummary(BaseModel):
     symbol: str
     index: int
@@ -47,7 +57,9 @@ class InstrumentView(InstrumentSummary):
     opens_at: datetime | None
     previous_close: str
     indicative: Level | None = Field(description="What the auction would come to now, in a call")
+    collars: Collars | None = Field(description="Outside these a trade starts a call")
     lp: LpView | None
+    dark: DarkTerms | None
     bids: list[Level] = Field(description="Every displayed level, best first")
     asks: list[Level] = Field(description="Every displayed level, best first")
 
@@ -69,6 +81,7 @@ def summary(market: Market) -> InstrumentSummary:
 def view(venue: Venue, market: Market) -> InstrumentView:
     ticks, state, auction = market.instrument.ticks, market.state, market.indicative()
     bids, asks = ([_level(ticks, row[0], row[1]) for row in rows] for rows in market.depth(sys.maxsize))
+    band = market.collars()
     return InstrumentView(
         **dict(summary(market)),
         reason=state.reason,
@@ -76,8 +89,17 @@ def view(venue: Venue, market: Market) -> InstrumentView:
         previous_close=ticks.text(state.previous_close),
         indicative=None if auction is None else _level(ticks, auction.price, auction.quantity),
         lp=_lp(venue, market) if isinstance(market, WarrantMarket) else None,
+        collars=None if band is None else Collars(low=ticks.text(band[0]), high=ticks.text(band[1])),
+        dark=_dark(market) if market.instrument.dark else None,
         bids=bids,
         asks=asks,
+    )
+
+
+def _dark(market: Market) -> DarkTerms:
+    threshold = market.instrument.lis_threshold
+    return DarkTerms(
+        lis_threshold=None if threshold is None else f"{threshold:f}", volume_cap=market.is_volume_capped
     )
 
 

@@ -1,11 +1,14 @@
 """Trading groups, with their schedules and calendars."""
 
 from collections.abc import Mapping
+from datetime import time
+from itertools import pairwise
 from typing import Annotated, ClassVar, Final, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from exchange.listing import GroupRules
+from exchange.order_driven.rules import OrderDrivenRules
 from exchange.schedule import MILLISECOND, MINUTE, SECOND, Calendar, Phase, Schedule
 from exchange.warrants.rules import VIRTUAL_OFFERS, WarrantRules
 from venuesim.settings.errors import Fault, unknown
@@ -14,6 +17,13 @@ from venuesim.settings.instruments import ASCENDING_FROM_ZERO, Band
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 WEEKDAYS: Final = get_args(Weekday)
+PHASES: Final = {
+    "pre_open": Phase.PRE_OPEN,
+    "open": Phase.CONTINUOUS,
+    "closing_call": Phase.CLOSING_CALL,
+    "trade_at_last": Phase.TRADE_AT_LAST,
+    "close": Phase.CLOSED,
+}
 
 
 def _weekday(value: object) -> object:
@@ -34,31 +44,42 @@ class CalendarEntry(Section):
 
 
 class ScheduleEntry(Section):
+    """The time at which each phase begins."""
+
     pre_open: TimeOfDay | None = None
     open: TimeOfDay
     close: TimeOfDay
 
+    def starts(self) -> list[tuple[str, time]]:
+        return [(key, start) for key in PHASES if (start := getattr(self, key, None)) is not None]
+
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if self.pre_open is not None and self.pre_open >= self.open:
-            raise Fault(("pre_open",), f"{self.pre_open} is not before open, {self.open}")
-        if self.close <= self.open:
-            raise Fault(("close",), f"{self.close} is not after open, {self.open}")
+        for (earlier, begins), (key, start) in pairwise(self.starts()):
+            if start <= begins and key == "open":
+                raise Fault((earlier,), f"{begins} is not before open, {start}")
+            if start <= begins:
+                raise Fault((key,), f"{start} is not after {earlier}, {begins}")
         return self
 
     def schedule(self, calendar: Calendar) -> Schedule:
-        phases = ((self.pre_open, Phase.PRE_OPEN), (self.open, Phase.CONTINUOUS), (self.close, Phase.CLOSED))
-        return Schedule(tuple((start, phase) for start, phase in phases if start is not None), calendar)
+        return Schedule(tuple((start, PHASES[key]) for key, start in self.starts()), calendar)
+
+
+class FullSchedule(ScheduleEntry):
+    closing_call: TimeOfDay | None = None
+    trade_at_last: TimeOfDay | None = None
 
 
 class GroupEntry(Section):
     """What every group has. Each market model is a subclass, and a member of AnyGroup."""
 
-    category: ClassVar[str]  # Of the group's instruments.
+    category: ClassVar[str]  # Of the group's instruments, unless they name their own.
+    instrument_keys: ClassVar[tuple[str, ...]]  # Those that only this model has a use for.
 
     id: Annotated[str, identifier(3)]
     model: str
-    phase: Literal["pre_open", "continuous", "halted", "closed"] = "continuous"
+    phase: str
     schedule: ScheduleEntry | None = None
     calendar: str | None = None
 
@@ -99,8 +120,10 @@ Seconds = Annotated[Exact, Field(ge=0, le=86_400, decimal_places=6)]
 
 class WarrantsGroup(GroupEntry):
     category = "warrant"
+    instrument_keys = ("lp", "lp_min_quantity")
 
     model: Literal["warrants"]
+    phase: Literal["pre_open", "continuous", "halted", "closed"] = "continuous"
     rfe: bool = WarrantRules.rfe
     refresh_period_ms: Annotated[Whole, Field(ge=1, le=3_600_000)] = (
         WarrantRules.refresh_period // MILLISECOND
@@ -130,4 +153,36 @@ class WarrantsGroup(GroupEntry):
         )
 
 
-AnyGroup = Annotated[WarrantsGroup, Field(discriminator="model")]
+Percent = Annotated[Exact, Field(gt=0, le=100)]
+
+
+class OrderDrivenGroup(GroupEntry):
+    category = "share"
+    instrument_keys = ("dark", "lis_threshold", "volume_cap")
+
+    model: Literal["order_driven"]
+    phase: Literal["pre_open", "continuous", "closing_call", "trade_at_last", "halted", "closed"] = (
+        "continuous"
+    )
+    schedule: FullSchedule | None = None
+    rejection_band: Percent | None = None
+    daily_limit: Percent | None = None
+    auction_band: Percent | None = None
+    call_seconds: Annotated[Seconds, Field(gt=0)] = Field(
+        OrderDrivenRules.call_duration // SECOND, validate_default=True
+    )
+
+    def rules(self, schedule: Schedule | None) -> OrderDrivenRules:
+        return OrderDrivenRules(
+            id=self.id,
+            phase=Phase(self.phase),
+            schedule=schedule,
+            rejection_band=self.rejection_band,
+            daily_limit=self.daily_limit,
+            auction_band=self.auction_band,
+            call_duration=int(self.call_seconds * SECOND),
+        )
+
+
+MODEL_KEYS: Final = (*WarrantsGroup.instrument_keys, *OrderDrivenGroup.instrument_keys)
+AnyGroup = Annotated[WarrantsGroup | OrderDrivenGroup, Field(discriminator="model")]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import pairwise
-from typing import Annotated, Final, Self
+from typing import Annotated, Final, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
@@ -72,15 +72,26 @@ class InstrumentEntry(Section):
     tick: Annotated[Decimal | str, PlainValidator(_tick_or_table), PLAIN_DIGITS]
     lot: Quantity = 1
     reference_price: Amount
-    lp: CompId
+    lp: CompId | None = None
     lp_min_quantity: Quantity = 0  # Unless given: one lot.
+    dark: bool = False
+    lis_threshold: Annotated[Exact, Field(gt=0, le=10**15, decimal_places=2)] | None = None
+    volume_cap: bool = False
+    category: Literal["warrant", "share", "other"] | None = None
     index: Annotated[Whole, Field(ge=1, le=2**32 - 1)] = 0  # Unless given: its place in the list.
     name: Annotated[str, matching(r"[^\x00-\x1f\x7f-\x9f]{0,200}", "one line of up to 200 characters")] = ""
     currency: Annotated[str, matching("([A-Za-z]{3})?", "three letters"), AfterValidator(str.upper)] = ""
 
     @model_validator(mode="after")
     def _default_minimum(self) -> Self:
-        self.lp_min_quantity = self.lp_min_quantity or self.lot
+        if self.lp is not None:
+            self.lp_min_quantity = self.lp_min_quantity or self.lot
+        return self
+
+    @model_validator(mode="after")
+    def _cap_needs_a_dark_book(self) -> Self:
+        if self.volume_cap and not self.dark:
+            raise Fault(("volume_cap",), "there is no dark book to cap; set dark = true")
         return self
 
     def instrument(self, ticks: TickTable, category: str) -> Instrument:
@@ -93,9 +104,12 @@ class InstrumentEntry(Section):
             lot=self.lot,
             name=self.name,
             currency=self.currency,
-            category=category,
-            lp=self.lp,
+            category=self.category or category,
+            lp=self.lp or "",
             lp_min_quantity=self.lp_min_quantity,
+            dark=self.dark,
+            lis_threshold=self.lis_threshold,
+            volume_cap=self.volume_cap,
         )
 
 

@@ -13,7 +13,7 @@ from gateway.members import GatewayRules
 from marketdata.rules import RecoveryRules
 from venuesim.settings.errors import Fault, quoted, unknown
 from venuesim.settings.fields import Section
-from venuesim.settings.groups import AnyGroup, CalendarEntry
+from venuesim.settings.groups import MODEL_KEYS, AnyGroup, CalendarEntry
 from venuesim.settings.instruments import Grids, InstrumentEntry, TableName, TickBands
 from venuesim.settings.sections import (
     ClockSection,
@@ -95,13 +95,21 @@ class Settings(Section):
                 raise Fault(("sessions", place, "firm"), cause)
 
     def _check_instruments(self) -> None:
-        grids, groups = Grids(self.tick_tables), dict.fromkeys(group.id for group in self.groups)
+        grids, groups = Grids(self.tick_tables), {group.id: group for group in self.groups}
         issuers = {session.firm for session in self.sessions if session.role == "lp"}
         for place, entry in enumerate(self.instruments):
             try:
                 if entry.group not in groups:
                     raise Fault(("group",), unknown("group", entry.group, groups))
-                if entry.lp not in issuers:
+                group = groups[entry.group]
+                for key in MODEL_KEYS:
+                    if getattr(entry, key) and key not in group.instrument_keys:
+                        raise Fault(
+                            (key,), f"the {group.model} model of group {group.id} has no use for this key"
+                        )
+                if entry.lp is None and "lp" in group.instrument_keys:
+                    raise Fault(("lp",), "missing: a warrant needs the firm that is its liquidity provider")
+                if entry.lp is not None and entry.lp not in issuers:
                     raise Fault(("lp",), f'no session has firm = {quoted(entry.lp)} and role = "lp"')
                 grids.of(entry)
             except Fault as fault:

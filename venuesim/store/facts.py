@@ -29,16 +29,19 @@ def facts_of(settings: Settings) -> dict[str, str]:
         facts[f"{name}: lot"] = str(instrument.lot)
         facts[f"{name}: lp"] = instrument.lp or "none"
         facts[f"{name}: index"] = str(instrument.index)
+        if instrument.dark:  # A hidden book may be added, but stored orders may need it to stay.
+            facts[f"{name}: dark"] = "true"
     return facts
 
 
 def check_fit(stored: dict[str, str], given: dict[str, str], folder: Path) -> None:
-    missing = [key.partition(": ")[0] for key in stored if key not in given]
+    subjects = {key.partition(": ")[0] for key in given}
+    missing = [name for key in stored if (name := key.partition(": ")[0]) not in subjects]
     differences = [f"{name} is stored, but is no longer in the file" for name in dict.fromkeys(missing)]
     differences += [
-        f"{key} was {value}, and is now {given[key]}"
+        f"{key} was {value}, and is now {given.get(key, 'false')}"
         for key, value in stored.items()
-        if given.get(key, value) != value
+        if given.get(key) != value and key.partition(": ")[0] in subjects
     ]
     if differences:
         more = f" (and {len(differences) - 1} more)" if len(differences) > 1 else ""

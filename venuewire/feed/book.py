@@ -28,6 +28,7 @@ class InstrumentView:
     period_side: str = ""
     last_price: Decimal | None = None
     volume: int = 0
+    collars: tuple[Decimal, Decimal] | None = None
     quotes: dict[int, Message] = field(default_factory=dict)  # The latest, by QuoteNumber.
 
     @property
@@ -53,6 +54,8 @@ class InstrumentView:
             case layouts.STOCK_STATE.type:
                 self.state, self.halt_reason = message["InstrumentState"], message["HaltReason"]
                 self.period_side = "" if message["ActionAffectingState"] == "Z" else message["PeriodSide"]
+            case layouts.COLLARS.type:
+                self.collars = message["LowCollar"], message["HighCollar"]
             case layouts.REFERENCE_DATA.type:
                 self.group = message["InstrumentGroupCode"]
 

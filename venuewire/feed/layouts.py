@@ -158,6 +158,14 @@ REFERENCE_DATA: Final = MessageLayout(
     """,
 )
 
+DARK_ELIGIBILITY: Final = MessageLayout(
+    900,
+    "dark eligibility",
+    """
+    SymbolIndex:u32 SourceSeqNum:u32 SourceTime:u32 LISThreshold:u64/LISScaleCode SourceTimeMicroSecs:u16
+    LISScaleCode:u8 DarkEligibility:u8 VolumeCap:u8 x3
+    """,
+)
 MESSAGES: Final = {
     layout.type: layout
     for layout in (
@@ -174,5 +182,6 @@ MESSAGES: Final = {
         REFRESH_START,
         REFRESH_END,
         REFERENCE_DATA,
+        DARK_ELIGIBILITY,
     )
 }
