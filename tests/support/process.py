@@ -11,6 +11,8 @@ import httpx
 START_SECONDS = 60
 STOP_SECONDS = 20
 
+WARRANTS_FILE = Path(__file__).with_name("warrants.toml")
+
 FREE_PORTS = """
 [fix]
 port = 0

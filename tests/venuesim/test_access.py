@@ -10,8 +10,7 @@ from contextlib import ExitStack
 import httpx
 import pytest
 
-from tests.support.process import FREE_PORTS, MANUAL_CLOCK, VenueProcess, address
-from venuesim.settings import sandbox_path
+from tests.support.process import FREE_PORTS, MANUAL_CLOCK, WARRANTS_FILE, VenueProcess, address
 
 TOKEN = "s3cret-Token"
 BEARER = {"Authorization": f"Bearer {TOKEN}"}
@@ -21,7 +20,7 @@ GUARDED = f'{EVERYWHERE}\ntoken = "{TOKEN}"\n{LISTED}'
 
 
 def venue_file(http=""):
-    return sandbox_path().read_text() + MANUAL_CLOCK + FREE_PORTS.replace("[http]", f"[http]\n{http}")
+    return WARRANTS_FILE.read_text() + MANUAL_CLOCK + FREE_PORTS.replace("[http]", f"[http]\n{http}")
 
 
 def port_of(process):

@@ -7,9 +7,9 @@ import trustme
 from cryptography.hazmat.primitives import serialization
 
 from tests.support.fix import FixClient
-from tests.support.process import FREE_PORTS, MANUAL_CLOCK, VenueProcess
+from tests.support.process import FREE_PORTS, MANUAL_CLOCK, WARRANTS_FILE, VenueProcess
 from venuesim.errors import VenueError
-from venuesim.settings import load, sandbox_path
+from venuesim.settings import load
 from venuesim.tls import fix_context
 
 PASSWORD, KEY_PASSWORD = "open-Sesame", "key-Sesame"
@@ -17,7 +17,7 @@ PASSWORD, KEY_PASSWORD = "open-Sesame", "key-Sesame"
 
 def venue_file(fix):
     session = f'[[sessions]]\ncomp_id = "LOCKED"\npassword = "{PASSWORD}"\n'
-    return sandbox_path().read_text() + session + MANUAL_CLOCK + FREE_PORTS.replace("[fix]", f"[fix]\n{fix}")
+    return WARRANTS_FILE.read_text() + session + MANUAL_CLOCK + FREE_PORTS.replace("[fix]", f"[fix]\n{fix}")
 
 
 def tls(certificate="venue.pem", key="venue.key", password=None):

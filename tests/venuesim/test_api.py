@@ -1,12 +1,11 @@
 import pytest
 
 from exchange.errors import ErrorCode
-from tests.support.process import FREE_PORTS, MANUAL_CLOCK
-from venuesim.settings import sandbox_path
+from tests.support.process import FREE_PORTS, MANUAL_CLOCK, WARRANTS_FILE
 
 PLAIN, WITH_RFE = "FR0010000001", "FR0020000001"
 WARRANT = f"/api/instruments/{PLAIN}"
-SANDBOX = f"""{sandbox_path().read_text()}{FREE_PORTS}
+SANDBOX = f"""{WARRANTS_FILE.read_text()}{FREE_PORTS}
 [[instruments]]
 symbol = "A/B"
 group = "W1"

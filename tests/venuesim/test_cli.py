@@ -5,8 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.support.process import FREE_PORTS, VenueProcess
-from venuesim.settings import sandbox_path
+from tests.support.process import FREE_PORTS, WARRANTS_FILE, VenueProcess
 from venuewire.fix.dictionary import markdown
 
 
@@ -15,7 +14,7 @@ def python(*arguments):
 
 
 def test_check_prints_the_file_with_its_defaults():
-    result = python("-m", "venuesim", "check", sandbox_path())
+    result = python("-m", "venuesim", "check", WARRANTS_FILE)
 
     resolved = json.loads(result.stdout)
     assert (result.returncode, result.stderr) == (0, "")
@@ -51,7 +50,7 @@ def test_the_command_line_starts_without_the_heavy_libraries():
 
 def test_check_masks_secrets(tmp_path):
     path = tmp_path / "venue.toml"
-    path.write_text(f'{sandbox_path().read_text()}password = "sesame"\n[http]\ntoken = "sesame"')
+    path.write_text(f'{WARRANTS_FILE.read_text()}password = "sesame"\n[http]\ntoken = "sesame"')
 
     result = python("-m", "venuesim", "check", path)
 
@@ -62,7 +61,7 @@ def test_check_masks_secrets(tmp_path):
 
 def test_check_looks_for_tls_files_beside_the_venue_file(tmp_path):
     path = tmp_path / "venue.toml"
-    path.write_text(f'{sandbox_path().read_text()}[fix]\ntls_certificate = "a.pem"\ntls_key = "a.key"')
+    path.write_text(f'{WARRANTS_FILE.read_text()}[fix]\ntls_certificate = "a.pem"\ntls_key = "a.key"')
 
     result = python("-m", "venuesim", "check", path)
 
@@ -79,7 +78,7 @@ def test_dictionary_prints_xml_or_markdown():
 
 def test_a_second_venue_on_a_data_folder_is_one_line_and_status_1(tmp_path):
     data = tmp_path / "data"
-    with VenueProcess(tmp_path, sandbox_path().read_text() + FREE_PORTS, "--data", data) as first:
+    with VenueProcess(tmp_path, WARRANTS_FILE.read_text() + FREE_PORTS, "--data", data) as first:
         result = python("-m", "venuesim", "run", tmp_path / "venue.toml", "--data", data)
 
         assert first.ready["feed_tcp"] in first.log.partition("Feed by TCP")[2].partition("\n")[0]

@@ -7,10 +7,9 @@ import sys
 import pytest
 
 from tests.support.fix import FixClient
-from tests.support.process import FREE_PORTS, VenueProcess
-from venuesim.settings import sandbox_path
+from tests.support.process import FREE_PORTS, WARRANTS_FILE, VenueProcess
 
-SANDBOX = sandbox_path().read_text() + FREE_PORTS
+SANDBOX = WARRANTS_FILE.read_text() + FREE_PORTS
 FORGERY = "A\n2026-03-02 [error] forged \x1b[2J\x9b\u2028"
 LOGGER = f"""
 import logging, sys, structlog

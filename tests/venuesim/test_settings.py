@@ -256,7 +256,7 @@ def test_a_fault_in_the_instruments_file_names_its_row(refusal, sheet, expected)
 
 @pytest.mark.parametrize("path", sorted(sandbox_path().parent.glob("*.toml")), ids=lambda path: path.name)
 def test_the_bundled_files_load(path):
-    assert {"ISSUER1", "BROKER1", "BROKER2"} <= {session.comp_id for session in load(path).sessions}
+    assert {"BROKER1", "BROKER2"} <= {session.comp_id for session in load(path).sessions}
 
 
 ODD_VALUES = ["-1", "0", "1e30", "1e-8", "nan", '""', '"x"', "true", "[]", "[[]]", "[{}]", "{}", "{ a = 1 }"]
@@ -374,3 +374,37 @@ def test_an_error_in_a_secret_does_not_quote_it(refusal, table, key, line):
 )
 def test_an_error_in_a_table_does_not_quote_the_secrets_in_it(refusal, text):
     assert "987654" not in refusal(text)
+
+
+SHARES = """
+[[sessions]]
+comp_id = "BROKER1"
+[[instruments]]
+symbol = "A"
+group = "E1"
+tick = 0.01
+reference_price = 10
+{instrument}
+[[groups]]
+id = "E1"
+model = "order_driven"
+{group}
+"""
+
+
+@pytest.mark.parametrize(
+    ("instrument", "group", "expected"),
+    [
+        ('lp = "BROKER1"', "", 'lp ("A"): the order_driven model of group E1 has no use for this key'),
+        ("volume_cap = true", "", "there is no dark book to cap"),
+        ("", "auction_band = 0", "auction_band"),
+        ("", "rfe = true", 'unknown key "rfe"'),
+        (
+            "",
+            "schedule = { open = 09:00:00, closing_call = 17:40:00, close = 17:35:00 }",
+            "17:35:00 is not after closing_call, 17:40:00",
+        ),
+    ],
+)
+def test_a_fault_in_an_order_driven_listing_is_named(refusal, instrument, group, expected):
+    assert expected in refusal(SHARES.format(instrument=instrument, group=group))

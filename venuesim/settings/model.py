@@ -108,7 +108,7 @@ class Settings(Section):
                             (key,), f"the {group.model} model of group {group.id} has no use for this key"
                         )
                 if entry.lp is None and "lp" in group.instrument_keys:
-                    raise Fault(("lp",), "missing: a warrant needs the firm that is its liquidity provider")
+                    raise Fault(("lp",), "is required: a warrant needs a liquidity provider")
                 if entry.lp is not None and entry.lp not in issuers:
                     raise Fault(("lp",), f'no session has firm = {quoted(entry.lp)} and role = "lp"')
                 grids.of(entry)
