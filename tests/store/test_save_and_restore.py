@@ -13,7 +13,8 @@ from exchange.core import Exchange
 from exchange.errors import Refusal
 from marketdata.history import History
 from tests.exchange import test_random_flow as warrants
-from tests.support.core import ZONE, Venue, Warrant
+from tests.support import share_flow as shares
+from tests.support.core import ZONE, Desk, Venue, Warrant
 from venuesim.store.model import Batch
 from venuesim.store.replay import Replay
 
@@ -27,7 +28,10 @@ class Flow(NamedTuple):
     act: Callable
 
 
-FLOWS = {"warrants": Flow(warrants.SETTINGS, warrants.listings, Warrant, warrants.act)}
+FLOWS = {
+    "warrants": Flow(warrants.SETTINGS, warrants.listings, Warrant, warrants.act),
+    "shares": Flow(shares.SETTINGS, shares.listings, Desk, shares.act),
+}
 
 
 class StoredVenue(Venue):
