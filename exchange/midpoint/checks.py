@@ -40,6 +40,7 @@ def check_same_order(order: Order, terms: NewOrder) -> None:
         "minimum quantity": terms.minimum in (None, order.minimum),
         "account": terms.account in ("", order.account),
         "account type": terms.account_type in (None, order.account_type),
+        "STP rule": given.stp_rule in (None, had.stp_rule),
         "STP ID": given.stp_id in ("", had.stp_id),
         "dark execution instruction": (given.dark, given.sweep, given.dark_stp) == (True, False, had.dark_stp)
         and given.minimum_per_fill in (had.minimum_per_fill, had.minimum_per_fill and bool(terms.minimum)),

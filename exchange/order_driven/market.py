@@ -16,7 +16,19 @@ from exchange.order_driven.bands import Band, band_around, check_bands, outside
 from exchange.order_driven.rules import OrderDrivenRules
 from exchange.order_driven.self_trades import lit_prevention
 from exchange.order_driven.state import LitState
-from exchange.orders import BUY, DAY, LIMIT, MARKET, Order, OrderType, Place, Side, StpRule, Validity
+from exchange.orders import (
+    BUY,
+    DAY,
+    LIMIT,
+    MARKET,
+    NO_INSTRUCTIONS,
+    Order,
+    OrderType,
+    Place,
+    Side,
+    StpRule,
+    Validity,
+)
 from exchange.prices import MAX_PRICE, Price
 from exchange.pricing import auction_price
 from exchange.schedule import Phase
@@ -78,10 +90,11 @@ class OrderDrivenMarket(Market):
     # What is refused
 
     def replace(self, order: Order, terms: NewOrder) -> None:
+        given = terms.instructions or NO_INSTRUCTIONS
         if order.type in self.annexes:
             self.annexes[order.type].replace(order, terms)
             self._settle()
-        elif terms.type is OrderType.MIDPOINT or (terms.instructions is not None and terms.instructions.dark):
+        elif terms.type is OrderType.MIDPOINT or given.dark or given.sweep:
             raise Refusal(ErrorCode.UNKNOWN_ORDER, "unknown order: it is in the lit book, not the dark one")
         else:
             super().replace(order, terms)
