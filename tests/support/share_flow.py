@@ -128,6 +128,16 @@ def enter(desk, dice):
     desk.enter(side, **new_terms(desk, dice, side))
 
 
+def meet_own_order(desk, dice):
+    """Too rare by chance: a firm aims at an iceberg whose next slice will queue behind its own order."""
+    side, other = dice.sample([BUY, SELL], 2)
+    at, rule = price(dice, side, 0), Instructions(dice.choice(list(StpRule)))
+    own = {"firm": "A", "account_type": AccountType.HOUSE, "instructions": rule}
+    desk.enter(side, 12, at, peak=4)
+    desk.enter(side, 5, at, **own)
+    desk.enter(other, dice.randint(3, 13), at, validity=dice.choice([Validity.FOK, Validity.DAY]), **own)
+
+
 def replace(desk, dice):
     if orders := open_orders(desk):
         order = dice.choice(orders)
@@ -178,4 +188,4 @@ def wait(desk, dice):
 
 
 STEPS = {enter: 130, replace: 28, cancel: 10, change_phase: 3, halt: 0.5, carry_on: 16}
-STEPS |= {switch_volume_cap: 3, wait: 4}
+STEPS |= {switch_volume_cap: 3, wait: 4, meet_own_order: 2}
