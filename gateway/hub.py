@@ -2,6 +2,7 @@
 
 from exchange.commands import Cancel, WithdrawQuotes
 from exchange.core import Exchange
+from exchange.ledger import in_cancelling_order
 from gateway.executions import Executions
 from gateway.jobs import COMMIT, Job
 from gateway.members import GatewayRules, Role
@@ -82,7 +83,7 @@ class Gateway:
             quoted = (market.instrument for market in markets.values() if market.instrument.lp == member.firm)
             for group in dict.fromkeys(instrument.group for instrument in quoted):
                 yield WithdrawQuotes(group, member.comp_id)
-        for order in self._exchange.ledger.open_orders(member.comp_id):
+        for order in in_cancelling_order(self._exchange.ledger.open_orders(member.comp_id)):
             if order.leaves:
                 yield Cancel(markets[order.symbol].instrument.group, order.id, None, "cancel on disconnect")
 

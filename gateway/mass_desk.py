@@ -5,6 +5,7 @@ from typing import Final
 from exchange.commands import Cancel, Transfer
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
+from exchange.ledger import in_cancelling_order
 from exchange.orders import Order
 from gateway.codes import SIDES
 from gateway.executions import Executions
@@ -44,8 +45,8 @@ class MassDesk:
                 self._report_cancel(session, fields, f"531=0\x01532={reason}\x01{why(session, refusal)}")
             return
         count = 0
-        for order in orders:
-            if order.leaves:  # Cancelling one order can make another trade.
+        for order in in_cancelling_order(orders):
+            if order.leaves:  # A cancel can trigger another member's stop, which then fills this one.
                 count += 1
                 yield Cancel(self._group_of(order), order.id, None, "mass cancel")
         if not session.member.is_plain:
