@@ -1,16 +1,18 @@
 """QuickFIX validates all that the venue sends. `start_engine` fails a test on a Reject either way."""
 
-from pathlib import Path
+import pytest
 
-from tests.support.fix import BUY, CROSS, SELL, stock_dictionary
+from tests.support.fix import BUY, CROSS, SELL, midpoint, stock_dictionary
 from tests.support.outcomes import BID_ONLY, RESTING, ack, fill, summary, told
-from tests.support.process import FREE_PORTS, MANUAL_CLOCK
+from tests.support.process import MANUAL_CLOCK
+from tests.support.venues import shipped
 from venuewire.fix.messages import MESSAGES, SESSION_TYPES
 
-SANDBOX = (Path(__file__).parents[2] / "config/sandbox.toml").read_text() + FREE_PORTS + MANUAL_CLOCK
+SANDBOX = shipped("sandbox.toml") + MANUAL_CLOCK
 KEEPING_NUMBERS = SANDBOX.replace("reset_on_logon = true", "")
 PLAIN_BROKER = SANDBOX.replace('comp_id = "BROKER1"', 'comp_id = "BROKER1"\ndialect = "plain"')
 CALL, PUT, TURBO = "FR0010000001", "FR0010000002", "FR0020000001"
+SHARE = "FR0000000001"
 EXEC_TYPES = set("012458CD")
 
 
@@ -121,3 +123,37 @@ def test_a_plain_session_passes_the_stock_dictionary(open_venue, start_engine):
 
     assert {message.type for message in received} == set("89hj")
     assert {message[150] for message in received if message.type == "8"} == EXEC_TYPES
+
+
+@pytest.mark.parametrize("plain", [False, True], ids=["own dictionary", "stock dictionary"])
+def test_a_day_in_shares_passes_validation(open_venue, start_engine, plain):
+    settings = {"DataDictionary": stock_dictionary()} if plain else {}
+    market = open_venue(PLAIN_BROKER if plain else SANDBOX, symbol=SHARE)
+    broker = start_engine(market, without="ISSUER1", **settings).session("BROKER1", SHARE)
+
+    broker.send("g", {335: "PHASES", 336: "E1", 263: 1})
+    broker.buy(100, "47.99")
+    broker.sell(100, "48.02", tags={111: 20})
+    broker.buy(10, tags={40: 3, 99: "48.02"})
+    broker.buy(10, tags={40: "K"})
+    broker.buy(10, "48", tags={59: 3})
+    broker.buy(500, "48.02", tags={59: 4})
+    for side in (BUY, SELL):
+        broker.order(side, 10, "48", tags={47: "P", 21015: 2, 2362: 7})
+    dark = broker.buy(50, tags=midpoint(minimum=10, each_fill=True, prevent=True) | {47: "P", 2362: 7})
+    broker.replace(dark, BUY, 60, tags=midpoint(sweep=True))
+    broker.sell(70, "48", tags=midpoint(sweep=True))
+    broker.buy(10, "47", tags=midpoint())
+    broker.buy(10, "0.12", symbol=CALL, tags=midpoint())
+    broker.mass_status()
+    received = broker.sync()
+    market.phase("E1", "closing_call")
+    broker.buy(30, tags={40: "K"})
+    received += broker.sync()
+    market.phase("E1", "trade_at_last")
+    market.phase("E1", "closed")
+    received += broker.sync()
+
+    assert {message[150] for message in received if message.type == "8"} == EXEC_TYPES - {"5"}
+    assert {message.type for message in received} == set("89h")
+    assert {message.get(21010) for message in received} == ({None} if plain else {None, "1", "33"})

@@ -9,6 +9,7 @@ SEQUENCE_RESET, HEARTBEAT, MARKET_DATA = 1, 2, 501
 QUOTE, TRADE, AUCTION_SUMMARY, STATE, GROUP_STATE, INDICATIVE, COLLARS = 140, 240, 245, 505, 516, 530, 537
 REFERENCE_START, REFERENCE_END, REFERENCE = 550, 551, 553
 REFRESH_START, REFRESH_END = 580, 581
+DARK_ELIGIBILITY = 900
 MARKET_PRICE = 0xFFFFFFFE
 TIMEOUT_SECONDS = 10
 
@@ -22,13 +23,14 @@ _LAYOUTS = {
     TRADE: (
         64,
         "index:4:I time:8:I id:12:I price:24:@63 volume:28:I cumulative:32:I high:36:@63 low:40:@63 "
-        "last_of_run:57:c condition:58:c direction:60:c opening:61:c",
+        "mechanism:56:c last_of_run:57:c condition:58:c direction:60:c opening:61:c",
     ),
     AUCTION_SUMMARY: (52, "index:4:I first:16:@50 last:20:@50 high:24:@50 low:28:@50 cumulative:32:I"),
     STATE: (52, "index:4:I time:12:I opening_time:38:6s state:45:c halt_reason:47:c action:48:c side:50:c"),
     GROUP_STATE: (28, "time:8:I group:18:3s state:24:4s"),
     INDICATIVE: (36, "index:4:I price:16:@30 volume:32:I"),
     COLLARS: (32, "index:4:I high:16:@30 low:20:@31"),
+    DARK_ELIGIBILITY: (32, "index:4:I threshold:16:Q scale:26:B eligible:27:B capped:28:B"),
     REFERENCE_START: (8, "indicator:4:c"),
     REFERENCE_END: (8, "indicator:4:c"),
     REFRESH_START: (8, "last:4:I"),

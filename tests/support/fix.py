@@ -36,6 +36,11 @@ def duplicate_header():
     return {43: "Y", 122: timestamp(), 52: timestamp()}
 
 
+def midpoint(*, sweep=False, minimum=None, each_fill=False, prevent=False):
+    """The tags of a mid-point order. With `each_fill` its minimum is an MES, and otherwise an MAQ."""
+    return {40: "P", 1094: 2, 20052: f"1 0 0 {sweep:d} {each_fill:d} {prevent:d}", 110: minimum}
+
+
 def frame(body, *, length=None, version="FIX.4.2"):
     """The fields from MsgType on, exactly as given but with | for SOH, in an envelope."""
     data = f"8={version}|9={length or len(body)}|{body}".replace("|", "\x01").encode("latin-1")
@@ -136,6 +141,9 @@ class Member:
     def status(self, cl_ord_id, side, *, symbol=None, tags=()):
         return self._request("H", {11: cl_ord_id, 55: symbol or self.symbol, 54: side} | dict(tags))
 
+    def mass_status(self):
+        return self._request("AF", {584: f"S{next(_identifiers)}", 585: 7}, 584)
+
     def one_side_only(self, side, *, symbol=None):
         return self._request("UO", {11: f"P{next(_identifiers)}", 55: symbol or self.symbol, 9970: side})
 
@@ -154,9 +162,9 @@ class Member:
         self.send("UB", fields)
         return quote_id
 
-    def _request(self, msg_type, fields):
+    def _request(self, msg_type, fields, identifier=11):
         self.send(msg_type, fields)
-        return fields[11]
+        return fields[identifier]
 
 
 class FixClient(Member):

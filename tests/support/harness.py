@@ -43,7 +43,7 @@ class Harness:
         self.post(f"/api/groups/{group}/phase", phase=phase)
 
     def operate(self, action, symbol=None, **body):
-        """Posts `halt`, `resume` or `cancel-quotes`."""
+        """Posts `halt`, `resume`, `cancel-quotes` or `volume-cap`."""
         self.post(f"/api/instruments/{symbol or self.symbol}/{action}", **body)
 
     def instrument(self, symbol=None):

@@ -34,6 +34,9 @@ def triggered(order):
     return "triggered", order
 
 
+swept = triggered  # Both are 150=D.
+
+
 def rejected(order, code):
     return "rejected", order, code
 
@@ -114,8 +117,18 @@ def told(client):
     return [summary(message) for message in client.sync()]
 
 
+def dark_orders(client):
+    """What is left of each of the client's mid-point orders, by a mass status."""
+    client.mass_status()
+    return {each[11]: int(each[151]) for each in client.sync() if each.pick(20, 40) == ("3", "P")}
+
+
 def trade(quantity, price, condition="0"):
     return "trade", quantity, Decimal(price), condition
+
+
+def dark_trade(quantity, price):
+    return trade(quantity, price, "D")
 
 
 def valuation(price, lot=1):

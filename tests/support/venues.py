@@ -1,5 +1,7 @@
 """The venue files that the end-to-end tests share."""
 
+from pathlib import Path
+
 from tests.support.process import FREE_PORTS, MANUAL_CLOCK
 
 MEMBERS = """
@@ -33,8 +35,18 @@ lp = "{lp}"
 """
 
 
-def group(group_id, settings=""):
-    return f'[[groups]]\nid = "{group_id}"\nmodel = "warrants"\n{settings}\n'
+def share(symbol, group, *settings):
+    keys = [f'symbol = "{symbol}"', f'group = "{group}"', 'tick = "0.01"', 'reference_price = "10"']
+    return "\n".join(["[[instruments]]", *keys, *settings, ""])
+
+
+def shipped(name):
+    """A venue file of config/, on free ports."""
+    return (Path(__file__).parents[2] / "config" / name).read_text() + FREE_PORTS
+
+
+def group(group_id, settings="", model="warrants"):
+    return f'[[groups]]\nid = "{group_id}"\nmodel = "{model}"\n{settings}\n'
 
 
 def session(comp_id, *settings):
@@ -76,8 +88,8 @@ def index_of(symbol):
     return SYMBOLS.index(symbol) + 1
 
 
-# STANDARD, with a session for each member service.
-SERVICES = STANDARD + "".join(
+# A session for each member service.
+SERVICE_SESSIONS = "".join(
     [
         session("DESK1", 'firm = "BANK"'),
         session("DESK2", 'firm = "BANK"'),
@@ -96,4 +108,16 @@ SERVICES = STANDARD + "".join(
         session("LENIENT", 'unknown_tags = "ignore"'),
         session("FORGETFUL", "reset_on_logon = true"),
     ]
+)
+SERVICES = STANDARD + SERVICE_SESSIONS
+
+DARK, LIT, BANDED = "DARK", "LIT", "BANDED"  # Their SymbolIndex is 1, 2 and 3.
+
+SHARES = venue_file(
+    group("E1", model="order_driven"),
+    group("E2", "rejection_band = 20\nauction_band = 5", model="order_driven"),
+    share(DARK, "E1", "dark = true", "lis_threshold = 50000"),
+    share(LIT, "E1"),
+    share(BANDED, "E2"),
+    SERVICE_SESSIONS,
 )
