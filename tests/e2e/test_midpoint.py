@@ -234,3 +234,18 @@ def test_the_sandboxs_share_trades_in_the_dark(open_venue):
     order = broker.sell(5, tags=midpoint())
 
     assert fill(order, 5, "48.005", AGGRESSOR) in told(broker)
+
+
+def test_a_mass_cancel_cannot_move_the_midpoint_into_its_own_dark_order(market, broker):
+    other = market.logon("WARY")
+    lit = broker.buy(10, "10.01")
+    broker.sync()
+    other.buy(10, "10.01", tags=midpoint())
+    other.sync()
+    dark = broker.sell(10, tags=midpoint())
+    broker.sync()
+
+    broker.send("q", {11: "ALL", 530: 7})
+
+    assert [report.pick(11, 150) for report in broker.sync()] == [(dark, "4"), (lit, "4"), ("ALL", None)]
+    assert told(other) == []

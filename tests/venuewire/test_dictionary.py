@@ -16,7 +16,7 @@ from venuewire.fix.messages import MESSAGES, STOCK_TYPES
 
 DOCS = Path(__file__).parents[2] / "docs"
 
-ADDED_VALUES = {40: {"W"}, 47: set("1245678")}
+ADDED_VALUES = {40: {"K", "W"}, 47: set("1245678")}
 MADE_OPTIONAL = {21}
 STOCK_MESSAGES = [spec for spec in MESSAGES.values() if spec.type in STOCK_TYPES]
 
