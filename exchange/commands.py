@@ -8,7 +8,8 @@ from decimal import Decimal
 
 from msgspec import Struct
 
-from exchange.orders import AccountType, Instructions, OrderType, Side, Validity
+from exchange.firms import Limits, Protection
+from exchange.orders import AccountType, CrossPurpose, Instructions, OrderType, Side, Validity
 from exchange.schedule import Phase, Time
 
 
@@ -33,12 +34,14 @@ class NewOrder(Command, frozen=True):
     expires: date | None = None
     instructions: Instructions | None = None
     minimum: int | Decimal | None = None
+    improvement: Decimal | None = None
 
 
 class Cross(Command, frozen=True):
     """One firm's buy and sell, to trade with each other. The side in the terms is not used."""
 
     terms: NewOrder
+    purpose: CrossPurpose | None = None
 
 
 class Replace(Command, frozen=True):
@@ -111,6 +114,42 @@ class SetVolumeCap(Command, frozen=True):
 
 class ChangePhase(Command, frozen=True):
     phase: Phase
+
+
+class Evict(Command, frozen=True):
+    """Cancel the orders and quotes of a firm, or of one account, before any of them can trade again."""
+
+    scope: tuple[str, ...]
+    reason: str
+
+
+class RiskCommand(Command, frozen=True):
+    firm: str
+    account: str | None  # None for the firm as a whole.
+
+
+class SetLimits(RiskCommand, frozen=True):
+    limits: Limits
+
+
+class SetProtection(RiskCommand, frozen=True):
+    protection: Protection
+
+
+class ResetProtection(RiskCommand, frozen=True):
+    pass
+
+
+class KillSwitch(RiskCommand, frozen=True):
+    is_on: bool
+
+
+class ChooseRlp(Command, frozen=True):
+    """A retail account opts in or out."""
+
+    firm: str
+    account: str
+    takes_part: bool
 
 
 class Wake(Command, frozen=True):

@@ -1,21 +1,23 @@
 """The whole market: every group, and what they share."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from datetime import timedelta, tzinfo
 from typing import NamedTuple
 
-from exchange.commands import Command, EndDay, StartDay, Wake
+from exchange.commands import ChooseRlp, Command, EndDay, Evict, RiskCommand, StartDay, Wake
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import DayStarted, Event
+from exchange.firms import FirmRules
 from exchange.group import Group
-from exchange.ledger import Ledger
 from exchange.listing import GroupRules, Instrument
 from exchange.market import Market
 from exchange.models import MODELS
 from exchange.orders import Order
-from exchange.schedule import Time, start_of, to_datetime
-from exchange.state import SavedExchange
+from exchange.risk.controls import Eviction
+from exchange.schedule import Time, start_of
+from exchange.shared import Shared
+from exchange.state import SavedExchange, TradeRecord
 
 
 class Changes(NamedTuple):
@@ -23,18 +25,26 @@ class Changes(NamedTuple):
 
     orders: list[Order]
     markets: list[Market]
+    trades: list[TradeRecord]
 
 
 class Exchange:
     """The same commands at the same times always give the same events."""
 
     def __init__(
-        self, groups: Iterable[GroupRules], instruments: Iterable[Instrument], zone: tzinfo, now: Time
+        self,
+        groups: Iterable[GroupRules],
+        instruments: Iterable[Instrument],
+        zone: tzinfo,
+        now: Time,
+        firms: Iterable[FirmRules] = (),
     ) -> None:
         self.zone = zone
-        self.ledger = Ledger(to_datetime(now, zone).date())
+        shared = Shared(firms, zone, now)
+        self.ledger, self.risk, self.retail = shared.ledger, shared.risk, shared.retail
+        self.follow_ups: deque[Command] = deque()  # To be executed before any other command.
         self.groups: dict[str, Group] = {
-            rules.id: MODELS[type(rules)](rules, self.ledger, zone, now) for rules in groups
+            rules.id: MODELS[type(rules)](rules, shared, now) for rules in groups
         }
         self.markets: dict[str, Market] = {
             instrument.symbol: self.groups[instrument.group].add(instrument) for instrument in instruments
@@ -56,6 +66,8 @@ class Exchange:
         floor.now = now
         events = floor.events = []
         group.execute(command)
+        if self.risk.watched:
+            self._evict(self.risk.observe(events, now))
         return events
 
     def deadline(self) -> Time:
@@ -86,13 +98,25 @@ class Exchange:
                 touched.clear()
         orders = list(self.ledger.changed.values())
         self.ledger.changed.clear()
-        return Changes(orders, markets)
+        trades, self.ledger.changed_trades = self.ledger.changed_trades, []
+        return Changes(orders, markets, trades)
 
     def save(self, changes: Changes | None = None) -> SavedExchange:
         """The state of what has changed, or else of everything."""
-        orders, markets = changes or Changes(list(self.ledger.orders.values()), list(self.markets.values()))
+        ledger = self.ledger
+        orders, markets, trades = changes or Changes(
+            [*ledger.orders.values()], [*self.markets.values()], [*ledger.trades.values()]
+        )
         phases = {group.id: group.floor.phase for group in self.groups.values()}
-        return SavedExchange(self.ledger.numbers, phases, [market.save() for market in markets], orders)
+        rows = [
+            row
+            for table in ledger.tables.values()
+            if changes is None or table.has_changed
+            for row in table.save(changes is None)
+        ]
+        return SavedExchange(
+            ledger.numbers, phases, [market.save() for market in markets], orders, trades, rows
+        )
 
     def restore(self, saved: SavedExchange) -> None:
         """Take up a saved state. The exchange must be new, and made for the time of the save."""
@@ -102,6 +126,10 @@ class Exchange:
             self.ledger.add(order)
             if order.leaves:
                 resting[order.symbol].append(order)
+        self.ledger.trades = {trade.id: trade for trade in saved.trades}
+        for row in saved.rows:
+            self.ledger.tables[row.table].restore(row)
+        self.risk.rebuild()
         for group_id, phase in saved.phases.items():
             self.groups[group_id].floor.phase = phase
         known = {market.symbol: market for market in saved.markets}
@@ -113,11 +141,24 @@ class Exchange:
                 self.markets[symbol] = self.groups[instrument.group].add(instrument)
 
     def _execute_for_venue(self, command: Command) -> list[Event]:
-        if not isinstance(command, StartDay):
-            raise Refusal(ErrorCode.UNKNOWN_GROUP, f"there is no group {command.group}")
-        self.ledger.start_day(self.ledger.day + timedelta(days=1))
-        self._midnight = self._next_midnight()
-        return [DayStarted(self.ledger.day)]
+        match command:
+            case StartDay():
+                self.ledger.start_day(self.ledger.day + timedelta(days=1))
+                self.retail.start_day(self.ledger.day)
+                self.risk.rebuild()
+                self._midnight = self._next_midnight()
+                return [DayStarted(self.ledger.day)]
+            case RiskCommand():
+                self._evict(self.risk.execute(command))
+            case ChooseRlp():
+                self.retail.choices.put((command.firm, command.account), command.takes_part)
+            case _:
+                raise Refusal(ErrorCode.UNKNOWN_GROUP, f"there is no group {command.group}")
+        return []
+
+    def _evict(self, evictions: list[Eviction]) -> None:
+        """Only a group's own task may change its books, so each gets a command of its own."""
+        self.follow_ups.extend(Evict(group, *eviction) for eviction in evictions for group in self.groups)
 
     def _next_midnight(self) -> Time:
         return start_of(self.ledger.day + timedelta(days=1), self.zone)

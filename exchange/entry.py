@@ -7,13 +7,16 @@ from typing import Final
 from exchange.commands import NewOrder
 from exchange.errors import ErrorCode, Refusal
 from exchange.listing import Instrument
-from exchange.orders import DAY, LIMIT, MARKET, AccountType, Order, OrderType, Place, Validity
+from exchange.orders import DAY, LIMIT, MARKET, AccountType, Order, OrderType, Place, Validity, is_retail
 from exchange.prices import Price
+
+MAX_IMPROVEMENT: Final = 1_000
 
 _WITH_LIMIT: Final = frozenset({LIMIT, OrderType.STOP_LIMIT})
 _WITH_STOP: Final = frozenset({OrderType.STOP, OrderType.STOP_LIMIT})
 _RESTING: Final = frozenset({DAY, Validity.GTD, Validity.GTC})
 _MIDPOINT: Final = OrderType.MIDPOINT
+_RLP: Final = OrderType.RLP
 _CLIENT: Final = AccountType.CLIENT
 _INTERCHANGEABLE: Final = (frozenset({LIMIT, MARKET}), _WITH_STOP)
 
@@ -52,6 +55,8 @@ def read_order(terms: NewOrder, instrument: Instrument, today: date) -> Order:
         order.expires = _expiry(terms, today)
     if terms.instructions is not None or terms.minimum:
         _read_instructions(terms, order, instrument)
+    if terms.type is _RLP:
+        order.improvement = _improvement(terms.improvement)
     return order
 
 
@@ -89,12 +94,23 @@ def _price(
 
 def _read_instructions(terms: NewOrder, order: Order, instrument: Instrument) -> None:
     instructions = order.instructions = terms.instructions
+    if is_retail(order) and (order.account_type is not _CLIENT or terms.type is _RLP):
+        raise Refusal(ErrorCode.UNSUPPORTED, "only a client's order can be retail, and never an RLP order")
     if terms.type is _MIDPOINT:
         order.minimum = instrument.quantity(terms.minimum, "minimum quantity") if terms.minimum else 0
     elif terms.minimum:
         raise Refusal(ErrorCode.UNSUPPORTED, "only a mid-point order can have a minimum quantity")
     elif instructions is not None and (instructions.dark or instructions.sweep):
         raise Refusal(ErrorCode.DARK_INSTRUCTION, f"a {terms.type} order cannot be dark or sweep")
+
+
+def _improvement(ticks: Decimal | None) -> int:
+    if ticks is None:
+        return 1
+    if not 1 <= ticks <= MAX_IMPROVEMENT or ticks % 1:
+        text = f"improvement {ticks:f} is not a whole number of ticks from 1 to {MAX_IMPROVEMENT}"
+        raise Refusal(ErrorCode.BAD_PRICE, text)
+    return int(ticks)
 
 
 def _expiry(terms: NewOrder, today: date) -> date | None:

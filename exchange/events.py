@@ -16,34 +16,35 @@ class Event(Struct, frozen=True, gc=False):
     pass
 
 
-class Accepted(Event, frozen=True):
+class OrderEvent(Event, frozen=True):
     order: Order
 
 
-class Replaced(Event, frozen=True):
-    order: Order
+class Accepted(OrderEvent, frozen=True):
+    pass
+
+
+class Replaced(OrderEvent, frozen=True):
     previous_id: str
 
 
-class Cancelled(Event, frozen=True):
-    order: Order
+class Cancelled(OrderEvent, frozen=True):
     previous_id: str | None = None  # Set if a cancel request named this order.
     reason: str = ""
 
 
-class Expired(Event, frozen=True):
-    order: Order
+class Expired(OrderEvent, frozen=True):
+    pass
 
 
-class Restated(Event, frozen=True):
+class Restated(OrderEvent, frozen=True):
     """The market changed the order's nature, as when a stop is triggered."""
 
-    order: Order
     reason: str
 
 
-class Transferred(Event, frozen=True):
-    order: Order
+class Transferred(OrderEvent, frozen=True):
+    pass
 
 
 class TradeKind(StrEnum):
@@ -52,6 +53,7 @@ class TradeKind(StrEnum):
     AUCTION = "auction"
     CROSS = "cross"
     DARK = "dark"
+    RLP = "RLP"
 
 
 class Trade(Event, frozen=True):
@@ -116,6 +118,15 @@ class PhaseChanged(Event, frozen=True):
 class VolumeCapChanged(Event, frozen=True):
     symbol: str
     is_on: bool
+
+
+class RlpTotal(Event, frozen=True):
+    """What one firm's RLP orders traded during the day. It is told after the close."""
+
+    symbol: str
+    firm: str
+    quantity: int
+    trades: int
 
 
 class DayStarted(Event, frozen=True):

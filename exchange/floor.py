@@ -3,15 +3,16 @@
 from sortedcontainers import SortedSet
 
 from exchange.events import Event
-from exchange.ledger import Ledger
 from exchange.schedule import Phase, Time
+from exchange.shared import Shared
 
 
 class Floor:
     """The group's phase, the time of the command in hand, and the events that it has caused so far."""
 
-    def __init__(self, ledger: Ledger, phase: Phase, now: Time) -> None:
-        self.ledger = ledger
+    def __init__(self, shared: Shared, phase: Phase, now: Time) -> None:
+        self.ledger = shared.ledger
+        self.risk = shared.risk
         self.phase = phase
         self.now = now
         self.events: list[Event] = []

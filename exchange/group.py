@@ -1,7 +1,7 @@
 """A trading group: instruments that share a market model, a phase and a timetable."""
 
 from collections.abc import Callable
-from datetime import date, timedelta, tzinfo
+from datetime import date, timedelta
 from functools import partial
 from typing import TypeAlias
 
@@ -11,6 +11,7 @@ from exchange.commands import (
     Command,
     Cross,
     EndDay,
+    Evict,
     Halt,
     NewOrder,
     Replace,
@@ -21,11 +22,11 @@ from exchange.commands import (
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import AuctionsBegan, PhaseChanged, Transferred
 from exchange.floor import Floor
-from exchange.ledger import Ledger
 from exchange.listing import GroupRules, Instrument
 from exchange.market import Market
 from exchange.orders import Order
 from exchange.schedule import CALLS, Phase, Time
+from exchange.shared import Shared
 
 Appointment: TypeAlias = tuple[Time, Callable[[], None]]
 
@@ -33,13 +34,13 @@ Appointment: TypeAlias = tuple[Time, Callable[[], None]]
 class Group:
     """A market model subclasses this to make its own kind of Market, and to take its own commands."""
 
-    def __init__(self, rules: GroupRules, ledger: Ledger, zone: tzinfo, now: Time) -> None:
+    def __init__(self, rules: GroupRules, shared: Shared, now: Time) -> None:
         self.id = rules.id
         self.rules = rules
-        self.zone = zone
+        self.zone = shared.zone
         self.markets: dict[str, Market] = {}
-        self.floor = Floor(ledger, self._first_phase(ledger.day, now), now)
-        self._agenda = [item for item in self._plan(ledger.day) if item[0] > now]
+        self.floor = Floor(shared, self._first_phase(shared.ledger.day, now), now)
+        self._agenda = [item for item in self._plan(shared.ledger.day) if item[0] > now]
 
     @property
     def phase(self) -> Phase:
@@ -74,6 +75,9 @@ class Group:
                 order = self._open_order(command.order_id)
                 self.floor.ledger.transfer(order, command.session)
                 self.floor.events.append(Transferred(self.floor.ledger.record(order)))
+            case Evict():
+                for market in self.markets.values():
+                    market.evict(command.scope, command.reason)
             case Wake():
                 self._wake()
             case Halt():

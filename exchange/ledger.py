@@ -1,12 +1,14 @@
-"""The record that all groups share: today's orders, and the identifiers given out."""
+"""The record that all groups share: today's orders and trades, and the identifiers given out."""
 
 from collections import defaultdict
 from datetime import date
+from typing import Any
 
 from msgspec import structs
 
 from exchange.orders import IN_BOOK, Order, Status
-from exchange.state import Numbers
+from exchange.state import Numbers, TradeRecord
+from exchange.tables import Table, V
 
 
 def in_cancelling_order(orders: list[Order]) -> list[Order]:
@@ -20,10 +22,25 @@ class Ledger:
         self.numbers = Numbers()
         self.orders: dict[int, Order] = {}  # Open, or ended today. Quotes are not kept here.
         self.changed: dict[int, Order] = {}
+        self.trades: dict[int, TradeRecord] = {}
+        self.changed_trades: list[TradeRecord] = []
+        self.tables: dict[str, Table[Any]] = {}
         self._open: defaultdict[str, dict[int, Order]] = defaultdict(dict)
 
     def open_orders(self, session: str) -> list[Order]:
         return sorted(self._open[session].values(), key=lambda order: order.id)
+
+    def table(self, name: str, kind: type[V]) -> Table[V]:
+        table = self.tables[name] = Table(name, kind)
+        return table
+
+    def parties(self, trade: TradeRecord) -> list[Order]:
+        """The buyer's order and the seller's."""
+        return [self.orders[side] if isinstance(side, int) else side for side in (trade.buy, trade.sell)]
+
+    def add_trade(self, trade: TradeRecord) -> None:
+        self.trades[trade.id] = trade
+        self.changed_trades.append(trade)
 
     def next_order_id(self) -> int:
         self.numbers.order += 1
@@ -60,5 +77,6 @@ class Ledger:
 
     def start_day(self, day: date) -> None:
         self.day = day
+        self.trades, self.changed_trades = {}, []
         self.orders = {order.id: order for order in self.orders.values() if order.leaves}
         self._open = defaultdict(dict, {session: {**orders} for session, orders in self._open.items()})

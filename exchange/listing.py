@@ -36,6 +36,9 @@ class Instrument:
     dark: bool = False
     lis_threshold: Decimal | None = None  # Quantity times price.
     volume_cap: bool = False
+    rlp: bool = False
+    cross_min_quantity: int = 0
+    multiplier: Decimal = Decimal(1)  # What one point of price is worth, for one contract.
 
     def quantity(self, value: int | Decimal, name: str = "quantity") -> int:
         """Read a member's quantity, which must be a number of lots."""

@@ -26,8 +26,19 @@ from exchange.listing import Instrument
 from exchange.orders import BUY, IN_BOOK, LIMIT, MARKET, SELL, Order, Side, Status, Validity
 from exchange.prices import Price
 from exchange.pricing import Auction, auction_price, market_order_price, volume_at
+from exchange.risk.exposure import scopes_of
 from exchange.schedule import CALLS, Phase, Time
-from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, MarketState, SavedMarket, TradingState
+from exchange.state import (
+    CALL,
+    CLOSED,
+    OPEN,
+    RESERVED,
+    HaltReason,
+    MarketState,
+    SavedMarket,
+    TradeRecord,
+    TradingState,
+)
 from exchange.stops import Stops
 
 # A displayed level: price (None for market orders), quantity, number of orders, and whether the LP is there.
@@ -102,6 +113,7 @@ class Market:
     def enter(self, terms: NewOrder) -> None:
         order = self.read(terms)
         self._check_order(order, None)
+        self.check_risk(order, None)
         self._number(order)
         self.floor.events.append(Accepted(self.ledger.record(order)))
         self._place(order)
@@ -113,6 +125,7 @@ class Market:
         wanted = self.read(terms)
         check_replacement(order, wanted)
         self._check_order(wanted, order)
+        self.check_risk(wanted, order)
         previous_id, stays = order.client_id, keeps_priority(order, wanted)
         order.client_id, order.type, order.peak = wanted.client_id, wanted.type, wanted.peak
         order.validity, order.expires = wanted.validity, wanted.expires
@@ -147,6 +160,7 @@ class Market:
                 f"a cross needs {self.symbol} open, but its state is {self.state.trading}",
             )
         self._check_cross(order, order.price, command)
+        self.check_risk(order, None, rests=False)
         buy, sell = order, structs.replace(order)
         buy.side, sell.side = BUY, SELL
         self._number(buy)
@@ -184,6 +198,14 @@ class Market:
             self._release()
         else:
             self._schedule_opening(at)
+
+    def evict(self, scope: tuple[str, ...], reason: str) -> None:
+        """All leave before the market settles, so that none trades because another has gone."""
+        orders = [order for order in self.orders() if scope in scopes_of(order)]
+        if orders:
+            self.touch()
+            self._evict(sorted(orders, key=lambda order: order.id), reason)
+            self._settle()
 
     def follow_phase(self) -> None:
         """The group's phase has changed."""
@@ -257,6 +279,22 @@ class Market:
         if self.state.trading is CLOSED:
             raise Refusal(ErrorCode.WRONG_PHASE, f"{self.symbol} is closed")
         return read_order(terms, self.instrument, self.ledger.day)
+
+    def check_risk(self, order: Order, replaces: Order | None, rests: bool = True) -> None:
+        risk = self.floor.risk
+        if order.firm in risk.watched:
+            risk.check(order, self.instrument, self.state.reference, replaces, rests)
+
+    def amend(self, order: Order, wanted: Order) -> None:
+        """Give an order that is in no book its new name and quantity, and report the replace."""
+        previous_id, order.client_id = order.client_id, wanted.client_id
+        order.quantity, order.leaves = wanted.quantity, wanted.quantity - order.filled
+        self.floor.events.append(Replaced(self.ledger.record(order), previous_id))
+
+    def _evict(self, orders: list[Order], reason: str) -> None:
+        for order in orders:
+            self._remove(order)
+            self.report_cancel(order, reason)
 
     def _number(self, order: Order) -> None:
         order.id = self.ledger.next_order_id()
@@ -389,6 +427,8 @@ class Market:
         if kind is not _DARK:
             self.state.reference = price
         trade_id, buy, sell = ledger.next_trade_id(), ledger.record(buy), ledger.record(sell)
+        buyer, seller = buy if buy.is_quote else buy.id, sell if sell.is_quote else sell.id
+        ledger.add_trade(TradeRecord(trade_id, self.floor.now, price, quantity, kind, buyer, seller))
         self.floor.events.append(Trade(self.symbol, trade_id, price, quantity, buy, sell, kind, aggressor))
 
     # States

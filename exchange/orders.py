@@ -21,6 +21,7 @@ class OrderType(StrEnum):
     STOP_LIMIT = "stop-limit"
     MARKET_TO_LIMIT = "market-to-limit"
     MIDPOINT = "mid-point"
+    RLP = "RLP"
 
 
 class Validity(StrEnum):
@@ -56,6 +57,14 @@ class Place(StrEnum):
     STOPS = "stops"
     WAITING = "waiting"  # Out of sight, until the LP answers a request for execution.
     DARK = "dark"
+    RLP = "rlp"
+
+
+class CrossPurpose(StrEnum):
+    STRUCTURED = "structured"
+    ERROR_CORRECTION = "error correction"
+    AVERAGE_PRICE = "TWAP or VWAP"
+    BLOCK = "block"
 
 
 class StpRule(StrEnum):
@@ -73,6 +82,7 @@ class Instructions(Struct, frozen=True, array_like=True, gc=False):
     sweep: bool = False
     minimum_per_fill: bool = False  # A minimum execution size, not a minimum acceptable quantity.
     dark_stp: bool = False
+    retail: bool = False
 
 
 NO_INSTRUCTIONS: Final = Instructions()
@@ -117,6 +127,7 @@ class Order(Struct, array_like=True, gc=False):
     instructions: Instructions | None = None
     minimum: int = 0
     is_large: bool = False  # Large in scale, when it was entered or last replaced.
+    improvement: int = 0  # An RLP order's, in ticks.
 
     def accepts(self, price: Price) -> bool:
         limit = self.price
@@ -124,3 +135,7 @@ class Order(Struct, array_like=True, gc=False):
 
     def next_slice(self) -> int:
         return self.peak if 0 < self.peak < self.leaves else self.leaves
+
+
+def is_retail(order: Order) -> bool:
+    return order.instructions is not None and order.instructions.retail

@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Any, Final
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from exchange.orders import Order
 from exchange.prices import Price
@@ -48,6 +48,24 @@ class Numbers(Struct, array_like=True, gc=False):
     trade: int = 0
 
 
+class TradeRecord(Struct, array_like=True, gc=False):
+    """One of today's trades, for as long as positions are counted from it."""
+
+    id: int
+    at: Time
+    price: Price
+    quantity: int
+    kind: str
+    buy: int | Order  # An order's id, or a copy of a quote, which the ledger does not keep.
+    sell: int | Order
+
+
+class SavedRow(Struct, array_like=True, gc=False):
+    table: str
+    key: tuple[str, ...]
+    value: Any  # None if the row is gone.
+
+
 class SavedMarket(Struct, array_like=True, gc=False):
     symbol: str
     state: MarketState
@@ -61,3 +79,5 @@ class SavedExchange(Struct, array_like=True, gc=False):
     phases: dict[str, Phase]
     markets: list[SavedMarket]
     orders: list[Order]
+    trades: list[TradeRecord] = field(default_factory=list)
+    rows: list[SavedRow] = field(default_factory=list)

@@ -6,7 +6,7 @@ from heapq import heapify, heappop, heappush
 from exchange.commands import NewOrder
 from exchange.entry import check_replacement
 from exchange.errors import ErrorCode, Refusal
-from exchange.events import Replaced, TradeKind, VolumeCapChanged
+from exchange.events import TradeKind, VolumeCapChanged
 from exchange.listing import MAX_QUANTITY
 from exchange.midpoint.book import DarkSide
 from exchange.midpoint.checks import check_same_order, check_terms
@@ -60,13 +60,12 @@ class DarkPool(Annex):
         wanted = market.read(terms)
         check_replacement(order, wanted)
         self._check_size(wanted)
+        market.check_risk(wanted, order)
         self.remove(order)
         if wanted.quantity > order.quantity:
             order.priority = order.arrival = market.ledger.next_priority()
-        previous_id, order.client_id = order.client_id, wanted.client_id
         order.price, order.is_large = wanted.price, wanted.is_large
-        order.quantity, order.leaves = wanted.quantity, wanted.quantity - order.filled
-        market.floor.events.append(Replaced(market.ledger.record(order), previous_id))
+        market.amend(order, wanted)
         self.put_back(order)
         self._match_again([order])
 

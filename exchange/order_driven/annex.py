@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 
 from exchange.commands import NewOrder
+from exchange.order_driven.bands import Band
 from exchange.orders import Order
+from exchange.prices import Price
 
 
 class Annex:
@@ -31,3 +33,16 @@ class Annex:
 
     def follow_lit(self, is_restoring: bool = False) -> None:
         """The lit market has settled, and its best prices or its phase may have changed."""
+
+    def offers(self, order: Order, band: Band) -> list[tuple[Order, Price]]:
+        """The orders here that an arriving lit order would meet, each with its price."""
+        return []
+
+    def intercept(self, order: Order, band: Band) -> None:
+        """A lit order is about to meet the lit book."""
+
+    def count_trade(self, buy: Order, sell: Order, quantity: int) -> None:
+        """The instrument has traded, in any of its books."""
+
+    def end_day(self) -> None:
+        """It is midnight."""

@@ -1,30 +1,39 @@
 """A group of order-driven markets, each with the hidden books that its instrument is listed for."""
 
-from datetime import tzinfo
-
+from exchange.b3.rlp import RlpBook
 from exchange.commands import Command, SetVolumeCap
 from exchange.errors import ErrorCode, Refusal
 from exchange.group import Group
-from exchange.ledger import Ledger
 from exchange.listing import Instrument
 from exchange.midpoint.pool import DarkPool
 from exchange.order_driven.market import OrderDrivenMarket
 from exchange.order_driven.rules import OrderDrivenRules
 from exchange.orders import OrderType
-from exchange.schedule import Time
+from exchange.schedule import Phase, Time
+from exchange.shared import Shared
 
 
 class OrderDrivenGroup(Group):
-    def __init__(self, rules: OrderDrivenRules, ledger: Ledger, zone: tzinfo, now: Time) -> None:
+    def __init__(self, rules: OrderDrivenRules, shared: Shared, now: Time) -> None:
         self._rules = rules
+        self._programme = shared.retail
+        self._rlp_books: list[RlpBook] = []
         self._dark_pools: dict[str, DarkPool] = {}
-        super().__init__(rules, ledger, zone, now)
+        super().__init__(rules, shared, now)
 
     def _new_market(self, instrument: Instrument) -> OrderDrivenMarket:
         market = OrderDrivenMarket(instrument, self.floor, self._rules)
         if instrument.dark:
             market.annexes[OrderType.MIDPOINT] = self._dark_pools[instrument.symbol] = DarkPool(market)
+        if instrument.rlp:
+            self._rlp_books.append(RlpBook(market, self._programme))
+            market.annexes[OrderType.RLP] = self._rlp_books[-1]
         return market
+
+    def _change_phase(self, phase: Phase) -> None:
+        super()._change_phase(phase)
+        for book in self._rlp_books if phase is Phase.CLOSED else ():
+            book.publish_totals()
 
     def _execute_own(self, command: Command) -> None:
         if not isinstance(command, SetVolumeCap):

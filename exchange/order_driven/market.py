@@ -5,6 +5,7 @@ from typing import Final
 
 from msgspec import convert
 
+from exchange.b3.crosses import check_cross
 from exchange.commands import Cross, NewOrder
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import Action, TradeKind
@@ -41,7 +42,10 @@ _CONTINUOUS: Final = TradeKind.CONTINUOUS
 _DARK: Final = TradeKind.DARK
 _TO_LIMIT: Final = OrderType.MARKET_TO_LIMIT
 _NO_BAND: Final = (0, MAX_PRICE)
-_NO_ANNEX: Final = {OrderType.MIDPOINT: (ErrorCode.NOT_DARK, "has no dark book")}
+_NO_ANNEX: Final = {
+    OrderType.MIDPOINT: (ErrorCode.NOT_DARK, "has no dark book"),
+    OrderType.RLP: (ErrorCode.RLP_NOT_ENABLED, "is not enabled for RLP orders"),
+}
 
 
 class OrderDrivenMarket(Market):
@@ -149,15 +153,20 @@ class OrderDrivenMarket(Market):
             )
             raise Refusal(ErrorCode.WRONG_PHASE, text)
         if order.validity is Validity.FOK:
-            band = self._band()
             for price in self._prices_to_fill(order):
-                if not band[0] <= price <= band[1]:
-                    raise outside(
-                        ErrorCode.WOULD_START_CALL, price, "the auction band", band, self.instrument.ticks
-                    )
+                self._check_starts_no_call(price)
 
     def _check_cross(self, order: Order, price: Price, command: Cross) -> None:
-        raise Refusal(ErrorCode.CROSS_NOT_ALLOWED, "this group takes no cross orders")
+        if not self.is_continuous:
+            raise Refusal(ErrorCode.WRONG_PHASE, "a cross is taken in continuous trading only")
+        check_bands(price, self.rules, self.state, self.instrument.ticks)
+        self._check_starts_no_call(price)
+        check_cross(price, order.quantity, command.purpose, self.rules.cross_rule, self.book, self.instrument)
+
+    def _check_starts_no_call(self, price: Price) -> None:
+        band = self._band()
+        if not band[0] <= price <= band[1]:
+            raise outside(ErrorCode.WOULD_START_CALL, price, "the auction band", band, self.instrument.ticks)
 
     # Continuous trading
 
@@ -181,6 +190,8 @@ class OrderDrivenMarket(Market):
             self.report_cancel(order, "the order could not be filled whole")
             return
         band = self._band()
+        for annex in self.annexes.values():
+            annex.intercept(order, band)
         while order.leaves and self.state.trading is OPEN and self.match_once(order, band):
             pass
         if order.leaves and is_immediate:
@@ -211,6 +222,8 @@ class OrderDrivenMarket(Market):
         self, buy: Order, sell: Order, price: Price, quantity: int, kind: TradeKind, aggressor: Side | None
     ) -> None:
         super().report_trade(buy, sell, price, quantity, kind, aggressor)
+        for annex in self.annexes.values():
+            annex.count_trade(buy, sell, quantity)
         if kind is not _DARK:
             self.lit.has_traded = True
             if self.stops.count:
@@ -229,7 +242,13 @@ class OrderDrivenMarket(Market):
 
     def _prices_to_fill(self, order: Order) -> list[Price]:
         """The prices at which the whole order would trade now. Empty if it could not."""
-        prices, needed = [], order.leaves
+        offers = [offer for annex in self.annexes.values() for offer in annex.offers(order, self._band())]
+        prices, needed = (
+            [price for _, price in offers],
+            order.leaves - sum(hidden.leaves for hidden, _ in offers),
+        )
+        if needed <= 0:
+            return prices
         for level in self.book.opposite(order.side).levels():
             price = self._price_between(next(iter(level.orders.values())), order)
             if price is None:
@@ -282,6 +301,8 @@ class OrderDrivenMarket(Market):
 
     def end_day(self) -> None:
         super().end_day()
+        for annex in self.annexes.values():
+            annex.end_day()
         self._settle()
 
     def _run_auction(self) -> Price | None:

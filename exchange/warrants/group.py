@@ -1,25 +1,25 @@
 """A group of warrants: bulk quotes, and the reminders before the opening."""
 
-from datetime import date, timedelta, tzinfo
+from datetime import date, timedelta
 from functools import partial
 
 from exchange.commands import BulkQuote, CancelQuotes, Command, StartOneSide, WithdrawQuotes
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import AfqReason, QuotesAccepted, RefusedEntry
 from exchange.group import Appointment, Group
-from exchange.ledger import Ledger
 from exchange.listing import Instrument
 from exchange.schedule import Phase, Time, start_of
+from exchange.shared import Shared
 from exchange.warrants.market import WarrantMarket
-from exchange.warrants.quotes import read_entry, refuse_entry
+from exchange.warrants.quotes import check_risk, read_entry, refuse_entry
 from exchange.warrants.rules import WarrantRules
 
 
 class WarrantGroup(Group):
-    def __init__(self, rules: WarrantRules, ledger: Ledger, zone: tzinfo, now: Time) -> None:
+    def __init__(self, rules: WarrantRules, shared: Shared, now: Time) -> None:
         self._rules = rules
         self._warrants: dict[str, WarrantMarket] = {}
-        super().__init__(rules, ledger, zone, now)
+        super().__init__(rules, shared, now)
 
     def _new_market(self, instrument: Instrument) -> WarrantMarket:
         market = self._warrants[instrument.symbol] = WarrantMarket(instrument, self.floor, self._rules)
@@ -69,6 +69,8 @@ class WarrantGroup(Group):
                 )
             elif isinstance(sides := read_entry(entry, market.instrument, market.lp), RefusedEntry):
                 refused.append(sides)
+            elif bulk.firm in self.floor.risk.watched and (risky := check_risk(sides, bulk, market)):
+                refused.append(risky)
             else:
                 market.touch()
                 market.quote(sides[0], sides[1], bulk)

@@ -204,6 +204,11 @@ class WarrantMarket(Market):
         if self.waiting.pop(order.id, None) is None:
             super()._remove(order)
 
+    def _evict(self, orders: list[Order], reason: str) -> None:
+        super()._evict([order for order in orders if not order.is_quote], reason)
+        if any(order.is_quote for order in orders):
+            self.withdraw(AfqReason.CANCELLED_BY_OPERATOR)
+
     def _settle(self) -> None:
         """Trigger stops one at a time, since each may move or use up the quote that the next needs."""
         while self.stops.count and (reached := self.stops.reached(*self._stop_levels())):

@@ -3,11 +3,12 @@
 from decimal import Decimal
 from typing import TypeAlias
 
-from exchange.commands import QuoteEntry
+from exchange.commands import BulkQuote, QuoteEntry
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import RefusedEntry
 from exchange.listing import Instrument
-from exchange.orders import Order
+from exchange.market import Market
+from exchange.orders import BUY, LIMIT, SELL, Order
 from exchange.prices import Price
 from exchange.warrants.state import LpState
 
@@ -22,12 +23,7 @@ def read_entry(
     bid = _read_side(entry.bid_price, entry.bid_size, instrument, "bid price", "bid size")
     ask = _read_side(entry.ask_price, entry.ask_size, instrument, "offer price", "offer size")
     if isinstance(bid, Refusal) or isinstance(ask, Refusal):
-        return RefusedEntry(
-            entry.symbol,
-            bid.code if isinstance(bid, Refusal) else None,
-            ask.code if isinstance(ask, Refusal) else None,
-            "; ".join(side.text for side in (bid, ask) if isinstance(side, Refusal)),
-        )
+        return _faulty_sides(entry.symbol, bid, ask)
     bid_price, ask_price = _price_after(bid, lp.bid), _price_after(ask, lp.ask)
     if bid_price is not None and ask_price is not None and bid_price >= ask_price:
         text = instrument.ticks.text
@@ -35,6 +31,30 @@ def read_entry(
             entry, ErrorCode.CROSSED_QUOTE, f"bid {text(bid_price)} is not below offer {text(ask_price)}"
         )
     return bid, ask
+
+
+def check_risk(sides: tuple[SideUpdate, SideUpdate], bulk: BulkQuote, market: Market) -> RefusedEntry | None:
+    """Each side is judged as the order that it would be."""
+    faults: list[SideUpdate | Refusal] = [None, None]
+    for place, (side, update) in enumerate(zip((BUY, SELL), sides, strict=True)):
+        if update is not None and update[1]:
+            price, size = update
+            quote = Order(0, bulk.session, bulk.firm, "", market.symbol, side, LIMIT, price, size, size)
+            quote.account = bulk.account
+            try:
+                market.check_risk(quote, None)
+            except Refusal as refusal:
+                faults[place] = refusal
+    return _faulty_sides(market.symbol, faults[0], faults[1]) if any(faults) else None
+
+
+def _faulty_sides(symbol: str, bid: SideUpdate | Refusal, ask: SideUpdate | Refusal) -> RefusedEntry:
+    return RefusedEntry(
+        symbol,
+        bid.code if isinstance(bid, Refusal) else None,
+        ask.code if isinstance(ask, Refusal) else None,
+        "; ".join(dict.fromkeys(side.text for side in (bid, ask) if isinstance(side, Refusal))),
+    )
 
 
 def refuse_entry(entry: QuoteEntry, code: ErrorCode, text: str) -> RefusedEntry:

@@ -1,0 +1,1 @@
+"""B3's rules for cross orders, and its retail liquidity provider (RLP) orders."""

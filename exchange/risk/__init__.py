@@ -1,0 +1,1 @@
+"""Pre-trade limits, market protection and the kill switch, under every market model."""
