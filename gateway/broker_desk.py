@@ -4,7 +4,7 @@ from exchange.commands import Cancel, Cross, Replace
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
 from exchange.orders import BUY, Order
-from gateway.codes import CROSS_SIDE, SIDES
+from gateway.codes import CROSS_PURPOSES, CROSS_SIDE, SIDES
 from gateway.executions import Executions
 from gateway.jobs import Job
 from gateway.message import Fields, Message
@@ -26,7 +26,11 @@ class BrokerDesk:
             if side is not None:
                 yield read_terms(fields, session.member, group, side)
             elif fields[54] == CROSS_SIDE:
-                yield Cross(group, read_terms(fields, session.member, group, BUY))
+                yield Cross(
+                    group,
+                    read_terms(fields, session.member, group, BUY),
+                    CROSS_PURPOSES.get(fields.get(2523, 0)),
+                )
             else:
                 raise unsupported(54, fields)
         except Refusal as refusal:

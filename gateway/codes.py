@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.events import TradeKind
-from exchange.orders import BUY, SELL, AccountType, OrderType, Status, StpRule, Validity
+from exchange.orders import BUY, SELL, AccountType, CrossPurpose, OrderType, Status, StpRule, Validity
 from exchange.schedule import Phase
 
 CROSS_SIDE: Final = "8"
@@ -16,6 +16,7 @@ ORDER_TYPES: Final = {
     "4": OrderType.STOP_LIMIT,
     "K": OrderType.MARKET_TO_LIMIT,
     "P": OrderType.MIDPOINT,
+    "W": OrderType.RLP,
 }
 VALIDITIES: Final = {
     "0": Validity.DAY,
@@ -24,6 +25,12 @@ VALIDITIES: Final = {
     "3": Validity.IOC,
     "4": Validity.FOK,
     "6": Validity.GTD,
+}
+CROSS_PURPOSES: Final = {
+    1001: CrossPurpose.STRUCTURED,
+    1002: CrossPurpose.ERROR_CORRECTION,
+    1003: CrossPurpose.AVERAGE_PRICE,
+    1004: CrossPurpose.BLOCK,
 }
 STP_RULES: Final = {0: StpRule.CANCEL_RESTING, 1: StpRule.CANCEL_INCOMING, 2: StpRule.CANCEL_BOTH}
 ACCOUNT_TYPES: Final = {
@@ -39,7 +46,7 @@ ACCOUNT_TYPES: Final = {
 
 SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
 ONE_SIDE_CODES: Final = {side: code for code, side in ONE_SIDES.items()}
-NOT_STOCK_TYPES: Final = ("K",)
+NOT_STOCK_TYPES: Final = ("K", "W")
 VALIDITY_CODES: Final = {validity: code for code, validity in VALIDITIES.items()}
 ENDED_CODES: Final = {Status.FILLED: "2", Status.CANCELLED: "4", Status.EXPIRED: "C"}
 TRADE_TYPE_CODES: Final = {
@@ -48,6 +55,7 @@ TRADE_TYPE_CODES: Final = {
     TradeKind.AUCTION: "1",
     TradeKind.CROSS: "5",
     TradeKind.DARK: "33",
+    TradeKind.RLP: "106",
 }
 PHASE_CODES: Final = {
     Phase.HALTED: "1",

@@ -35,6 +35,10 @@ _ORDER_REASONS: Final = {
     ErrorCode.WRONG_PHASE: 2,
     ErrorCode.UNKNOWN_ORDER: 5,
     ErrorCode.DUPLICATE_ID: 6,
+    ErrorCode.ORDER_SIZE_LIMIT: 3,
+    ErrorCode.ORDER_VALUE_LIMIT: 3,
+    ErrorCode.OPEN_QUANTITY_LIMIT: 3,
+    ErrorCode.POSITION_LIMIT: 3,
 }
 _CANCEL_REASONS: Final = {ErrorCode.TOO_LATE: 0, ErrorCode.UNKNOWN_ORDER: 1}
 
@@ -115,6 +119,8 @@ class Executions:
             terms += f"432={order.expires:%Y%m%d}\x01"
         if order.peak:
             terms += f"111={order.peak}\x01"
+        if order.improvement:
+            terms += f"211={order.improvement}\x01"
         if order.minimum:
             terms += f"110={order.minimum}\x01"
         return (

@@ -15,7 +15,7 @@ MAX_IDENTIFIER: Final = 255
 _CLIENT: Final = AccountType.CLIENT
 _MIDPOINT: Final = OrderType.MIDPOINT
 _MID_PRICE: Final = 2
-_INSTRUCTION_TAGS: Final = frozenset({20052, 21015, 2362})
+_INSTRUCTION_TAGS: Final = frozenset({20052, 21015, 2362, 35487})
 
 
 def read_terms(fields: Fields, member: Member, group: str, side: Side) -> NewOrder:
@@ -46,6 +46,7 @@ def read_terms(fields: Fields, member: Member, group: str, side: Side) -> NewOrd
         fields.get(432),
         None if _INSTRUCTION_TAGS.isdisjoint(fields) else _read_instructions(fields),
         fields.get(110),
+        fields.get(211),
     )
 
 
@@ -58,6 +59,7 @@ def _read_instructions(fields: Fields) -> Instructions:
         sweep=3 in flags,
         minimum_per_fill=4 in flags,
         dark_stp=5 in flags,
+        retail=fields.get(35487) == 1,
     )
 
 

@@ -50,6 +50,7 @@ TRADE_FLAGS: Final = {
     TradeKind.AUCTION: (BLANK, b"0", b"S"),
     TradeKind.CROSS: (BLANK, b"1", b"S"),
     TradeKind.DARK: (b"3", b"D", b"S"),
+    TradeKind.RLP: (BLANK, b"R", b"S"),
 }
 VALUATION_FLAGS: Final = (BLANK, b"4", b"S")
 OPENING_VALUATION_FLAGS: Final = (BLANK, b"4", b"O")

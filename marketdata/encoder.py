@@ -11,6 +11,7 @@ from exchange.events import (
     DayStarted,
     Event,
     PhaseChanged,
+    RlpTotal,
     StateChanged,
     Trade,
     TradeKind,
@@ -29,7 +30,17 @@ from marketdata.writer import MessageWriter, RefreshWriter
 from venuewire.feed.layouts import LEVELS, REFRESH_END, REFRESH_START
 
 _PUBLIC: Final = frozenset(
-    (Trade, Valuation, AuctionEnded, StateChanged, AuctionsBegan, PhaseChanged, DayStarted, VolumeCapChanged)
+    (
+        Trade,
+        Valuation,
+        AuctionEnded,
+        StateChanged,
+        AuctionsBegan,
+        PhaseChanged,
+        DayStarted,
+        VolumeCapChanged,
+        RlpTotal,
+    )
 )
 _EMPTY: Final[Row] = (0, 0, 0, False)
 _SUMMARY_LEVEL: Final = 0
@@ -133,6 +144,8 @@ class FeedEncoder:
                 writer.class_state(event.group, codes.CLASS_STATES[event.phase])
             elif isinstance(event, VolumeCapChanged):
                 writer.dark_eligibility(self._listings[event.symbol])
+            elif isinstance(event, RlpTotal):
+                writer.rlp_total(self._listings[event.symbol], event)
             elif isinstance(event, DayStarted):
                 self._update_books(list(self._exchange.markets.values()))
                 self._start_day(event.day, now)

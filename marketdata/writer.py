@@ -4,7 +4,7 @@ from datetime import date, timedelta, tzinfo
 from functools import lru_cache
 from typing import Final
 
-from exchange.events import StateChanged
+from exchange.events import RlpTotal, StateChanged
 from exchange.market import Row
 from exchange.prices import Price
 from exchange.schedule import MILLISECOND, SECOND, Time, start_of, to_datetime
@@ -219,6 +219,10 @@ class MessageWriter:
                 DarkEligibility=1,
                 VolumeCap=market.is_volume_capped,
             )
+
+    def rlp_total(self, listing: Listing, total: RlpTotal) -> None:
+        trades = min(total.trades, MAX_U32)
+        self._write(layouts.RLP_TOTAL, listing, Volume=total.quantity, NumberOfTrades=trades, Firm=total.firm)
 
     def reference_data(self, listings: list[Listing]) -> None:
         self._messages.append(layouts.REFERENCE_START.build(Indicator="S"))

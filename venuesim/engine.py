@@ -50,7 +50,9 @@ class Engine:
         if now is not None and not self.clock.is_wall:
             self.clock.set(now)
         self.now = self.clock.at(wall_time()) if now is None else now
-        self.exchange = Exchange(settings.group_rules(), settings.listing(), settings.zone, self.now)
+        self.exchange = Exchange(
+            settings.group_rules(), settings.listing(), settings.zone, self.now, settings.firm_rules()
+        )
         self._resets = {
             session.comp_id: next_occurrence(session.daily_reset, self.now, settings.zone)
             for session in settings.sessions

@@ -94,6 +94,8 @@ class Pipeline:
                     break
                 job = self._job = self._engine.read_clock() or self._jobs.popleft()
             try:
+                if follow_ups := self._engine.exchange.follow_ups:
+                    return follow_ups.popleft()
                 step = next(job) if refusal is None else job.throw(refusal)
             except StopIteration:
                 self._job = refusal = None

@@ -4,13 +4,12 @@ import asyncio
 from contextlib import ExitStack
 from pathlib import Path
 
-from marketdata.recovery import RecoveryService
-
 from exchange.commands import Command
 from exchange.core import Exchange
 from exchange.schedule import Time
 from gateway.acceptor import Acceptor
 from marketdata.publisher import Publisher
+from marketdata.recovery import RecoveryService
 from venuesim.clock import wall_time
 from venuesim.engine import Engine
 from venuesim.errors import VenueError

@@ -11,7 +11,7 @@ from fastapi import FastAPI, Request
 from fastapi.responses import JSONResponse
 
 from exchange.errors import Refusal
-from venuesim.api import clock, groups, indicators, instruments, operations
+from venuesim.api import clock, groups, indicators, instruments, operations, risk, rlp
 from venuesim.api.access import Access, Guard
 from venuesim.api.requests import Problem
 from venuesim.errors import VenueError
@@ -47,7 +47,7 @@ def create_app(venue: Venue, access: Access) -> FastAPI:
     app.state.venue = venue
     app.state.advancing = asyncio.Lock()
     # A symbol may hold a slash, so an instrument's indicators must be matched before the instrument.
-    for topic in (operations, clock, groups, indicators, instruments):
+    for topic in (operations, clock, groups, indicators, instruments, risk, rlp):
         app.include_router(topic.router, prefix="/api")
     return app
 

@@ -37,6 +37,12 @@ def find_market(venue: Venue, symbol: str) -> Market:
     return market
 
 
+def find_firm(venue: Venue, firm: str) -> str:
+    if firm not in venue.settings.firm_ids():
+        raise HTTPException(404, f"no session belongs to firm {quoted(firm)}")
+    return firm
+
+
 class Body(Section):
     """A JSON object. As it stands, it is the body of a request that needs no field.
 

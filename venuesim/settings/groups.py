@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Final, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, model_validator
 
 from exchange.listing import GroupRules
-from exchange.order_driven.rules import OrderDrivenRules
+from exchange.order_driven.rules import CrossRule, OrderDrivenRules
 from exchange.schedule import MILLISECOND, MINUTE, SECOND, Calendar, Phase, Schedule
 from exchange.warrants.rules import VIRTUAL_OFFERS, WarrantRules
 from venuesim.settings.errors import Fault, unknown
@@ -158,7 +158,7 @@ Percent = Annotated[Exact, Field(gt=0, le=100)]
 
 class OrderDrivenGroup(GroupEntry):
     category = "share"
-    instrument_keys = ("dark", "lis_threshold", "volume_cap")
+    instrument_keys = ("dark", "lis_threshold", "volume_cap", "rlp", "cross_min_quantity")
 
     model: Literal["order_driven"]
     phase: Literal["pre_open", "continuous", "closing_call", "trade_at_last", "halted", "closed"] = (
@@ -171,6 +171,10 @@ class OrderDrivenGroup(GroupEntry):
     call_seconds: Annotated[Seconds, Field(gt=0)] = Field(
         OrderDrivenRules.call_duration // SECOND, validate_default=True
     )
+    cross_rule: Literal["unified", "bmf", "bovespa"] = "unified"
+    rlp_market_share: Percent = OrderDrivenRules.rlp_market_share
+    rlp_retail_share: Percent = OrderDrivenRules.rlp_retail_share
+    rlp_cap: Literal["report", "block"] = "report"
 
     def rules(self, schedule: Schedule | None) -> OrderDrivenRules:
         return OrderDrivenRules(
@@ -181,6 +185,10 @@ class OrderDrivenGroup(GroupEntry):
             daily_limit=self.daily_limit,
             auction_band=self.auction_band,
             call_duration=int(self.call_seconds * SECOND),
+            cross_rule=CrossRule(self.cross_rule),
+            rlp_market_share=self.rlp_market_share,
+            rlp_retail_share=self.rlp_retail_share,
+            rlp_cap_blocks=self.rlp_cap == "block",
         )
 
 

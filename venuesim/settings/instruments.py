@@ -7,7 +7,7 @@ from typing import Annotated, Final, Literal, Self
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
-from exchange.listing import Instrument
+from exchange.listing import MAX_QUANTITY, Instrument
 from exchange.prices import MAX_PRICE, TickTable, decimals, format_scaled
 from venuesim.settings.errors import Fault, quoted, unknown
 from venuesim.settings.fields import (
@@ -77,6 +77,9 @@ class InstrumentEntry(Section):
     dark: bool = False
     lis_threshold: Annotated[Exact, Field(gt=0, le=10**15, decimal_places=2)] | None = None
     volume_cap: bool = False
+    rlp: bool = False
+    cross_min_quantity: Annotated[Whole, Field(ge=0, le=MAX_QUANTITY)] = 0
+    multiplier: Amount = Decimal(1)
     category: Literal["warrant", "share", "other"] | None = None
     index: Annotated[Whole, Field(ge=1, le=2**32 - 1)] = 0  # Unless given: its place in the list.
     name: Annotated[str, matching(r"[^\x00-\x1f\x7f-\x9f]{0,200}", "one line of up to 200 characters")] = ""
@@ -110,6 +113,9 @@ class InstrumentEntry(Section):
             dark=self.dark,
             lis_threshold=self.lis_threshold,
             volume_cap=self.volume_cap,
+            rlp=self.rlp,
+            cross_min_quantity=self.cross_min_quantity,
+            multiplier=self.multiplier,
         )
 
 

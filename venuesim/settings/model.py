@@ -7,12 +7,14 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, model_validator
 
+from exchange.firms import FirmRules
 from exchange.listing import GroupRules, Instrument
 from exchange.schedule import Time, to_time
 from gateway.members import GatewayRules
 from marketdata.rules import RecoveryRules
 from venuesim.settings.errors import Fault, quoted, unknown
 from venuesim.settings.fields import Section
+from venuesim.settings.firms import FirmEntry
 from venuesim.settings.groups import MODEL_KEYS, AnyGroup, CalendarEntry
 from venuesim.settings.instruments import Grids, InstrumentEntry, TableName, TickBands
 from venuesim.settings.sections import (
@@ -40,6 +42,7 @@ class Settings(Section):
     groups: Annotated[list[AnyGroup], Field(min_length=1)]
     instruments: Annotated[list[InstrumentEntry], Field(min_length=1)]
     sessions: Annotated[list[SessionEntry], Field(min_length=1)]
+    firms: list[FirmEntry] = Field(default_factory=list)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -57,6 +60,12 @@ class Settings(Section):
     def listing(self) -> list[Instrument]:
         grids, categories = Grids(self.tick_tables), {group.id: group.category for group in self.groups}
         return [entry.instrument(grids.of(entry), categories[entry.group]) for entry in self.instruments]
+
+    def firm_ids(self) -> list[str]:
+        return list(dict.fromkeys(session.firm for session in self.sessions))
+
+    def firm_rules(self) -> list[FirmRules]:
+        return [firm.rules() for firm in self.firms]
 
     def gateway_rules(self) -> GatewayRules:
         return GatewayRules(
@@ -83,6 +92,7 @@ class Settings(Section):
         if self.http.port and (self.http.host, self.http.port) == (self.fix.host, self.fix.port):
             raise Fault(("http", "port"), f"{self.http.port} is also fix.port")
         self._check_instruments()
+        self._check_firms()
         return self
 
     def _check_sessions(self) -> None:
@@ -93,6 +103,22 @@ class Settings(Section):
             if session.firm not in traders:
                 cause = f"there is nothing to copy: no broker or lp session has firm = {quoted(session.firm)}"
                 raise Fault(("sessions", place, "firm"), cause)
+
+    def _check_firms(self) -> None:
+        _refuse_duplicates("firms", self.firms, "id")
+        members = self.firm_ids()
+        enabled = [firm.id for firm in self.firms if firm.rlp]
+        for place, firm in enumerate(self.firms):
+            try:
+                if firm.id not in members:
+                    raise Fault(("id",), f"no session belongs to it: {unknown('firm', firm.id, members)}")
+                if firm.rlp_provider is not None and firm.rlp_provider not in enabled:
+                    raise Fault(
+                        ("rlp_provider",), f"{quoted(firm.rlp_provider)} is not a firm with rlp = true"
+                    )
+                _refuse_duplicates("accounts", firm.accounts, "id")
+            except Fault as fault:
+                raise Fault(("firms", place, *fault.key), fault.cause) from None
 
     def _check_instruments(self) -> None:
         grids, groups = Grids(self.tick_tables), {group.id: group for group in self.groups}

@@ -29,8 +29,9 @@ def facts_of(settings: Settings) -> dict[str, str]:
         facts[f"{name}: lot"] = str(instrument.lot)
         facts[f"{name}: lp"] = instrument.lp or "none"
         facts[f"{name}: index"] = str(instrument.index)
-        if instrument.dark:  # A hidden book may be added, but stored orders may need it to stay.
-            facts[f"{name}: dark"] = "true"
+        # What is switched on here may be added, but stored orders may need it to stay.
+        facts |= {f"{name}: {key}": "true" for key in ("dark", "rlp") if getattr(instrument, key)}
+    facts |= {f"firm {firm.id} with rlp = true": "true" for firm in settings.firms if firm.rlp}
     return facts
 
 

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-from marketdata.history import History
-
 from exchange.orders import Order
 from exchange.schedule import Time
-from exchange.state import Numbers, SavedExchange, SavedMarket
+from exchange.state import Numbers, SavedExchange, SavedMarket, SavedRow, TradeRecord
 from gateway.state import SavedSession
+from marketdata.history import History
 from marketdata.state import Counters, FeedState
 from venuesim.store.model import Batch
 
@@ -21,6 +20,8 @@ class Replay:
         self.feed = FeedState(Counters(), {})
         orders: dict[int, Order] = {}
         markets: dict[str, SavedMarket] = {}
+        trades: dict[int, TradeRecord] = {}
+        rows: dict[tuple[str, tuple[str, ...]], SavedRow] = {}
         for batch in batches:
             self.now, self.last_exec_id = batch.now, batch.last_exec_id
             self.sessions += batch.sessions
@@ -29,7 +30,10 @@ class Replay:
                 self.exchange = batch.exchange
                 orders.update((order.id, order) for order in batch.exchange.orders)
                 markets.update((market.symbol, market) for market in batch.exchange.markets)
+                trades.update((trade.id, trade) for trade in batch.exchange.trades)
+                rows.update(((row.table, row.key), row) for row in batch.exchange.rows)
             if batch.feed is not None:
                 self.feed.counters = batch.feed.counters
                 self.feed.statistics.update(batch.feed.statistics)
         self.exchange.orders, self.exchange.markets = list(orders.values()), list(markets.values())
+        self.exchange.trades, self.exchange.rows = list(trades.values()), list(rows.values())

@@ -166,6 +166,14 @@ DARK_ELIGIBILITY: Final = MessageLayout(
     LISScaleCode:u8 DarkEligibility:u8 VolumeCap:u8 x3
     """,
 )
+RLP_TOTAL: Final = MessageLayout(
+    901,
+    "RLP total",
+    """
+    SymbolIndex:u32 SourceSeqNum:u32 SourceTime:u32 Volume:u64 NumberOfTrades:u32 SourceTimeMicroSecs:u16 x2
+    Firm:s64
+    """,
+)
 MESSAGES: Final = {
     layout.type: layout
     for layout in (
@@ -183,5 +191,6 @@ MESSAGES: Final = {
         REFRESH_END,
         REFERENCE_DATA,
         DARK_ELIGIBILITY,
+        RLP_TOTAL,
     )
 }

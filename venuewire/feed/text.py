@@ -7,7 +7,7 @@ from venuewire.feed import layouts
 from venuewire.feed.decoder import Message
 
 _WORDS: Final = {
-    "TradCond3": {"1": "cross", "4": "valuation", "D": "dark"},
+    "TradCond3": {"1": "cross", "4": "valuation", "D": "dark", "R": "RLP"},
     "OpeningTradeIndicator": {"O": "opening"},
     "InstrumentState": {"": "follows its group", "A": "in auction", "H": "not trading"},
     "HaltReason": {"R": "no LP", "C": "outside collars", "M": "manual"},
