@@ -146,15 +146,17 @@ def request_for_execution():
 class Venue:
     """An exchange and its clock."""
 
-    def __init__(self, groups, instruments, start="10:00"):
+    def __init__(self, groups, instruments, start="10:00", firms=()):
         self.now = moment(start)
-        self.exchange = Exchange(groups, instruments, ZONE, self.now)
+        self.exchange = Exchange(groups, instruments, ZONE, self.now, firms)
         self.ids = {}  # Order ids, by name.
         self.entered = 0
         self.log = []  # Every event so far, as the core made it.
 
     def execute(self, command):
         happened = self.exchange.execute(command, self.now)
+        while self.exchange.follow_ups:
+            happened = happened + self.exchange.execute(self.exchange.follow_ups.popleft(), self.now)
         self.log += happened
         self.ids |= {e.order.client_id: e.order.id for e in happened if isinstance(e, events.Accepted)}
         return [self._word(event) for event in happened]
@@ -320,10 +322,10 @@ class Warrant(Desk):
         return self.venue.execute(commands.CancelQuotes(self.group, self.symbol))
 
 
-def new_warrant(start="10:00", phase="continuous", instrument=None, **rules):
+def new_warrant(start="10:00", phase="continuous", instrument=None, firms=(), **rules):
     """A venue with one warrant, W, whose LP has not quoted yet."""
     group = WarrantRules(id="G", phase=Phase(phase), **rules)
-    return Warrant(Venue([group], [listed(lp="ISSUER", **instrument or {})], start), "W")
+    return Warrant(Venue([group], [listed(lp="ISSUER", **instrument or {})], start, firms), "W")
 
 
 def quoted_warrant(**settings):

@@ -59,12 +59,12 @@ class Share(Desk):
         return msgspec.json.encode(self.venue.exchange.save()), self.book(), self.dark_book()
 
 
-def new_share(phase="continuous", instrument=None, **bands):
+def new_share(phase="continuous", instrument=None, firms=(), **bands):
     """A venue with one share, S, with a reference price of 10.00 and empty books. Bands are text."""
     percents = {name: decimal(percent) for name, percent in bands.items()}
     group = OrderDrivenRules(id="G", phase=Phase(phase), **percents)
     details = {"reference": "10.00", "dark": True} | (instrument or {})
-    return Share(Venue([group], [listed("S", **details)]), "S")
+    return Share(Venue([group], [listed("S", **details)], firms=firms), "S")
 
 
 def quoted_share(bid="9.90", ask="10.10", **settings):
