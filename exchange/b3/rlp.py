@@ -43,6 +43,8 @@ class RlpBook(Annex):
         self.put_back(order)
 
     def replace(self, order: Order, terms: NewOrder) -> None:
+        if terms.symbol != order.symbol:
+            raise Refusal(ErrorCode.CANNOT_CHANGE, f"an RLP order cannot move to {terms.symbol}")
         wanted = self._market.read(terms)
         check_replacement(order, wanted)
         if wanted.validity is not DAY:

@@ -106,6 +106,8 @@ class OrderDrivenMarket(Market):
     def _check_order(self, order: Order, replaces: Order | None) -> None:
         if order.type is not LIMIT and order.type is not MARKET:
             if order.type in self.annexes:
+                if order.type is OrderType.RLP and self.floor.phase is _AT_LAST:
+                    self._check_at_last(order)
                 self.annexes[order.type].check(order)
                 return
             self._check_type(order)
