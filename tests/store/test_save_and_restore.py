@@ -13,6 +13,7 @@ from exchange.core import Exchange
 from exchange.errors import Refusal
 from marketdata.history import History
 from tests.exchange import test_random_flow as warrants
+from tests.support import b3
 from tests.support import share_flow as shares
 from tests.support.core import ZONE, Desk, Venue, Warrant
 from venuesim.store.model import Batch
@@ -23,7 +24,7 @@ class Flow(NamedTuple):
     """A market model's random flow. To cover another model, add one to FLOWS."""
 
     rules: st.SearchStrategy
-    listings: Callable  # From the rules, the groups and the instruments.
+    listings: Callable  # From the rules, the groups, the instruments and any firms.
     desk: Callable  # From the venue and a symbol, what `act` works on.
     act: Callable
 
@@ -31,15 +32,16 @@ class Flow(NamedTuple):
 FLOWS = {
     "warrants": Flow(warrants.SETTINGS, warrants.listings, Warrant, warrants.act),
     "shares": Flow(shares.SETTINGS, shares.listings, Desk, shares.act),
+    "rlp": Flow(b3.SETTINGS, b3.listings, Desk, b3.act),
 }
 
 
 class StoredVenue(Venue):
     """Stores what the engine does: each command's changes, and everything when a day begins."""
 
-    def __init__(self, groups, instruments):
-        super().__init__(groups, instruments)
-        self._listings = groups, instruments
+    def __init__(self, groups, instruments, firms):
+        super().__init__(groups, instruments, firms=firms)
+        self._listings, self._firms = (groups, instruments), firms
         self.snapshot()
 
     def snapshot(self):
@@ -56,11 +58,15 @@ class StoredVenue(Venue):
 
     def restart(self):
         replay = Replay((msgpack.decode(record, type=Batch) for record in self._records), History(1))
-        self.exchange = Exchange(*self._listings, ZONE, self.now)
+        self.exchange = Exchange(*self._listings, ZONE, self.now, self._firms)
         self.exchange.restore(replay.exchange)
 
     def _store(self, saved):
         self._records.append(msgpack.encode(Batch(self.now, 0, saved, None, [], [])))
+
+
+def build(kind, groups, instruments, firms=()):
+    return kind(groups, instruments, firms=firms)
 
 
 def step(flow, venue, dice):
@@ -80,7 +86,7 @@ def test_restarts_change_nothing(flow):
     @settings(derandomize=True, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck))
     @given(flow.rules, st.integers(0, 2**32))
     def run(rules, seed):
-        steady, stored = Venue(*flow.listings(rules)), StoredVenue(*flow.listings(rules))
+        steady, stored = build(Venue, *flow.listings(rules)), build(StoredVenue, *flow.listings(rules))
         steady_dice, stored_dice, fate = Random(seed), Random(seed), Random(seed + 1)
         for _ in range(200):
             assert step(flow, stored, stored_dice) == step(flow, steady, steady_dice)
