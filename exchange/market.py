@@ -201,10 +201,9 @@ class Market:
 
     def evict(self, scope: tuple[str, ...], reason: str) -> None:
         """All leave before the market settles, so that none trades because another has gone."""
-        orders = [order for order in self.orders() if scope in scopes_of(order)]
-        if orders:
-            self.touch()
-            self._evict(sorted(orders, key=lambda order: order.id), reason)
+        if self._evict_party(scope, reason):
+            for blocked, why in self.floor.risk.blocks.rows.items():  # One trade may have tripped several.
+                self._evict_party(blocked, why)
             self._settle()
 
     def follow_phase(self) -> None:
@@ -263,6 +262,10 @@ class Market:
         """Begin trading, with an auction."""
         raise NotImplementedError
 
+    def _quote_beside(self, order: Order) -> Order | None:
+        """The quote that would still stand on the order's side, in a model that has quotes."""
+        return None
+
     def _suspend(self) -> None:
         """Trading stops, for a halt or a call."""
 
@@ -283,13 +286,22 @@ class Market:
     def check_risk(self, order: Order, replaces: Order | None, rests: bool = True) -> None:
         risk = self.floor.risk
         if order.firm in risk.watched:
-            risk.check(order, self.instrument, self.state.reference, replaces, rests)
+            risk.check(
+                order, self.instrument, self.state.reference, replaces, rests, self._quote_beside(order)
+            )
 
     def amend(self, order: Order, wanted: Order) -> None:
         """Give an order that is in no book its new name and quantity, and report the replace."""
         previous_id, order.client_id = order.client_id, wanted.client_id
         order.quantity, order.leaves = wanted.quantity, wanted.quantity - order.filled
         self.floor.events.append(Replaced(self.ledger.record(order), previous_id))
+
+    def _evict_party(self, scope: tuple[str, ...], reason: str) -> bool:
+        orders = [order for order in self.orders() if scope in scopes_of(order)]
+        if orders:
+            self.touch()
+            self._evict(sorted(orders, key=lambda order: order.id), reason)
+        return bool(orders)
 
     def _evict(self, orders: list[Order], reason: str) -> None:
         for order in orders:

@@ -42,11 +42,23 @@ class RiskControls:
         self.rebuild()
 
     def check(
-        self, order: Order, instrument: Instrument, reference: Price, replaces: Order | None, rests: bool
+        self,
+        order: Order,
+        instrument: Instrument,
+        reference: Price,
+        replaces: Order | None,
+        rests: bool,
+        quote: Order | None,
     ) -> None:
-        """Refuse an order, a replacement or a quote's side. A cross never rests, and moves no position."""
+        """Refuse an order, a replacement or a quote's side. A cross never rests, and moves no position.
+
+        `quote` is the LP's on the order's side, which is open too unless the order takes its place.
+        """
         if replaces is not None:
             order = structs.replace(order, account=order.account or replaces.account)
+            if replaces.filled and order.account != replaces.account:  # A recount would move its fills too.
+                text = f"under risk controls, an order with {replaces.filled} filled cannot change account"
+                raise Refusal(ErrorCode.CANNOT_CHANGE, text)
         for scope in scopes_of(order):
             reason = self.blocks.rows.get(scope)
             if reason is not None:
@@ -57,10 +69,11 @@ class RiskControls:
             if limits is not None:
                 check_size(order, order.price or order.stop_price or reference, instrument, scope, limits)
                 added = order.quantity
-                if replaces is not None:
-                    added -= replaces.quantity if scope in scopes_of(replaces) else replaces.filled
+                if replaces is not None and scope in scopes_of(replaces):
+                    added -= replaces.quantity
                 if rests and added > 0:
-                    check_exposure(order, added, self._exposure, scope, limits)
+                    quoted = quote.leaves if quote is not None and scope in scopes_of(quote) else 0
+                    check_exposure(order, added + quoted, self._exposure, scope, limits)
 
     def observe(self, events: list[Event], now: Time) -> list[Eviction]:
         """Follow one command's events. Protection acts only once the command is complete."""

@@ -190,6 +190,11 @@ class WarrantMarket(Market):
         assert bounds is not None
         checks.check_cross(price, bounds, self.book, self.rules, self.instrument.ticks)
 
+    def _quote_beside(self, order: Order) -> Order | None:
+        if order.is_quote:
+            return None
+        return self.lp.bid if order.side is BUY else self.lp.ask
+
     def _arrive(self, order: Order) -> None:
         if self.lp.rfe_deadline is None and self.rules.rfe and self._could_trade(order):
             self._request_execution()

@@ -40,7 +40,7 @@ def check_risk(sides: tuple[SideUpdate, SideUpdate], bulk: BulkQuote, market: Ma
         if update is not None and update[1]:
             price, size = update
             quote = Order(0, bulk.session, bulk.firm, "", market.symbol, side, LIMIT, price, size, size)
-            quote.account = bulk.account
+            quote.account, quote.is_quote = bulk.account, True
             try:
                 market.check_risk(quote, None)
             except Refusal as refusal:
