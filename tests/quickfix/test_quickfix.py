@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.fix import BUY, CROSS, SELL, midpoint, stock_dictionary
+from tests.support.fix import BUY, CROSS, SELL, midpoint, retail, rlp, stock_dictionary
 from tests.support.outcomes import BID_ONLY, RESTING, ack, fill, summary, told
 from tests.support.process import MANUAL_CLOCK
 from tests.support.venues import shipped
@@ -157,3 +157,26 @@ def test_a_day_in_shares_passes_validation(open_venue, start_engine, plain):
     assert {message[150] for message in received if message.type == "8"} == EXEC_TYPES - {"5"}
     assert {message.type for message in received} == set("89h")
     assert {message.get(21010) for message in received} == ({None} if plain else {None, "1", "33"})
+
+
+@pytest.mark.parametrize("plain", [False, True], ids=["own dictionary", "stock dictionary"])
+def test_a_day_in_futures_passes_validation(open_venue, start_engine, plain):
+    settings = {"DataDictionary": stock_dictionary()} if plain else {}
+    market = open_venue(PLAIN_BROKER if plain else SANDBOX, symbol="WINJ26")
+    broker = start_engine(market, without="ISSUER1", **settings).session("BROKER1", "WINJ26")
+
+    broker.buy(100, 130_000)
+    broker.sell(100, 130_020)
+    broker.replace(broker.sell(50, tags=rlp()), SELL, 60, tags=rlp(2))
+    broker.sell(50, tags=rlp())
+    broker.cancel(broker.buy(50, tags=rlp()), BUY)
+    broker.buy(10, 130_020, tags=retail("1001"))
+    broker.order(CROSS, 500, 130_000, tags={2523: 1004})
+    broker.order(CROSS, 5, 130_000, tags={2523: 1004})
+    broker.mass_status()
+    received = broker.sync()
+    market.phase("F1", "closed")
+    received += broker.sync()
+
+    assert {message[150] for message in received} == EXEC_TYPES - {"D"}
+    assert {message.get(21010) for message in received} == ({None} if plain else {None, "5", "106"})

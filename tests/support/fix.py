@@ -41,6 +41,15 @@ def midpoint(*, sweep=False, minimum=None, each_fill=False, prevent=False):
     return {40: "P", 1094: 2, 20052: f"1 0 0 {sweep:d} {each_fill:d} {prevent:d}", 110: minimum}
 
 
+def rlp(improvement=None):
+    """The tags of a retail liquidity provider order."""
+    return {40: "W", 211: improvement}
+
+
+def retail(account=None):
+    return {35487: 1, 1: account}
+
+
 def frame(body, *, length=None, version="FIX.4.2"):
     """The fields from MsgType on, exactly as given but with | for SOH, in an envelope."""
     data = f"8={version}|9={length or len(body)}|{body}".replace("|", "\x01").encode("latin-1")

@@ -5,6 +5,7 @@ from decimal import Decimal
 from tests.support import feed
 
 RESTING, AGGRESSOR, AUCTION = "A", "R", "O"  # Tag 9730.
+LIT_FILL, CROSS_FILL, RLP_FILL = "1", "5", "106"  # Tag 21010.
 BID_ONLY, OFFER_ONLY = "A", "V"
 
 _REPORTS = {"0": "ack", "4": "cancelled", "5": "replaced", "C": "expired", "D": "triggered"}
@@ -121,6 +122,21 @@ def dark_orders(client):
     """What is left of each of the client's mid-point orders, by a mass status."""
     client.mass_status()
     return {each[11]: int(each[151]) for each in client.sync() if each.pick(20, 40) == ("3", "P")}
+
+
+def rlp_orders(client):
+    """What is left of the client's RLP order on each side, by a mass status."""
+    client.mass_status()
+    return {each[54]: int(each[151]) for each in client.sync() if each.pick(20, 40) == ("3", "W")}
+
+
+def fills(client):
+    """The quantity, price and trade type (21010) of each fill since the client last read."""
+    return [
+        (int(each[32]), Decimal(each[31]), each.get(21010))
+        for each in client.sync()
+        if each.get(150) in ("1", "2")
+    ]
 
 
 def trade(quantity, price, condition="0"):

@@ -121,3 +121,34 @@ SHARES = venue_file(
     share(BANDED, "E2"),
     SERVICE_SESSIONS,
 )
+
+
+def future(symbol, group, *settings):
+    keys = [f'symbol = "{symbol}"', f'group = "{group}"', "tick = 5", "reference_price = 75000"]
+    return "\n".join(["[[instruments]]", *keys, "multiplier = 0.2", *settings, ""])
+
+
+def firm(firm_id, *settings):
+    return "\n".join(["[[firms]]", f'id = "{firm_id}"', *settings, ""])
+
+
+WIN = "WIN"  # Its SymbolIndex is 1. Each of the other futures is named after its cross rule.
+
+FUTURES = venue_file(
+    group("F1", "rlp_market_share = 15\nrlp_retail_share = 50", model="order_driven"),
+    group("F2", 'cross_rule = "unified"\nrejection_band = 3', model="order_driven"),
+    group("F3", 'cross_rule = "bmf"', model="order_driven"),
+    group("F4", 'cross_rule = "bovespa"', model="order_driven"),
+    future(WIN, "F1", "rlp = true"),
+    future("unified", "F2", "cross_min_quantity = 500"),
+    future("bmf", "F3"),
+    future("bovespa", "F4"),
+    *map(session, [*"ABCDEFG", "CHOOSY", "SMALL", "HOST"]),
+    session("A_PLAIN", 'firm = "A"', 'dialect = "plain"'),
+    session("A_COPY", 'firm = "A"', 'role = "drop_copy"'),
+    firm("A", "rlp = true", 'accounts = [{ id = "OUT", rlp = false }]'),
+    firm("B", "rlp = true"),
+    firm("CHOOSY", "rlp = true", 'rlp_accounts = "opt_in"', 'accounts = [{ id = "IN", rlp = true }]'),
+    firm("SMALL", "rlp = true", 'rlp_provider = "A"', "rlp_provider_fee = 0.05"),
+    firm("HOST", "rlp = true", 'rlp_customer = "MAKER"', "rlp_customer_fee = 0.1"),
+)

@@ -20,7 +20,8 @@ from venuesim.venue import Venue
 router = APIRouter(prefix="/firms/{firm}", tags=["retail liquidity"])
 
 _SUMMED: Final = ("retail_volume", "rlp_volume", "fees_received", "fees_paid")
-_FORMULA: Final = re.compile(r"\s*[=+\-@\t\r]|[\t\r\n]")
+# A spreadsheet that splits at semicolons or tabs, as in Brazil, starts new cells inside our quotes.
+_FORMULA: Final = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[\s"]*[=+\-@])|^(?=[\t\r\n])')
 
 Figure = Annotated[
     Decimal, PlainSerializer(lambda value: f"{value:.8f}".rstrip("0").rstrip("."), return_type=str)
@@ -150,4 +151,4 @@ def _rlp_firm(venue: Venue, firm: str) -> str:
 
 def _as_text(cell: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running the cell as a formula."""
-    return f"'{cell}" if _FORMULA.match(cell) else cell
+    return _FORMULA.sub("'", cell)

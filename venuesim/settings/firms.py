@@ -69,9 +69,16 @@ class FirmEntry(Section):
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
+        in_use: dict[tuple[str | int, ...], object] = {
+            ("rlp_accounts",): self.rlp_accounts == "opt_in",
+            ("rlp_provider",): self.rlp_provider,
+            ("rlp_customer",): self.rlp_customer,
+            **{("accounts", place, "rlp"): account.rlp for place, account in enumerate(self.accounts)},
+        }
+        for path, is_used in in_use.items():
+            if is_used and not self.rlp:
+                raise Fault(path, "has no effect unless the firm has rlp = true")
         for key in ("rlp_provider", "rlp_customer"):
-            if getattr(self, key) is not None and not self.rlp:
-                raise Fault((key,), "has no effect unless rlp = true")
             if getattr(self, key) is None and getattr(self, f"{key}_fee"):
                 raise Fault((f"{key}_fee",), f"there is no {key} to pay it")
         if self.rlp_provider == self.id:
