@@ -81,6 +81,14 @@ def step(flow, venue, dice):
     return venue.log[first:], refused, books
 
 
+def final_state(venue):
+    """An LP's tally is brought up to date whenever its market is touched, even by a lapsed alarm."""
+    for market in venue.exchange.markets.values():
+        market.floor.now = venue.now
+        market.touch()
+    return msgpack.encode(venue.exchange.save())
+
+
 @pytest.mark.parametrize("flow", FLOWS.values(), ids=FLOWS)
 def test_restarts_change_nothing(flow):
     @settings(derandomize=True, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck))
@@ -94,6 +102,6 @@ def test_restarts_change_nothing(flow):
                 stored.snapshot()
             if fate.random() < 0.2:
                 stored.restart()
-        assert msgpack.encode(stored.exchange.save()) == msgpack.encode(steady.exchange.save())
+        assert final_state(stored) == final_state(steady)
 
     run()

@@ -12,7 +12,7 @@ from venuesim.settings.files import read_text
 from venuesim.settings.model import Settings
 from venuesim.settings.sheet import read_instruments
 
-_NAMING_KEYS: Final = {"groups": "id", "instruments": "symbol", "sessions": "comp_id"}
+_NAMING_KEYS: Final = {"groups": "id", "instruments": "symbol", "sessions": "comp_id", "firms": "id"}
 
 
 def sandbox_path() -> Path:
