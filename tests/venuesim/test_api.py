@@ -224,7 +224,10 @@ def test_openapi_describes_bodies_and_results_and_no_page_loads_from_elsewhere(v
     assert "pre_open" in body["properties"]["phase"]["enum"]
     for operations in paths.values():
         for operation in operations.values():
-            assert "#/components/schemas/" in str(operation["responses"]["200"])
+            content = operation["responses"]["200"]["content"]
+            assert list(content) == ["text/csv"] or "#/components/schemas/" in str(
+                content["application/json"]
+            )
     assert [http.get(page).status_code for page in ("/docs", "/redoc")] == [404, 404]
 
 
