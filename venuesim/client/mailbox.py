@@ -1,0 +1,72 @@
+"""The messages that a session has received and a test has yet to claim."""
+
+from collections import deque
+from itertools import count
+from typing import Final
+
+from venuesim.client.engine import FixEngine
+from venuesim.client.message import Fields, Message, named, pairs_of, text_of
+from venuewire.fix.messages import MESSAGES
+
+MAX_UNREAD: Final = 1_000_000  # Past it the oldest are forgotten.
+
+
+class Mailbox:
+    def __init__(self, engine: FixEngine) -> None:
+        self.unread: deque[Message] = deque(maxlen=MAX_UNREAD)
+        self.is_logged_on = False
+        self.logout: Message | None = None
+        self._engine = engine
+        self._barriers = count(1)
+        self._awaited: set[str] = set()
+
+    def feed(self, data: bytes) -> None:
+        for message in self._engine.receive(data):
+            if message.type == "0":
+                self._awaited.discard(message.get(112) or "")
+            elif message.type == "A":
+                self.is_logged_on, self.logout = True, None
+            elif message.type == "5":
+                if self.is_logged_on:  # It is the venue's own idea, so it is owed an answer.
+                    self._engine.send("5")
+                self.is_logged_on, self.logout = False, message
+            else:
+                self.unread.append(message)
+
+    def raise_barrier(self) -> str:
+        token = f"sync-{next(self._barriers)}"
+        self._awaited.add(token)
+        self._engine.send("1", {112: token})
+        return token
+
+    def has_passed(self, token: str) -> bool:
+        return token not in self._awaited
+
+    def take(self, type: str | None, fields: Fields) -> Message | None:
+        found = next((message for message in self.unread if message.matches(type, fields)), None)
+        if found is not None:
+            self.unread.remove(found)
+        return found
+
+    def take_all(self) -> list[Message]:
+        messages = list(self.unread)
+        self.unread.clear()
+        return messages
+
+    def not_found(self, type: str | None, fields: Fields) -> AssertionError:
+        name = f"{MESSAGES[type].name}({type})" if type and type in MESSAGES else type or "a message"
+        wanted = [
+            named(tag, "<absent>" if value is None else text_of(value)) for tag, value in pairs_of(fields)
+        ]
+        return self.failure(f"expected {' '.join([name, *wanted])}")
+
+    def failure(self, what: str) -> AssertionError:
+        unread = "".join(f"\n  {message}" for message in self.unread) or " nothing"
+        conversation = self._engine.conversation()
+        return AssertionError(
+            f"{self._engine.comp_id} {what}\nUnread:{unread}\nConversation:\n{conversation}"
+        )
+
+    def why_closed(self) -> str:
+        reason = None if self.logout is None else self.logout.get(58)
+        return f"{self._engine.comp_id}: the venue closed the connection" + (f": {reason}" if reason else "")
