@@ -112,6 +112,14 @@ class SetVolumeCap(Command, frozen=True):
     is_on: bool
 
 
+class Bust(Command, frozen=True):
+    """Take a trade back. With a price or a quantity, a corrected trade takes its place."""
+
+    trade_id: int
+    price: Decimal | None = None
+    quantity: int | None = None
+
+
 class ChangePhase(Command, frozen=True):
     phase: Phase
 

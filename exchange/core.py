@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from datetime import timedelta, tzinfo
 from typing import NamedTuple
 
-from exchange.commands import ChooseRlp, Command, EndDay, Evict, RiskCommand, StartDay, Wake
+from exchange.commands import Bust, ChooseRlp, Command, EndDay, Evict, RiskCommand, StartDay, Wake
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import DayStarted, Event
 from exchange.firms import FirmRules
@@ -67,6 +67,8 @@ class Exchange:
         events = floor.events = []
         group.execute(command)
         if self.risk.watched:
+            if isinstance(command, Bust):
+                self.risk.rebuild()
             self._evict(self.risk.observe(events, now))
         return events
 
@@ -126,7 +128,9 @@ class Exchange:
             self.ledger.add(order)
             if order.leaves:
                 resting[order.symbol].append(order)
-        self.ledger.trades = {trade.id: trade for trade in saved.trades}
+        for trade in saved.trades:
+            self.ledger.add_trade(self.ledger.parties(trade)[0].symbol, trade)
+        self.ledger.changed_trades.clear()
         for row in saved.rows:
             self.ledger.tables[row.table].restore(row)
         self.risk.rebuild()

@@ -67,6 +67,21 @@ class Trade(Event, frozen=True):
     aggressor: Side | None
 
 
+class TradeBusted(Event, frozen=True):
+    """The trade as it was, the orders as they now stand, and the trade that corrects it if there is one."""
+
+    symbol: str
+    id: int
+    price: Price
+    quantity: int
+    buy: Order
+    sell: Order
+    kind: TradeKind
+    new_id: int | None
+    new_price: Price
+    new_quantity: int
+
+
 class Valuation(Event, frozen=True):
     """A price with no buyer and no seller. It is numbered like a trade."""
 

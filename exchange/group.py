@@ -5,7 +5,9 @@ from datetime import date, timedelta
 from functools import partial
 from typing import TypeAlias
 
+from exchange.busts import bust
 from exchange.commands import (
+    Bust,
     Cancel,
     ChangePhase,
     Command,
@@ -78,6 +80,13 @@ class Group:
             case Evict():
                 for market in self.markets.values():
                     market.evict(command.scope, command.reason)
+            case Bust():
+                trade = self.floor.ledger.trades.get(command.trade_id)
+                if trade is None:
+                    raise Refusal(
+                        ErrorCode.UNKNOWN_ORDER, f"there has been no trade {command.trade_id} today"
+                    )
+                bust(self._market(self.floor.ledger.parties(trade)[0].symbol), trade, command)
             case Wake():
                 self._wake()
             case Halt():

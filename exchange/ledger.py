@@ -23,6 +23,7 @@ class Ledger:
         self.orders: dict[int, Order] = {}  # Open, or ended today. Quotes are not kept here.
         self.changed: dict[int, Order] = {}
         self.trades: dict[int, TradeRecord] = {}
+        self.trade_ids: defaultdict[str, list[int]] = defaultdict(list)  # By symbol.
         self.changed_trades: list[TradeRecord] = []
         self.tables: dict[str, Table[Any]] = {}
         self._open: defaultdict[str, dict[int, Order]] = defaultdict(dict)
@@ -38,7 +39,11 @@ class Ledger:
         """The buyer's order and the seller's."""
         return [self.orders[side] if isinstance(side, int) else side for side in (trade.buy, trade.sell)]
 
-    def add_trade(self, trade: TradeRecord) -> None:
+    def add_trade(self, symbol: str, trade: TradeRecord) -> None:
+        self.trade_ids[symbol].append(trade.id)
+        self.amend_trade(trade)
+
+    def amend_trade(self, trade: TradeRecord) -> None:
         self.trades[trade.id] = trade
         self.changed_trades.append(trade)
 
@@ -78,5 +83,6 @@ class Ledger:
     def start_day(self, day: date) -> None:
         self.day = day
         self.trades, self.changed_trades = {}, []
+        self.trade_ids.clear()
         self.orders = {order.id: order for order in self.orders.values() if order.leaves}
         self._open = defaultdict(dict, {session: {**orders} for session, orders in self._open.items()})

@@ -49,7 +49,7 @@ class Numbers(Struct, array_like=True, gc=False):
 
 
 class TradeRecord(Struct, array_like=True, gc=False):
-    """One of today's trades, for as long as positions are counted from it."""
+    """One of today's trades, for positions and busts. A bust leaves it with no quantity."""
 
     id: int
     at: Time
@@ -58,6 +58,7 @@ class TradeRecord(Struct, array_like=True, gc=False):
     kind: str
     buy: int | Order  # An order's id, or a copy of a quote, which the ledger does not keep.
     sell: int | Order
+    corrected_by: int = 0
 
 
 class SavedRow(Struct, array_like=True, gc=False):

@@ -39,10 +39,11 @@ class Connection(asyncio.Protocol):
         self._is_reading = True
         self._timer: asyncio.TimerHandle | None = None
         self._timer_due: Time | None = None
-        self._waiting: deque[bytes | Iterator[bytes]] = deque()  # Output held up behind a resend.
+        self._waiting: deque[bytes | Iterator[bytes] | float] = deque()  # Held up by a resend or a pause.
         self._waiting_bytes = 0
         self._written = 0
         self._is_full = False
+        self._is_paused = False
         self._is_closing = False
         self._is_peer_done = False
         self._why_lost = "the connection was lost"
@@ -134,8 +135,14 @@ class Connection(asyncio.Protocol):
                 self._transport.write(data)
 
     def stream(self, pieces: Iterator[bytes]) -> None:
+        self._queue(pieces)
+
+    def pause(self, seconds: float) -> None:
+        self._queue(float(seconds))
+
+    def _queue(self, item: Iterator[bytes] | float) -> None:
         if self._has_room():
-            self._waiting.append(pieces)
+            self._waiting.append(item)
             self._waiting_bytes += _STREAM_BYTES
             if len(self._waiting) == 1:
                 self._pump()
@@ -165,9 +172,13 @@ class Connection(asyncio.Protocol):
 
     def _pump(self) -> None:
         """Write one piece, then let the loop serve everyone else."""
-        if self._is_full or not self._waiting or self._transport.is_closing():
+        if self._is_full or self._is_paused or not self._waiting or self._transport.is_closing():
             return
         item = self._waiting[0]
+        if isinstance(item, float):
+            self._is_paused, self._waiting[0] = True, iter(())
+            self._loop.call_later(item, self._resume)
+            return
         data = item if isinstance(item, bytes) else next(item, None)
         if data is None or data is item:
             self._waiting.popleft()
@@ -179,6 +190,10 @@ class Connection(asyncio.Protocol):
             self._loop.call_soon(self._pump)
         else:
             self._shut_if_done()
+
+    def _resume(self) -> None:
+        self._is_paused = False
+        self._pump()
 
     def _shut_if_done(self) -> None:
         """Half-close first: a close with input unread resets the connection, and may lose the Logout."""

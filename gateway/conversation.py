@@ -1,18 +1,24 @@
 """The FIX session protocol on one connection, from the Logon onwards. It does no I/O."""
 
+from collections.abc import Iterator
 from typing import Final
 
+from exchange.errors import ErrorCode, Refusal
 from exchange.schedule import SECOND, Time
 from gateway.admission import duplicate_fault, header_fault, logon_refusal
 from gateway.gaps import Gap
 from gateway.hub import Gateway
-from gateway.jobs import COMMIT, Job
+from gateway.jobs import COMMIT, Job, job_of
 from gateway.message import Fault, Message, out_of_range
 from gateway.rejects import reject
 from gateway.session import Session
+from venuewire.faults import FaultKind
 from venuewire.fix.messages import SESSION_TYPES
 
 _OWN_NUMBERING: Final = frozenset("4A")  # SequenceReset and Logon may set the numbers.
+_IGNORE: Final = FaultKind.IGNORE_MESSAGE
+_REFUSE: Final = FaultKind.REFUSE_ORDER
+_ON_DEMAND: Final = Refusal(ErrorCode.INJECTED_FAULT, "refused on demand, by an injected fault")
 
 
 class Conversation:
@@ -44,7 +50,9 @@ class Conversation:
 
     def receive(self, message: Message, arrived: Time) -> Job:
         """The job that deals with the message. Nearly always that is the router's."""
-        session, fields = self.session, message.fields
+        session, fields, gateway = self.session, message.fields, self._gateway
+        if gateway.faults.armed and not fields.get(43) and gateway.strike(_IGNORE, session, message.type):
+            return job_of()
         fault = header_fault(fields, session.comp_id, self._gateway.rules, arrived, self._times.wall)
         if fault is None and fields.get(34) == session.next_in and message.type not in _OWN_NUMBERING:
             return self._take(message)
@@ -85,12 +93,18 @@ class Conversation:
             return
         if now < self._silence_limit():
             if now >= session.last_sent + self._interval:
-                session.send("0")
+                self._beat(FaultKind.WITHHOLD_HEARTBEATS, "")
         elif self._is_probing:
             yield from self._gateway.log_out(session, "no answer to a TestRequest")
         else:
             self._is_probing = True
             session.send("1", f"112={self._times.sending_time}\x01")
+
+    def _beat(self, unless: FaultKind, body: str) -> None:
+        if self._gateway.strike(unless, self.session) is None:
+            self.session.send("0", body)
+        elif not body:
+            self.session.last_sent = self._times.wall
 
     def _silence_limit(self) -> Time:
         """A fifth of the interval is allowed for transmission, before the probe and again after it."""
@@ -102,7 +116,11 @@ class Conversation:
         self.session.next_in += 1
         fault = message.fault or (duplicate_fault(message) if message.fields.get(43) else None)
         if fault is None and message.type not in SESSION_TYPES:
-            return self._gateway.router.route(self.session, message)
+            gateway = self._gateway
+            if gateway.faults.armed and message.type == "D" and gateway.strike(_REFUSE, self.session):
+                gateway.executions.refuse_order(self.session, message.fields, _ON_DEMAND)
+                return job_of()
+            return gateway.router.route(self.session, message)
         return self._serve(message, fault)
 
     def _serve(self, message: Message, fault: Fault | None) -> Job:
@@ -111,7 +129,7 @@ class Conversation:
             self._reject(message, fault)
         elif message.type == "1":
             yield COMMIT
-            session.send("0", f"112={fields[112]}\x01")
+            self._beat(FaultKind.IGNORE_TEST_REQUESTS, f"112={fields[112]}\x01")
         elif message.type == "2":
             yield from self._resend(message)
         elif message.type == "3":
@@ -137,7 +155,13 @@ class Conversation:
         if session.wire is not None:
             last = min(last or latest, latest)
             self._gateway.monitor.note(session.comp_id, "resending", f"{first} to {last}")
-            session.wire.stream(session.resend(first, last))
+            session.wire.stream(self._watched(session.resend(first, last)))
+
+    def _watched(self, pieces: Iterator[bytes]) -> Iterator[bytes]:
+        for piece in pieces:
+            if piece:
+                self._gateway.monitor.sent(self.session.comp_id, piece)
+            yield piece
 
     def _skip_to(self, reset: Message) -> None:
         session, number = self.session, reset.fields[36]

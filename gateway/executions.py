@@ -4,7 +4,7 @@ from typing import Final
 
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
-from exchange.events import Trade, TradeKind
+from exchange.events import Trade, TradeBusted, TradeKind
 from exchange.orders import BUY, Order
 from exchange.prices import TickTable, format_scaled
 from gateway.codes import (
@@ -70,6 +70,20 @@ class Executions:
             f"17={trade.id}{'B' if order.side is BUY else 'S'}\x0120=0\x01150={status}\x0139={status}\x01"
             f"32={trade.quantity}\x0131={price}\x01",
             f"9730={liquidity}\x0121010={TRADE_TYPE_CODES[trade.kind]}\x01",
+        )
+
+    def bust(self, bust: TradeBusted, order: Order) -> None:
+        side, status = "B" if order.side is BUY else "S", order_status(order)
+        if bust.new_id is None:
+            self.last_id += 1
+            identity, price, quantity = f"17={self.last_id}\x0120=1", bust.price, bust.quantity
+        else:
+            identity, price, quantity = f"17={bust.new_id}{side}\x0120=2", bust.new_price, bust.new_quantity
+        self._report(
+            order,
+            f"{identity}\x0119={bust.id}{side}\x01150={status}\x0139={status}\x0132={quantity}\x01"
+            f"31={self._markets[order.symbol].instrument.ticks.text(price)}\x01",
+            f"21010={TRADE_TYPE_CODES[bust.kind]}\x01",
         )
 
     def status(self, order: Order, own_tags: str = "") -> None:

@@ -11,9 +11,11 @@ from gateway.parser import Parser
 from gateway.rejects import optional
 from gateway.reporter import Reporter
 from gateway.router import Router
+from gateway.sabotage import write_with_faults
 from gateway.session import Session
 from gateway.state import SavedSession
 from gateway.times import Times
+from venuewire.faults import AT_ONCE, Fault, FaultKind, Faults
 
 
 class Gateway:
@@ -21,12 +23,14 @@ class Gateway:
         self.rules = rules
         self.times = Times()
         self.parser = Parser()
-        self.monitor = Monitor(rules.log_messages)
+        self.monitor = Monitor(self.times, rules.log_messages)
+        self.faults = Faults()
         self.begin(exchange)
 
     def begin(self, exchange: Exchange) -> None:
         """Serve this exchange, with sessions that have no history."""
         self._exchange = exchange
+        self.faults.armed.clear()
         self._active: dict[str, Session] = {}
         self.sessions = {
             member.comp_id: Session(member, self.rules, self.times, self._active)
@@ -45,9 +49,38 @@ class Gateway:
     def release(self, batch: list[SavedSession]) -> None:
         for saved in batch:
             wire = self.sessions[saved.comp_id].wire
-            if saved.count and wire is not None:
+            if not saved.count or wire is None:
+                continue
+            if self.faults.armed:
+                for data in write_with_faults(
+                    self.sessions[saved.comp_id], wire, saved.messages, self.strike
+                ):
+                    self.monitor.sent(saved.comp_id, data)
+            else:
                 wire.write(saved.messages)
                 self.monitor.sent(saved.comp_id, saved.messages)
+
+    def strike(self, kind: FaultKind, session: Session, msg_type: str | None = None) -> Fault | None:
+        fault = self.faults.strike(kind, session.comp_id, msg_type)
+        if fault is not None:
+            self.monitor.note(session.comp_id, "fault", f"{kind} {msg_type or ''}".rstrip())
+        return fault
+
+    def inject(self, fault: Fault) -> Job:
+        if fault.kind not in AT_ONCE:
+            self.faults.armed.append(fault)
+            return
+        session = self.sessions[fault.session]
+        self.monitor.note(session.comp_id, "fault", fault.kind)
+        if fault.kind is FaultKind.DROP_CONNECTION:
+            yield from self.disconnect(session, "the connection was dropped on demand")
+            return
+        yield COMMIT
+        wire, session.wire = session.wire, None
+        for _ in range(fault.count or 1):  # Heartbeats that no connection carries: a gap fill will answer.
+            session.send("0")
+        yield COMMIT
+        session.wire = wire
 
     def log_out(self, session: Session, reason: str) -> Job:
         return self.disconnect(session, reason or "the member logged out", optional(58, reason))

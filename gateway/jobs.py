@@ -13,3 +13,7 @@ Job: TypeAlias = Generator[Command | None, None, None]
 
 # A job yields this to have everything so far saved and sent before it goes on.
 COMMIT: Final = None
+
+
+def job_of(*commands: Command) -> Job:
+    yield from commands

@@ -18,6 +18,7 @@ from exchange.events import (
     Restated,
     StateChanged,
     Trade,
+    TradeBusted,
     TradeKind,
     Transferred,
 )
@@ -90,6 +91,9 @@ class Reporter:
                 _tell_connected(
                     [each for each in self._sessions.values() if not each.member.is_plain], "UV", body
                 )
+            case TradeBusted():
+                self._executions.bust(event, event.buy)
+                self._executions.bust(event, event.sell)
             case Transferred():
                 self._name(event.order)
                 self._executions.status(event.order)

@@ -7,7 +7,7 @@ from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
 from gateway.broker_desk import BrokerDesk
 from gateway.executions import Executions
-from gateway.jobs import Job
+from gateway.jobs import Job, job_of
 from gateway.lp_desk import LpDesk
 from gateway.mass_desk import MassDesk
 from gateway.members import Role
@@ -57,7 +57,7 @@ class Router:
         if session.throttle is not None and not session.throttle.admit(self._times.wall):
             return self._throttle(session, message, session.throttle)
         if fields.get(97) and message.type != _NAMES_AN_OLD_ID and fields.get(11) in session.client_ids:
-            return self._ignore(session, message)
+            return job_of()
         return self._handlers[session.member.role].get(message.type, self._refuse)(session, message)
 
     def _ignore(self, session: Session, message: Message) -> Job:

@@ -30,6 +30,9 @@ class Wire(Protocol):
     def stream(self, pieces: Iterator[bytes]) -> None:
         """Write the pieces only as fast as the peer reads them."""
 
+    def pause(self, seconds: float) -> None:
+        """Hold back whatever is written next."""
+
     def close(self) -> None: ...
 
 
@@ -164,7 +167,7 @@ class Session:
             if sent.type not in _NOT_RESENT:
                 if sent.number > first:
                     piece += self._gap_fill(first, sent.number)
-                piece += self._duplicate(sent)
+                piece += self.duplicate(sent)
                 first = sent.number + 1
             if len(piece) >= CHUNK_BYTES or count % 1000 == 0:
                 yield bytes(piece)
@@ -174,9 +177,14 @@ class Session:
         yield bytes(piece)
 
     def _gap_fill(self, number: int, next_number: int) -> bytes:
-        return self._duplicate(Sent(number, "4", self._times.sending_time, f"123=Y\x0136={next_number}\x01"))
+        return self.duplicate(Sent(number, "4", self._times.sending_time, f"123=Y\x0136={next_number}\x01"))
 
-    def _duplicate(self, sent: Sent) -> bytes:
+    def framed(self, sent: Sent) -> bytes:
+        return frame(
+            f"35={sent.type}\x0134={sent.number}\x01{self._comp_ids}52={sent.sending_time}\x01{sent.body}"
+        )
+
+    def duplicate(self, sent: Sent) -> bytes:
         return frame(
             f"35={sent.type}\x0134={sent.number}\x01{self._comp_ids}43=Y\x0152={self._times.sending_time}\x01"
             f"122={sent.sending_time}\x01{sent.body}"

@@ -14,6 +14,7 @@ from exchange.events import (
     RlpTotal,
     StateChanged,
     Trade,
+    TradeBusted,
     TradeKind,
     Valuation,
     VolumeCapChanged,
@@ -40,6 +41,7 @@ _PUBLIC: Final = frozenset(
         DayStarted,
         VolumeCapChanged,
         RlpTotal,
+        TradeBusted,
     )
 )
 _EMPTY: Final[Row] = (0, 0, 0, False)
@@ -146,6 +148,8 @@ class FeedEncoder:
                 writer.dark_eligibility(self._listings[event.symbol])
             elif isinstance(event, RlpTotal):
                 writer.rlp_total(self._listings[event.symbol], event)
+            elif isinstance(event, TradeBusted):
+                self._bust(event)
             elif isinstance(event, DayStarted):
                 self._update_books(list(self._exchange.markets.values()))
                 self._start_day(event.day, now)
@@ -209,6 +213,17 @@ class FeedEncoder:
                 day.low = price
             day.last = price
         self._writer.trade(listing, trade_id, price, quantity, flags, direction, ends_run)
+
+    def _bust(self, bust: TradeBusted) -> None:
+        """The day's volume follows. Its high, low and last prices stay, unless a correction adds one."""
+        listing = self._listings[bust.symbol]
+        day = self._unsaved[bust.symbol] = listing.statistics
+        day.volume = max(day.volume + bust.new_quantity - bust.quantity, 0)
+        self._writer.trade_cancellation(listing, bust.id)
+        if bust.new_id is not None:
+            self._trade(
+                listing, bust.new_id, bust.new_price, bust.new_quantity, codes.TRADE_FLAGS[bust.kind], True
+            )
 
     def _update_books(self, markets: list[Market]) -> None:
         listings, writer = self._listings, self._writer

@@ -11,6 +11,8 @@ from typing import Final
 import structlog
 
 from marketdata.packets import heartbeat, number_of
+from marketdata.sabotage import PacketSaboteur
+from venuewire.faults import Faults
 
 MAX_QUEUED: Final = 50_000  # Packets. Beyond it the oldest are lost, and listeners see a gap.
 HEARTBEAT_SECONDS: Final = 1.0
@@ -38,6 +40,7 @@ class Publisher:
             raise
         self.lost = 0  # Packets that never reached the socket.
         self.on_packets: Callable[[list[bytes]], None] | None = None  # Is given those that are lost too.
+        self.saboteur = PacketSaboteur(Faults())
         self._service_id = service_id
         self._queue: deque[bytes] = deque()
         self._wake = asyncio.Event()
@@ -94,7 +97,8 @@ class Publisher:
         while queue:
             packet = queue[0]
             try:
-                self._socket.send(packet)
+                for datagram in self.saboteur.instead_of(packet) if self.saboteur.is_active else (packet,):
+                    self._socket.send(datagram)
                 self._failing = False
             except OSError as error:
                 if error.errno in _BUFFER_FULL:

@@ -220,6 +220,10 @@ class MessageWriter:
                 VolumeCap=market.is_volume_capped,
             )
 
+    def trade_cancellation(self, listing: Listing, trade_id: int) -> None:
+        listing.statistics.last_trade = b""  # A refresh must not repeat a volume that no longer holds.
+        self._write(layouts.TRADE_CANCELLATION, listing, OriginalTradeIDNumber=trade_id & MAX_U32)
+
     def rlp_total(self, listing: Listing, total: RlpTotal) -> None:
         trades = min(total.trades, MAX_U32)
         self._write(layouts.RLP_TOTAL, listing, Volume=total.quantity, NumberOfTrades=trades, Firm=total.firm)

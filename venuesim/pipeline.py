@@ -15,7 +15,7 @@ import structlog
 from exchange.commands import Command
 from exchange.errors import Refusal
 from exchange.schedule import Time
-from gateway.jobs import COMMIT, Job
+from gateway.jobs import COMMIT, Job, job_of
 from venuesim.engine import Engine
 from venuesim.errors import VenueError
 
@@ -153,7 +153,3 @@ class Pipeline:
     def _wake(self) -> None:
         self._timer_due = None
         self.submit(job_of())
-
-
-def job_of(*commands: Command) -> Job:
-    yield from commands

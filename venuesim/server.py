@@ -5,14 +5,16 @@ import json
 import os
 import signal
 import socket
-from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
+from collections.abc import AsyncIterator, Coroutine, Iterator, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
+from dataclasses import dataclass
 from math import ceil
 from pathlib import Path
-from typing import Final
+from typing import Any, Final, TypeVar
 
 import structlog
 import uvicorn
+from fastapi import APIRouter, FastAPI
 
 from venuesim.api import create_app
 from venuesim.api.access import Access
@@ -22,6 +24,8 @@ from venuesim.settings import Settings
 from venuesim.sockets import address_of, listening_socket
 from venuesim.venue import Venue
 
+T = TypeVar("T")
+
 HTTP_GRACE_SECONDS: Final = 2
 MAX_NAMES_SHOWN: Final = 8
 
@@ -30,15 +34,36 @@ log = structlog.get_logger()
 
 def run(settings: Settings, ready_file: Path | None, data: Path | None) -> None:
     """Serve until SIGINT or SIGTERM. Raises VenueError if the venue cannot start, or cannot go on."""
+    run_loop(_serve(settings, ready_file, data))
+    log.info("venue stopped")
+
+
+def run_loop(main: Coroutine[Any, Any, T]) -> T:
     try:
-        from uvloop import run as run_loop
+        import uvloop
     except ImportError:
-        asyncio.run(_serve(settings, ready_file, data))
-    else:
-        run_loop(_serve(settings, ready_file, data))
+        return asyncio.run(main)
+    return uvloop.run(main)
 
 
-async def _serve(settings: Settings, ready_file: Path | None, data: Path | None) -> None:
+@dataclass(frozen=True)
+class Service:
+    venue: Venue
+    addresses: Mapping[str, str]
+    _endings: tuple[asyncio.Future[None], ...]
+
+    async def wait(self, *others: asyncio.Future[Any]) -> None:
+        """Return on a signal, or once one of the others is done. Raises whatever ended it."""
+        ended, _ = await asyncio.wait((*self._endings, *others), return_when=asyncio.FIRST_COMPLETED)
+        for outcome in ended:
+            outcome.result()
+
+
+@asynccontextmanager
+async def serving(
+    settings: Settings, ready_file: Path | None, data: Path | None, routers: Sequence[APIRouter] = ()
+) -> AsyncIterator[Service]:
+    """A venue and its control API, with any further routes under /api."""
     interrupted = _interruption()
     async with AsyncExitStack() as stack:
         listener = stack.enter_context(listening_socket(settings.http.host, settings.http.port, "http"))
@@ -46,18 +71,22 @@ async def _serve(settings: Settings, ready_file: Path | None, data: Path | None)
         await venue.start()
         stack.push_async_callback(venue.stop)
         access = Access.of(settings.http, listener.getsockname()[0])
-        api = await stack.enter_async_context(_control_api(venue, access, listener))
+        api = await stack.enter_async_context(
+            _control_api(create_app(venue, access, routers), settings, listener)
+        )
         if access.is_token_made:  # Before the ready file, so that whoever waits for that finds this too.
             print(_token_notice(access), flush=True)
         addresses = {**venue.addresses, "http": address_of(listener)}
         if ready_file is not None:
             stack.enter_context(_announced(ready_file, addresses))
-        print(_welcome(settings, addresses), flush=True)
         log.info("venue started", **addresses)
-        ended, _ = await asyncio.wait((interrupted, venue.failure, api), return_when=asyncio.FIRST_COMPLETED)
-        for outcome in ended:
-            outcome.result()
-    log.info("venue stopped")
+        yield Service(venue, addresses, (interrupted, venue.failure, api))
+
+
+async def _serve(settings: Settings, ready_file: Path | None, data: Path | None) -> None:
+    async with serving(settings, ready_file, data) as service:
+        print(_welcome(settings, service.addresses), flush=True)
+        await service.wait()
 
 
 def _interruption() -> asyncio.Future[None]:
@@ -86,13 +115,13 @@ class _HttpServer(uvicorn.Server):
 
 @asynccontextmanager
 async def _control_api(
-    venue: Venue, access: Access, listener: socket.socket
+    app: FastAPI, settings: Settings, listener: socket.socket
 ) -> AsyncIterator[asyncio.Task[None]]:
     config = uvicorn.Config(
-        create_app(venue, access),
-        http=bounded_protocol(venue.settings.http),
+        app,
+        http=bounded_protocol(settings.http),
         h11_max_incomplete_event_size=MAX_HEAD_BYTES,
-        timeout_keep_alive=ceil(venue.settings.http.idle_seconds),
+        timeout_keep_alive=ceil(settings.http.idle_seconds),
         log_config=None,
         access_log=False,
         lifespan="off",
@@ -103,12 +132,12 @@ async def _control_api(
     )
     config.load()
     server = _HttpServer(config)
-    serving = asyncio.create_task(server.serve([listener]))
+    task = asyncio.create_task(server.serve([listener]))
     try:
-        yield serving
+        yield task
     finally:
         server.should_exit = True
-        await serving
+        await task
 
 
 @contextmanager

@@ -8,16 +8,20 @@ from exchange.commands import Command
 from exchange.core import Exchange
 from exchange.schedule import Time
 from gateway.acceptor import Acceptor
+from gateway.hub import Gateway
+from gateway.jobs import job_of
 from marketdata.publisher import Publisher
 from marketdata.recovery import RecoveryService
+from marketdata.sabotage import PacketSaboteur
 from venuesim.clock import wall_time
 from venuesim.engine import Engine
 from venuesim.errors import VenueError
-from venuesim.pipeline import Pipeline, job_of
+from venuesim.pipeline import Pipeline
 from venuesim.settings import Settings
 from venuesim.sockets import BACKLOG, address_of, listening_socket
 from venuesim.store.folder import DataFolder
 from venuesim.tls import fix_context
+from venuewire.faults import Fault, Faults
 
 
 class Venue:
@@ -50,6 +54,7 @@ class Venue:
             lambda deliver: pipeline.submit(engine.refresh(deliver)),
             settings.recovery_rules(),
         )
+        publisher.saboteur = PacketSaboteur(engine.gateway.faults)
         publisher.on_packets = recovery.forward
         publishing = asyncio.create_task(publisher.run(), name="publisher")
         for close in (recovery.close, publisher.close, publishing.cancel, pipeline.close):
@@ -76,6 +81,14 @@ class Venue:
     def exchange(self) -> Exchange:
         return self._engine.exchange
 
+    @property
+    def gateway(self) -> Gateway:
+        return self._engine.gateway
+
+    @property
+    def faults(self) -> Faults:
+        return self._engine.gateway.faults
+
     def now(self) -> Time:
         return max(self._engine.clock.at(wall_time()), self._engine.now)
 
@@ -94,6 +107,9 @@ class Venue:
 
     async def execute(self, command: Command) -> None:
         await self._pipeline.run(job_of(command))
+
+    async def inject(self, fault: Fault) -> None:
+        await self._pipeline.run(self.gateway.inject(fault))
 
     async def advance(self, microseconds: int) -> None:
         await self._pipeline.run(self._engine.advance(microseconds))

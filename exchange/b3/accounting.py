@@ -85,7 +85,7 @@ class Accounting:
             self._usage(rlp.firm).fees_paid += fee
         total = self._programme.day_totals.edit((self._symbol, rlp.firm))
         total.quantity += quantity
-        total.trades += 1
+        total.trades += quantity > 0
 
     def _is_customers(self, rlp: Order) -> bool:
         return rlp.account == self._programme.firms[rlp.firm].rlp_customer

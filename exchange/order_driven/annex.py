@@ -42,7 +42,7 @@ class Annex:
         """A lit order is about to meet the lit book."""
 
     def count_trade(self, buy: Order, sell: Order, quantity: int) -> None:
-        """The instrument has traded, in any of its books."""
+        """The instrument has traded, in any of its books. A bust has a negative quantity."""
 
     def end_day(self) -> None:
         """It is midnight."""

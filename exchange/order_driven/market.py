@@ -232,6 +232,16 @@ class OrderDrivenMarket(Market):
                 self._highest_trade = max(self._highest_trade, price)
                 self._lowest_trade = min(self._lowest_trade, price)
 
+    def unfill(self, buy: Order, sell: Order, quantity: int, value: int) -> None:
+        hidden = [order for order in (buy, sell) if order.leaves and order.type in self.annexes]
+        for order in hidden:
+            self._remove(order)
+        super().unfill(buy, sell, quantity, value)
+        for order in hidden:
+            self._put_back(order)
+        for annex in self.annexes.values() if quantity else ():
+            annex.count_trade(buy, sell, -quantity)
+
     def _band(self) -> Band:
         return (None if self.floor.phase is _AT_LAST else self.collars()) or _NO_BAND
 

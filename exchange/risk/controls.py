@@ -142,7 +142,7 @@ class RiskControls:
                 self._exposure.count_order(structs.replace(order))
         for trade in self._ledger.trades.values():
             for order in self._ledger.parties(trade):
-                if order.firm in self.watched:
+                if trade.quantity and order.firm in self.watched:
                     self._count_fill(order, trade.id, trade.quantity, trade.at)
 
     def _count_fill(self, order: Order, trade_id: int, quantity: int, at: Time) -> str | None:

@@ -4,14 +4,15 @@ Every handler and dependency is `async def`, so that it runs on the venue's own 
 """
 
 import asyncio
+from collections.abc import Sequence
 from importlib.metadata import version
 from typing import Any
 
-from fastapi import FastAPI, Request
+from fastapi import APIRouter, FastAPI, Request
 from fastapi.responses import JSONResponse
 
 from exchange.errors import Refusal
-from venuesim.api import clock, groups, indicators, instruments, operations, risk, rlp
+from venuesim.api import clock, faults, groups, indicators, instruments, operations, risk, rlp, trades
 from venuesim.api.access import Access, Guard
 from venuesim.api.requests import Problem
 from venuesim.errors import VenueError
@@ -27,7 +28,7 @@ class _ControlApi(FastAPI):
         return document
 
 
-def create_app(venue: Venue, access: Access) -> FastAPI:
+def create_app(venue: Venue, access: Access, routers: Sequence[APIRouter] = ()) -> FastAPI:
     app = _ControlApi(
         title="venuesim control API",
         version=version("venuesim"),
@@ -47,8 +48,10 @@ def create_app(venue: Venue, access: Access) -> FastAPI:
     app.state.venue = venue
     app.state.advancing = asyncio.Lock()
     # A symbol may hold a slash, so an instrument's indicators must be matched before the instrument.
-    for topic in (operations, clock, groups, indicators, instruments, risk, rlp):
+    for topic in (operations, clock, groups, indicators, instruments, risk, rlp, trades, faults):
         app.include_router(topic.router, prefix="/api")
+    for router in routers:
+        app.include_router(router, prefix="/api")
     return app
 
 

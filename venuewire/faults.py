@@ -1,0 +1,70 @@
+"""Faults on the wires that a harness can order, and the seeded choice of when each strikes."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from random import Random
+from typing import Final
+
+from venuewire.fix.messages import SESSION_TYPES
+
+MAX_FAULTS: Final = 1_000
+
+
+class FaultKind(StrEnum):
+    DROP_CONNECTION = "drop_connection"
+    SKIP_SEQUENCE = "skip_sequence"
+    LOSE_MESSAGE = "lose_message"
+    DUPLICATE_MESSAGE = "duplicate_message"
+    DELAY_MESSAGE = "delay_message"
+    GARBLE_MESSAGE = "garble_message"
+    WITHHOLD_HEARTBEATS = "withhold_heartbeats"
+    IGNORE_TEST_REQUESTS = "ignore_test_requests"
+    IGNORE_MESSAGE = "ignore_message"
+    REFUSE_ORDER = "refuse_order"
+    LOSE_PACKET = "lose_packet"
+    DUPLICATE_PACKET = "duplicate_packet"
+    REORDER_PACKET = "reorder_packet"
+
+
+AT_ONCE: Final = frozenset({FaultKind.DROP_CONNECTION, FaultKind.SKIP_SEQUENCE})
+ON_THE_FEED: Final = frozenset({FaultKind.LOSE_PACKET, FaultKind.DUPLICATE_PACKET, FaultKind.REORDER_PACKET})
+LASTING: Final = frozenset({FaultKind.WITHHOLD_HEARTBEATS, FaultKind.IGNORE_TEST_REQUESTS})
+
+
+@dataclass(kw_only=True)
+class Fault:
+    kind: FaultKind
+    session: str = ""  # Empty on the feed.
+    msg_type: str | None = None  # None is any application message, which leaves barriers alone.
+    after: int = 0  # Chances to let pass first.
+    count: int | None = 1  # Strikes left. None goes on until it is cleared.
+    probability: float = 1
+    seconds: float = 1
+    seed: int = 0
+    random: Random = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        self.random = Random(self.seed)
+
+
+class Faults:
+    def __init__(self) -> None:
+        self.armed: list[Fault] = []  # Hot paths look no further while this is empty.
+
+    def strike(self, kind: FaultKind, session: str = "", msg_type: str | None = None) -> Fault | None:
+        """Here is a chance for a fault of this kind. Returns the one that takes it."""
+        for fault in self.armed:
+            if fault.kind is not kind or fault.session != session:
+                continue
+            if msg_type is not None and (
+                msg_type in SESSION_TYPES if fault.msg_type is None else msg_type != fault.msg_type
+            ):
+                continue
+            if fault.after:
+                fault.after -= 1
+            elif fault.random.random() < fault.probability:
+                if fault.count is not None:
+                    fault.count -= 1
+                self.armed[:] = [armed for armed in self.armed if armed.count != 0]
+                return fault
+        return None
