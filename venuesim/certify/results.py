@@ -1,0 +1,67 @@
+"""What a certification run found. The runner fills it in and the reports read it."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from typing import Final
+
+from gateway.monitor import Entry
+
+MAX_STEP_ENTRIES: Final = 500
+MAX_ENTRY_CHARACTERS: Final = 8_192
+
+
+class Status(StrEnum):
+    NOT_RUN = "not_run"
+    RUNNING = "running"
+    PASSED = "passed"
+    FAILED = "failed"
+    NOT_APPLICABLE = "not_applicable"
+
+
+@dataclass
+class Step:
+    text: str
+    entries: list[Entry] = field(default_factory=list)
+    omitted: int = 0  # Entries that did not fit.
+
+    def add(self, entry: Entry) -> None:
+        """A full step keeps its start and its end, where the cause and the failure are."""
+        if len(self.entries) >= MAX_STEP_ENTRIES:
+            del self.entries[MAX_STEP_ENTRIES // 2]
+            self.omitted += 1
+        if len(entry.text) > MAX_ENTRY_CHARACTERS:
+            entry = entry._replace(text=entry.text[:MAX_ENTRY_CHARACTERS] + "...")
+        self.entries.append(entry)
+
+
+@dataclass
+class CaseResult:
+    id: str
+    title: str
+    feature: str | None = None  # What a member declares unused to be excused from the case.
+    status: Status = Status.NOT_RUN
+    reason: str = ""
+    started: datetime | None = None
+    seconds: float = 0
+    steps: list[Step] = field(default_factory=list)
+
+
+@dataclass
+class Run:
+    profile: str
+    member: str
+    started: datetime
+    version: str  # The venue's.
+    unused_features: list[str] = field(default_factory=list)  # As the member declared them.
+    cases: list[CaseResult] = field(default_factory=list)
+
+    @property
+    def counts(self) -> Counter[Status]:
+        return Counter(case.status for case in self.cases)
+
+    @property
+    def is_certified(self) -> bool:
+        statuses = set(self.counts)
+        return Status.PASSED in statuses and statuses <= {Status.PASSED, Status.NOT_APPLICABLE}
