@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import Final
 
 from exchange.core import Exchange
@@ -12,7 +13,7 @@ from gateway.jobs import Job
 from gateway.link import Link
 from gateway.monitor import Monitor
 from marketdata.encoder import FeedEncoder
-from venuesim.settings import load, sandbox_path
+from venuesim.settings import load
 from venuesim.store.model import Batch
 from venuewire.fix.framing import SOH, Framer, frame
 from venuewire.fix.text import readable
@@ -20,11 +21,11 @@ from venuewire.fix.text import readable
 START: Final = 1_772_442_000 * SECOND
 START_TEXT: Final = "20260302-09:00:00"
 
-_SETTINGS: Final = load(sandbox_path())
-_GROUPS, _LISTING, _SANDBOX = _SETTINGS.group_rules(), _SETTINGS.listing(), _SETTINGS.gateway_rules()
-_ISSUER, _BROKER, _OTHER = _SANDBOX.members
+_SETTINGS: Final = load(Path(__file__).parents[1] / "tests/support/warrants.toml")
+_GROUPS, _LISTING, _RULES = _SETTINGS.group_rules(), _SETTINGS.listing(), _SETTINGS.gateway_rules()
+_ISSUER, _BROKER, _OTHER = _RULES.members
 _RULES: Final = replace(
-    _SANDBOX,
+    _RULES,
     members=(
         replace(_ISSUER, cancel_on_disconnect=True),
         replace(_BROKER, reset_on_logon=False),
@@ -67,6 +68,9 @@ class CheckingWire:
         for piece in pieces:
             self.write(piece)
 
+    def pause(self, seconds: float) -> None:
+        pass
+
     def close(self) -> None:
         self.is_alive = False
 
@@ -78,7 +82,7 @@ class Rig:
         self.now: Time = START
         self.exchange = Exchange(_GROUPS, _LISTING, _SETTINGS.zone, START)
         self.gateway = Gateway(_RULES, self.exchange)
-        self.gateway.monitor = _Unprinted(log_messages=False)
+        self.gateway.monitor = _Unprinted(self.gateway.times, log_messages=False)
         self.gateway.times.set(START, START)
         self.feed = FeedEncoder(self.exchange, 1)
         self.feed.start(START)

@@ -9,7 +9,7 @@ SEQUENCE_RESET, HEARTBEAT, MARKET_DATA = 1, 2, 501
 QUOTE, TRADE, AUCTION_SUMMARY, STATE, GROUP_STATE, INDICATIVE, COLLARS = 140, 240, 245, 505, 516, 530, 537
 REFERENCE_START, REFERENCE_END, REFERENCE = 550, 551, 553
 REFRESH_START, REFRESH_END = 580, 581
-DARK_ELIGIBILITY, RLP_TOTAL = 900, 901
+TRADE_CANCELLATION, DARK_ELIGIBILITY, RLP_TOTAL = 221, 900, 901
 MARKET_PRICE = 0xFFFFFFFE
 TIMEOUT_SECONDS = 10
 
@@ -25,6 +25,7 @@ _LAYOUTS = {
         "index:4:I time:8:I id:12:I price:24:@63 volume:28:I cumulative:32:I high:36:@63 low:40:@63 "
         "mechanism:56:c last_of_run:57:c condition:58:c direction:60:c opening:61:c",
     ),
+    TRADE_CANCELLATION: (28, "index:4:I original:16:I"),
     AUCTION_SUMMARY: (52, "index:4:I first:16:@50 last:20:@50 high:24:@50 low:28:@50 cumulative:32:I"),
     STATE: (52, "index:4:I time:12:I opening_time:38:6s state:45:c halt_reason:47:c action:48:c side:50:c"),
     GROUP_STATE: (28, "time:8:I group:18:3s state:24:4s"),
@@ -132,13 +133,13 @@ class FeedReader:
     def close(self):
         self._socket.close()
 
-    def packets(self):
+    def packets(self, *, in_order=True):
         """The packets that have arrived since the last read."""
         self._socket.setblocking(False)
         packets = []
         while True:
             try:
-                packets.append(self._read())
+                packets.append(self._read() if in_order else decode(self._socket.recv(1 << 16)))
             except BlockingIOError:
                 return packets
 
