@@ -1,0 +1,103 @@
+"""What every report says. Members' text leaves here on one line, printable, and with no password."""
+
+import re
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from exchange.schedule import to_datetime
+from gateway.monitor import Entry
+from venuesim.certify.results import Run, Status, Step
+from venuesim.text import printable
+from venuewire.fix.fields import FIELDS, SECRET_TAGS
+from venuewire.fix.messages import MESSAGES
+from venuewire.fix.text import split_fields
+
+LABELS: Final = {
+    Status.PASSED: "passed",
+    Status.FAILED: "failed",
+    Status.NOT_APPLICABLE: "not applicable",
+    Status.RUNNING: "interrupted",
+    Status.NOT_RUN: "not run",
+}
+
+_FIELDS: Final = {str(tag): field for tag, field in FIELDS.items()}
+_SECRETS: Final = frozenset(map(str, SECRET_TAGS))
+_QUOTED_SECRET: Final = re.compile(rf"(?<![\w.])(0*(?:{'|'.join(sorted(_SECRETS))})=)[^\x01]*")
+_HEADER: Final = frozenset({"35", "49", "52", "56"})
+_ARROWS: Final = {"in": "->", "out": "<-", "note": "--", "warning": "!!"}
+
+
+class ShownField(NamedTuple):
+    tag: str
+    name: str  # Empty if the dialect has no such tag.
+    value: str
+    meaning: str
+
+    @property
+    def is_header(self) -> bool:
+        return self.tag in _HEADER
+
+    def __str__(self) -> str:
+        label = f"{self.name}({self.tag})" if self.name else self.tag
+        return f"{label}={self.value}" + (f"({self.meaning})" if self.meaning else "")
+
+
+class Line(NamedTuple):
+    """A message, or something that the venue noted."""
+
+    time: str
+    who: str
+    kind: str
+    title: str
+    detail: str
+    fields: list[ShownField]
+
+    def __str__(self) -> str:
+        rest = self.detail or " ".join(str(field) for field in self.fields if not field.is_header)
+        return f"{self.time} {self.who} {_ARROWS[self.kind]} {self.title} {rest}".rstrip()
+
+
+def cleaned(text: str) -> str:
+    """For prose, which may quote a piece of a message."""
+    return printable(_QUOTED_SECRET.sub(r"\1***", text))
+
+
+def line_of(entry: Entry) -> Line:
+    time, who = f"{to_datetime(entry.wall):%H:%M:%S.%f}"[:-3], printable(entry.who)
+    if entry.kind not in ("in", "out"):
+        return Line(time, who, entry.kind, cleaned(entry.text), cleaned(entry.detail), [])
+    fields = [_shown(field) for field in split_fields(entry.text)]
+    type = next((field.value for field in fields if field.tag == "35"), "")
+    title = f"{MESSAGES[type].name if type in MESSAGES else 'Message'}({type})"
+    return Line(time, who, entry.kind, title, "", fields)
+
+
+def transcript(step: Step, last: int | None = None) -> Iterator[str]:
+    entries = step.entries if last is None else step.entries[-last:]
+    yield cleaned(step.text)
+    if left_out := step.omitted + len(step.entries) - len(entries):
+        yield f"  ({left_out} left out)"
+    yield from (f"  {line_of(entry)}" for entry in entries)
+
+
+def verdict(run: Run) -> str:
+    return "Certified" if run.is_certified else "Not certified"
+
+
+def tally(run: Run) -> str:
+    counts = run.counts
+    return (
+        ", ".join(f"{counts[each]} {label}" for each, label in LABELS.items() if counts[each]) or "no cases"
+    )
+
+
+def _shown(text: str) -> ShownField:
+    tag, _, value = text.partition("=")
+    plain_tag = tag.strip().lstrip("0")
+    value = "***" if plain_tag in _SECRETS else cleaned(value)
+    field = _FIELDS.get(plain_tag)
+    if field is None:
+        return ShownField(printable(tag), "", value, "")
+    return ShownField(
+        printable(tag), field.name, value, field.values.get(value, "").lower().replace("_", " ")
+    )
