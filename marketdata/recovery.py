@@ -40,6 +40,7 @@ class RecoveryService:
         self.history = history
         self.rules = rules
         self.subscribers: set[_Connection] = set()
+        self.watchers: list[Callable[[Request, RejectReason | None], None]] = []  # Told of each request.
         self._refresh = refresh
         self._connections: set[_Connection] = set()
         self._waiting: dict[_Connection, Request] = {}  # One refresh serves them all.
@@ -194,6 +195,8 @@ class _Connection(asyncio.Protocol):
     def _serve(self, request: Request) -> None:
         service = self._service
         reason = reason_to_reject(request, service.history, service.rules)
+        for watcher in service.watchers:
+            watcher(request, reason)
         if reason is not None:
             self._respond(request, reason)
             if not request.is_framed:

@@ -49,7 +49,7 @@ class Venue:
         publisher = self._open_feed()
         engine = self._engine = Engine(settings, publisher, folder)
         pipeline = self._pipeline = Pipeline(engine, self.failure)
-        recovery = RecoveryService(
+        recovery = self.recovery = RecoveryService(
             engine.history,
             lambda deliver: pipeline.submit(engine.refresh(deliver)),
             settings.recovery_rules(),
