@@ -5,7 +5,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from venuesim.certify.reports.wording import LABELS, line_of, cleaned, tally, verdict
+from venuesim.certify.reports.wording import LABELS, cleaned, line_of, tally, verdict
 from venuesim.certify.results import Run
 from venuesim.errors import VenueError
 
