@@ -36,16 +36,26 @@ def run(
             help="Keep state in this folder. Without it, nothing outlives the process.", readable=False
         ),
     ] = None,
+    for_tests: Annotated[
+        bool,
+        typer.Option(
+            "--for-tests",
+            help="As the pytest fixture runs it: free loopback ports, a manual clock, no counterparties, TLS "
+            "or token. Prints the logins as JSON, and stops when standard input ends.",
+        ),
+    ] = False,
 ) -> None:
     """Run a venue until it is interrupted."""
     from venuesim.settings import sandbox_path
 
-    settings = _load(file or sandbox_path())
+    settings = _load(file or sandbox_path(), for_tests)
 
-    from venuesim import logs, server
+    from venuesim import logs, server, supervised
     from venuesim.errors import VenueError
 
     logs.configure(settings.log)
+    if for_tests:
+        supervised.attach(settings)
     try:
         server.run(settings, ready_file, data)
     except VenueError as error:
@@ -76,13 +86,13 @@ def main() -> None:
     app(prog_name="venuesim")
 
 
-def _load(file: Path) -> "Settings":
+def _load(file: Path, for_tests: bool = False) -> "Settings":
     from venuesim.errors import VenueError
     from venuesim.settings import SettingsError, load
     from venuesim.tls import fix_context
 
     try:
-        settings = load(file)
+        settings = load(file, for_tests=for_tests)
         fix_context(settings.fix)
     except SettingsError as error:
         _fail(error, BAD_INPUT)

@@ -29,6 +29,7 @@ class FixEngine:
     def __init__(self, comp_id: str, target: str) -> None:
         self.comp_id = comp_id
         self.target = target
+        self.resets_on_logon = False  # As the venue file's reset_on_logon.
         self.next_out = 1
         self.next_in = 1
         self.transcript: deque[tuple[str, Message | str]] = deque(maxlen=MAX_TRANSCRIPT)
@@ -39,11 +40,11 @@ class FixEngine:
         """A new connection begins, so nothing is left of the last one's bytes."""
         self._framer = Framer(MAX_MESSAGE_BYTES)
         self._output = bytearray()
-        self._held: SortedDict[int, Message | None] = (
-            SortedDict()
-        )  # None stands for one that has been dealt with.
+        # None stands for one that has been dealt with.
+        self._held: SortedDict[int, Message | None] = SortedDict()
 
     def log_on(self, heartbeat: int, reset: bool, password: str | None) -> None:
+        reset = reset or self.resets_on_logon
         if reset:
             self.next_in = self.next_out = 1
             self._sent.clear()

@@ -7,24 +7,33 @@ from typing import Any, Final
 
 from pydantic import ValidationError
 
+from venuesim.bundle import bundled
 from venuesim.settings.errors import Key, SettingsError, first_fault, quoted
 from venuesim.settings.files import read_text
 from venuesim.settings.model import Settings
+from venuesim.settings.sections import LOOPBACK
 from venuesim.settings.sheet import read_instruments
 
 _NAMING_KEYS: Final = {"groups": "id", "instruments": "symbol", "sessions": "comp_id", "firms": "id"}
 
+_TEST_START: Final = "2026-03-02T09:30:00"
+_FOR_TESTS: Final[dict[str, dict[str, object]]] = {
+    "clock": {"mode": "manual", "speed": 1},
+    "fix": {"host": LOOPBACK, "port": 0, "tls_certificate": None, "tls_key": None, "tls_key_password": None},
+    "http": {"host": LOOPBACK, "port": 0, "token": None},
+    "feed": {"interface": LOOPBACK, "ttl": 0, "port": 0, "tcp_host": LOOPBACK, "tcp_port": 0},
+}
+
 
 def sandbox_path() -> Path:
-    """A wheel has the venue files inside the package, and a checkout has them beside it."""
-    package = Path(__file__).resolve().parents[1]
-    bundled = package / "bundled"
-    return (bundled if bundled.is_dir() else package.parent / "config") / "sandbox.toml"
+    return bundled("sandbox.toml")
 
 
-def load(path: Path) -> Settings:
+def load(path: Path, *, for_tests: bool = False) -> Settings:
     """Read a venue file and the instruments file that it names, or raise SettingsError."""
     document = _parse(path)
+    if for_tests:
+        _fit_for_tests(document)
     rows = _add_instruments_file(path, document)
     try:
         return Settings.model_validate(document, context=path.parent)
@@ -48,6 +57,17 @@ def _parse(path: Path) -> dict[str, Any]:
     except RecursionError:
         cause = "values are nested too deeply"
     raise SettingsError(path, f"not valid TOML: {cause}")
+
+
+def _fit_for_tests(document: dict[str, Any]) -> None:
+    """Whatever the file says, nothing leaves this machine, takes a fixed port or happens unasked."""
+    document.pop("counterparties", None)
+    for name, overrides in _FOR_TESTS.items():
+        section = document.setdefault(name, {})
+        if isinstance(section, dict):  # Validation will refuse anything else.
+            section.update(overrides)
+            if name == "clock":
+                section.setdefault("start", _TEST_START)
 
 
 def _add_instruments_file(path: Path, document: dict[str, Any]) -> dict[int, tuple[Path, int]]:

@@ -1,0 +1,31 @@
+"""The venue's side of being run by a test. The other side is venuesim.client.process."""
+
+import json
+import os
+import signal
+import threading
+from contextlib import suppress
+
+from venuesim.settings import Settings
+
+
+def attach(settings: Settings) -> None:
+    """Tell the parent who may log on, and stop when it closes standard input, as its death does."""
+    logins = [
+        {
+            "comp_id": member.comp_id,
+            "role": member.role,
+            "password": member.password,
+            "reset_on_logon": member.reset_on_logon,
+        }
+        for member in settings.gateway_rules().members
+    ]
+    print(json.dumps({"comp_id": settings.venue.comp_id, "logins": logins}), flush=True)
+    threading.Thread(target=_stop_at_end_of_input, daemon=True).start()
+
+
+def _stop_at_end_of_input() -> None:
+    with suppress(OSError):
+        while os.read(0, 4_096):
+            pass
+    signal.raise_signal(signal.SIGTERM)
