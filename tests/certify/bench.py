@@ -1,0 +1,66 @@
+"""Certifies a member in this process.
+
+Each profile has a test_PROFILE.py here, whose BUGS maps every case's id to a faulty member and to words
+from the reason that it must fail with.
+"""
+
+import asyncio
+from contextlib import asynccontextmanager, suppress
+
+from examples.reference_member.launch import take_part
+from venuesim.certify import profiles
+from venuesim.certify.results import Status
+from venuesim.certify.runner import Certification
+from venuesim.certify.service import serve
+from venuesim.certify.stage import Endpoints, settings_for
+
+
+@asynccontextmanager
+async def certifying(name, *, timeout=20, **options):
+    """Yields the certification, the API's URL, and the task that ends with the run."""
+    profile = profiles.find(name)
+    settings = settings_for(profile, Endpoints(), None)
+    certification = Certification(profile, settings.sessions[0].comp_id, timeout=timeout, **options)
+    ready = asyncio.get_running_loop().create_future()
+    serving = asyncio.create_task(serve(certification, settings, None, ready.set_result))
+    try:
+        await asyncio.wait([ready, serving], return_when=asyncio.FIRST_COMPLETED)
+        if serving.done():
+            serving.result()
+        yield certification, f"http://{ready.result()['http']}", serving
+    finally:
+        await stop(serving)
+
+
+async def stop(task):
+    task.cancel()
+    with suppress(asyncio.CancelledError):
+        await task
+
+
+async def certify(name, member=None, **options):
+    """The run of a member, by default the reference one."""
+    async with certifying(name, **options) as (certification, url, serving):
+        taking_part = asyncio.create_task(take_part(url, kind=member))
+        try:
+            await asyncio.wait([serving, taking_part], return_when=asyncio.FIRST_COMPLETED)
+            if taking_part.done():
+                taking_part.result()
+            await serving
+        finally:
+            await stop(taking_part)
+    return certification.run
+
+
+async def assert_certified(name):
+    run = await certify(name)
+    assert {case.id: case.reason for case in run.cases if case.status is not Status.PASSED} == {}
+    assert run.is_certified
+
+
+async def assert_caught(name, case_id, member, words, **options):
+    run = await certify(name, member, only=[case_id], **options)
+    (result,) = (case for case in run.cases if case.id == case_id)
+    assert result.status is Status.FAILED
+    assert words in result.reason
+    assert not run.is_certified

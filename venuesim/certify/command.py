@@ -1,0 +1,95 @@
+"""`venuesim certify`. It imports the venue only when it runs."""
+
+from pathlib import Path
+from typing import Annotated, Final, NoReturn
+
+import typer
+
+from venuesim.errors import VenueError
+from venuesim.text import printable
+
+NOT_CERTIFIED: Final = 1
+BAD_INPUT: Final = 2
+MAX_TIMEOUT: Final = 86_400
+
+Port = Annotated[int, typer.Option(min=0, max=65_535, metavar="PORT", help="0 is any free port.")]
+
+
+def certify(
+    profile: Annotated[str, typer.Argument(help="session, broker, issuer, midpoint, rlp or feed.")],
+    junit: Annotated[Path | None, typer.Option(help="Write the results here, as JUnit XML.")] = None,
+    html: Annotated[Path | None, typer.Option(help="Write the results here, as one page.")] = None,
+    timeout: Annotated[
+        float, typer.Option(metavar="SECONDS", help="How long to wait for the member, at each step.")
+    ] = 120,
+    ready_file: Annotated[
+        Path | None, typer.Option(help="Write the addresses here, as JSON, once every port listens.")
+    ] = None,
+    comp_id: Annotated[
+        str | None, typer.Option(help="The member's SenderCompID. By default BROKER1, or ISSUER1.")
+    ] = None,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    fix_port: Port = 9878,
+    http_port: Port = 8080,
+    feed_port: Port = 31001,
+    feed_tcp_port: Port = 31002,
+    without: Annotated[
+        list[str] | None, typer.Option(metavar="FEATURE", help="A feature that the member does not use.")
+    ] = None,
+    case: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Run only this case, which certifies nothing.")
+    ] = None,
+    stay: Annotated[bool, typer.Option("--stay", help="Wait for reruns after the last case.")] = False,
+    list_cases: Annotated[bool, typer.Option("--list", help="Print the profile's cases, and stop.")] = False,
+) -> None:
+    """Certify a member's own system: play the other side, and judge what it sends."""
+    from venuesim import logs
+    from venuesim.certify import profiles, reports
+    from venuesim.certify.guide import Guide, print_cases
+    from venuesim.certify.runner import Certification
+    from venuesim.certify.service import serve
+    from venuesim.certify.stage import Endpoints, settings_for
+    from venuesim.server import run_loop
+
+    endpoints = Endpoints(
+        host=host, fix_port=fix_port, http_port=http_port, feed_port=feed_port, feed_tcp_port=feed_tcp_port
+    )
+    outputs = [(reports.write_junit, junit), (reports.write_html, html)]
+    try:
+        chosen = profiles.find(profile)
+        if list_cases:
+            print_cases(chosen)
+            return
+        if not 0 < timeout <= MAX_TIMEOUT:
+            raise VenueError(f"--timeout: {timeout:g} should be above 0, and at most {MAX_TIMEOUT}")
+        settings = settings_for(chosen, endpoints, comp_id)
+        member = settings.sessions[0].comp_id
+        certification = Certification(
+            chosen, member, timeout=timeout, without=without or (), only=case or (), stays=stay
+        )
+        # A bad path shows before the member has done the work, and no earlier run's pass is left behind.
+        for write, path in outputs:
+            if path is not None:
+                write(certification.run, path)
+    except VenueError as error:
+        _fail(error, BAD_INPUT)
+
+    logs.configure(settings.log)
+    guide = Guide(certification, settings)
+    certification.on_prompt, certification.on_result = guide.show, reports.print_case
+    try:
+        try:
+            run_loop(serve(certification, settings, ready_file, guide.welcome))
+        finally:
+            for write, path in outputs:
+                if path is not None:
+                    write(certification.run, path)
+    except VenueError as error:
+        _fail(error, NOT_CERTIFIED)
+    guide.close()
+    raise typer.Exit(0 if certification.run.is_certified else NOT_CERTIFIED)
+
+
+def _fail(error: VenueError, status: int) -> NoReturn:
+    typer.echo(printable(str(error)), err=True)
+    raise typer.Exit(status)

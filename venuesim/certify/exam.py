@@ -1,0 +1,196 @@
+"""What a case has to work with: the venue, the other side, and ways to instruct and watch the member."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from decimal import Decimal, InvalidOperation
+from secrets import token_hex
+from typing import Final, TypeVar
+
+from gateway.session import Session
+from venuesim.certify.prompts import Json, Prompt, Signal
+from venuesim.certify.tap import Seen, Tap, claim
+from venuesim.client import AsyncSession, Message
+from venuesim.client.message import Fields, Value, named, pairs_of, text_of
+from venuesim.venue import Venue
+from venuewire.faults import Fault, FaultKind
+from venuewire.fix.messages import MESSAGES
+
+T = TypeVar("T")
+
+TRADING_TYPES: Final = frozenset({"D", "F", "G", "q", "UB", "UO"})
+
+
+class Failure(Exception):
+    """The member did not do what it should. The text says how."""
+
+
+@dataclass
+class Exam:
+    venue: Venue
+    comp_id: str  # The member's.
+    timeout: float  # For each thing that the member is to do.
+    house: AsyncSession  # The venue's own broker,
+    house_lp: AsyncSession  # and its own issuer.
+    announce: Callable[[str, Json | None], Prompt]
+    changed: Signal
+    tap: Tap = field(default_factory=Tap)
+    # Unless a case sets this, a session-level Reject or a disconnection fails it at once.
+    expects_trouble: bool = False
+
+    @property
+    def session(self) -> Session:
+        return self.venue.gateway.sessions[self.comp_id]
+
+    # Instructing
+
+    def note(self, text: str) -> None:
+        """Begin a step in which the venue acts."""
+        self.announce(text, None)
+
+    def tell(self, text: str, do: str, **details: object) -> None:
+        """Begin a step in which the member acts. It is shown only until the next, so wait for its effect."""
+        self.announce(text, {"do": do, **details})
+
+    async def question(self, text: str, about: str, fields: list[str], **details: object) -> Json:
+        """Ask what the wire does not show. Returns the answer, which has every one of the fields."""
+        prompt = self.announce(text, {"do": "answer", "about": about, "fields": fields, **details})
+        return await self.until(lambda: prompt.answer, "the answer")
+
+    async def ask(self, text: str, about: str, expected: Json, **details: object) -> None:
+        """Put a question once the member has read all that it was sent, and judge the answer."""
+        if self.session.wire is not None:
+            await self.barrier()
+        answer = await self.question(text, about, list(expected), **details)
+        for name, value in expected.items():
+            if not _is_same(answer[name], value):
+                raise Failure(f"the member gave {name} as {answer[name]}, but it is {value}")
+
+    # Watching
+
+    async def until(self, find: Callable[[], T | None], what: str, within: float | None = None) -> T:
+        """Wait until `find` gives something other than None or False. It is tried after any traffic."""
+        seconds = self.timeout if within is None else within
+        deadline = asyncio.get_running_loop().time() + seconds
+        while True:
+            count = self.changed.count
+            await self.settle()
+            found = find()
+            if found is not None and found is not False:
+                await self.settle()
+                return found
+            if self.tap.trouble and not self.expects_trouble:
+                raise Failure(f"while waiting for {what}: {self.tap.trouble}")
+            is_late = asyncio.get_running_loop().time() > deadline
+            if is_late or (count == self.changed.count and not await self.changed.wait(deadline)):
+                raise Failure(f"{what} did not come within {seconds:g} s")
+
+    async def sent(self, type: str, fields: Fields = (), within: float | None = None) -> Seen:
+        """The first such message from the member that the case has not claimed. Others are passed over."""
+        return await self.until(
+            lambda: claim(self.tap.sent, lambda message: message.matches(type, fields)),
+            f"the member's {_name(type)}",
+            within,
+        )
+
+    async def request(self, type: str, **fields: Value) -> Seen:
+        """The member's next order, cancel, replace or quote, which must be this one."""
+        message = await self.until(lambda: claim(self.tap.sent, _is_request), f"the member's {_name(type)}")
+        self.require(message.type == type, f"expected {_name(type)}, but the member sent {message}")
+        self.check(message, **fields)
+        return message
+
+    async def received(self, type: str, fields: Fields = ()) -> Seen:
+        """The first such message to the member that the case has not claimed."""
+        return await self.until(
+            lambda: claim(self.tap.received, lambda message: message.matches(type, fields)),
+            f"the venue's {_name(type)}",
+        )
+
+    async def reply_to(self, request: Message) -> Seen:
+        """The venue's first answer to an application message."""
+        tag = 117 if request.type == "UB" else 11
+
+        def is_reply(message: Seen) -> bool:
+            if message.type == "j":
+                return message.get(45) == request.get(34)
+            return tag in message and message[tag] == request.get(tag)
+
+        return await self.until(
+            lambda: claim(self.tap.received, is_reply), f"the answer to the member's {_name(request.type)}"
+        )
+
+    async def accepted(self, request: Message) -> Seen:
+        reply = await self.reply_to(request)
+        self.require(9955 not in reply, f"the venue refused the {_name(request.type)}: {reply.get(58)}")
+        return reply
+
+    async def logged_on(self) -> None:
+        if self.session.wire is None:
+            self.tell(f"Log on as {self.comp_id}.", "log_on")
+            await self.until(lambda: self.session.wire is not None, f"a Logon from {self.comp_id}")
+
+    async def barrier(self) -> None:
+        """Return once the member has answered a TestRequest, and so has read all that came before."""
+        token = f"sync-{token_hex(4)}"
+        await self.send("1", f"112={token}\x01")
+        await self.sent("0", {112: token})
+
+    async def no_request(self, why: str) -> None:
+        """Fail if the member has sent an order, cancel, replace or quote that the case has not claimed."""
+        await self.barrier()
+        message = claim(self.tap.sent, _is_request)
+        self.require(message is None, f"{why}: {message}")
+
+    # Acting
+
+    async def send(self, type: str, body: str = "") -> None:
+        """Send the member a message from the venue. Each field of the body ends with SOH."""
+        await self.settle()  # The gateway reads the clock for SendingTime only when it has work.
+        self.session.send(type, body)
+        await self.settle()
+
+    async def inject(self, kind: FaultKind, msg_type: str | None = None) -> None:
+        """One fault on the member's session. `venue.inject` takes any other."""
+        await self.venue.inject(Fault(kind=kind, session=self.comp_id, msg_type=msg_type))
+
+    async def settle(self) -> None:
+        """Let the venue finish with all that it has read."""
+        await self.venue.advance(0)
+
+    # Judging
+
+    @staticmethod
+    def require(condition: object, otherwise: str) -> None:
+        if not condition:
+            raise Failure(otherwise)
+
+    @staticmethod
+    def check(message: Message, **fields: Value) -> None:
+        """None asks for a field to be absent."""
+        for tag, value in pairs_of(fields):
+            if not message.matches(None, {tag: value}):
+                wanted, found = None if value is None else text_of(value), message.get(tag)
+                raise Failure(
+                    f"the {_name(message.type)} has {_field(tag, found)}, not {_field(tag, wanted)}"
+                )
+
+
+def _is_request(message: Message) -> bool:
+    return message.type in TRADING_TYPES and message.get(43) != "Y"
+
+
+def _name(type: str) -> str:
+    return f"{MESSAGES[type].name}({type})"
+
+
+def _field(tag: int, value: str | None) -> str:
+    return named(tag, "<absent>" if value is None else value)
+
+
+def _is_same(given: object, expected: object) -> bool:
+    """A number may come as text, and a word in any case."""
+    try:
+        return Decimal(str(given)) == Decimal(str(expected))
+    except InvalidOperation:
+        return str(given).strip().lower() == str(expected).lower()

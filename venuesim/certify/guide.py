@@ -1,0 +1,69 @@
+"""What the person at the terminal is told."""
+
+import json
+from collections.abc import Mapping
+
+from venuesim.certify.profile import Profile
+from venuesim.certify.prompts import Prompt
+from venuesim.certify.reports import print_summary
+from venuesim.certify.results import Status
+from venuesim.certify.runner import Certification
+from venuesim.settings import Settings
+from venuesim.text import printable
+
+
+class Guide:
+    def __init__(self, certification: Certification, settings: Settings) -> None:
+        self._certification = certification
+        self._settings = settings
+        self._url = ""
+
+    def welcome(self, addresses: Mapping[str, str]) -> None:
+        run = self._certification.run
+        self._url = f"http://{addresses['http']}/api/certification"
+        rows = {
+            "FIX 4.2": f"{addresses['fix']}, TargetCompID {self._settings.venue.comp_id}",
+            "SenderCompID": f"{run.member}, starting from MsgSeqNum 1",
+            "Feed": f"{addresses['feed']} on {self._settings.feed.interface}",
+            "Feed by TCP": addresses["feed_tcp"],
+            "Steps as JSON": self._url,
+        }
+        _say(f"Certifying profile {run.profile}. Ctrl-C stops it.")
+        for title, text in rows.items():
+            _say(f"  {title:<15}{text}")
+
+    def show(self, prompt: Prompt) -> None:
+        result = self._certification.results.get(prompt.case or "")
+        if result is None or len(result.steps) == 1:
+            _say("")
+            if result is not None:
+                _say(f"{result.id}: {result.title}")
+        _say(f"{'>' if prompt.action else ' '} {prompt.number}. {prompt.text}")
+        match prompt.action:
+            case {"do": "answer", "fields": fields}:
+                body = json.dumps({"step": prompt.number, "answer": dict.fromkeys(fields, "?")})
+                _say(f"     {self._curl('answer')} -d '{body}'")
+            case {"do": "finish"}:
+                _say(f"     {self._curl('cases/ID/rerun')} -X POST")
+                _say(f"     {self._curl('finish')} -X POST")
+
+    def close(self) -> None:
+        run = self._certification.run
+        for reason in dict.fromkeys(case.reason for case in run.cases if case.status is Status.NOT_RUN):
+            _say(f"Not run: {reason}")
+        print_summary(run)
+
+    def _curl(self, route: str) -> str:
+        is_local = self._url.startswith(("http://127.", "http://[::1]"))
+        token = "" if is_local else ' -H "Authorization: Bearer $TOKEN"'
+        return f"curl -s {self._url}/{route}{token}"
+
+
+def print_cases(profile: Profile) -> None:
+    width = max(map(len, profile.cases))
+    for case in profile.cases.values():
+        _say(f"{case.id:<{width}}  {case.title}" + (f" (feature: {case.feature})" if case.feature else ""))
+
+
+def _say(line: str) -> None:
+    print(printable(line), flush=True)

@@ -1,0 +1,137 @@
+"""The certification's part of the control API."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any, Final
+
+from fastapi import APIRouter, Depends, HTTPException, Query
+from pydantic import BaseModel, Field
+
+from venuesim.api.requests import NO_FIELDS, Body, TheVenue
+from venuesim.certify.results import Status
+from venuesim.certify.runner import Certification
+from venuesim.errors import VenueError
+from venuesim.settings.fields import Whole
+from venuesim.venue import Venue
+
+LONGEST_WAIT_SECONDS: Final = 10
+
+
+class StepView(BaseModel):
+    number: int = Field(description="It rises through the run")
+    case: str | None
+    text: str
+    action: dict[str, Any] | None = Field(description="What the member is to do, named in `do`")
+
+
+class CaseView(BaseModel):
+    id: str
+    title: str
+    feature: str | None
+    status: Status
+    reason: str
+
+
+class CertificationView(BaseModel):
+    profile: str
+    comp_id: str
+    target_comp_id: str
+    addresses: dict[str, str]
+    finished: bool
+    certified: bool
+    without: list[str]
+    cases: list[CaseView]
+    step: StepView | None
+
+
+class Features(Body):
+    without: list[str]
+
+
+class Answer(Body):
+    step: Whole
+    answer: dict[str, Any]
+
+
+def router_for(certification: Certification) -> APIRouter:
+    router = APIRouter(prefix="/certification", tags=["certification"])
+
+    @router.get("")
+    async def get_certification(
+        venue: TheVenue, after: Annotated[int | None, Query(ge=0)] = None
+    ) -> CertificationView:
+        """With `after`, waits up to ten seconds for a step with a higher number, or for the end."""
+        deadline = asyncio.get_running_loop().time() + LONGEST_WAIT_SECONDS
+        while after is not None and not certification.is_finished:
+            prompt = certification.prompt
+            if (prompt is not None and prompt.number > after) or not await certification.changed.wait(
+                deadline
+            ):
+                break
+        return _view(certification, venue)
+
+    @router.post("/answer", openapi_extra=Answer.openapi())
+    async def answer_question(
+        venue: TheVenue, body: Annotated[Answer, Depends(Answer.read)]
+    ) -> CertificationView:
+        """Answer the current step's question. There is one try."""
+        with _refusing(409):
+            certification.answer(body.step, body.answer)
+        return _view(certification, venue)
+
+    @router.post("/features", openapi_extra=Features.openapi())
+    async def declare_features(
+        venue: TheVenue, body: Annotated[Features, Depends(Features.read)]
+    ) -> CertificationView:
+        """Name every feature that the member does not use. Their cases are not applicable."""
+        with _refusing(422):
+            _check_running(certification)
+            certification.declare(body.without)
+        return _view(certification, venue)
+
+    @router.post("/cases/{case_id}/rerun", dependencies=NO_FIELDS)
+    async def rerun_case(venue: TheVenue, case_id: str) -> CertificationView:
+        """Forget a case's result, and run it again."""
+        with _refusing(404):
+            certification.profile.check_cases([case_id])
+        with _refusing(409):
+            _check_running(certification)
+            certification.rerun(case_id)
+        return _view(certification, venue)
+
+    @router.post("/finish", dependencies=NO_FIELDS)
+    async def finish_certification(venue: TheVenue) -> CertificationView:
+        """Let a run with `--stay` end once no case is left."""
+        certification.finish()
+        return _view(certification, venue)
+
+    return router
+
+
+def _check_running(certification: Certification) -> None:
+    if certification.is_finished:
+        raise HTTPException(409, "the run has finished")
+
+
+@contextmanager
+def _refusing(status: int) -> Iterator[None]:
+    try:
+        yield
+    except VenueError as error:
+        raise HTTPException(status, str(error)) from None
+
+
+def _view(certification: Certification, venue: Venue) -> CertificationView:
+    run, prompt = certification.run, None if certification.is_finished else certification.prompt
+    return CertificationView(
+        profile=run.profile,
+        comp_id=run.member,
+        target_comp_id=venue.settings.venue.comp_id,
+        addresses=venue.addresses,
+        finished=certification.is_finished,
+        certified=run.is_certified,
+        without=run.unused_features,
+        cases=[CaseView.model_validate(case, from_attributes=True) for case in run.cases],
+        step=None if prompt is None else StepView.model_validate(prompt, from_attributes=True),
+    )

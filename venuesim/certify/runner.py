@@ -1,0 +1,184 @@
+"""Runs a profile's cases in turn, and keeps the record."""
+
+import asyncio
+from collections.abc import Callable, Collection
+from datetime import UTC, datetime
+from importlib.metadata import version
+from time import monotonic
+
+import structlog
+
+from gateway.monitor import Entry
+from venuesim.certify.exam import Exam, Failure
+from venuesim.certify.profile import Case, Profile
+from venuesim.certify.prompts import Json, Prompt, Signal
+from venuesim.certify.results import CaseResult, Run, Status, Step
+from venuesim.certify.stage import HOUSE, HOUSE_LP, clean
+from venuesim.client import AsyncSession
+from venuesim.errors import VenueError
+from venuesim.venue import Venue
+
+log = structlog.get_logger()
+
+
+class Certification:
+    def __init__(
+        self,
+        profile: Profile,
+        member: str,
+        *,
+        timeout: float,
+        without: Collection[str] = (),
+        only: Collection[str] = (),
+        stays: bool = False,
+    ) -> None:
+        profile.check_cases(only)
+        self.profile = profile
+        self.results = {
+            case.id: CaseResult(case.id, case.title, case.feature) for case in profile.cases.values()
+        }
+        self.run = Run(
+            profile.name, member, datetime.now(UTC), version("venuesim"), [], [*self.results.values()]
+        )
+        self.prompt: Prompt | None = None
+        self.is_finished = False
+        self.changed = Signal()
+        self.on_prompt: Callable[[Prompt], None] = lambda _: None
+        self.on_result: Callable[[CaseResult], None] = lambda _: None
+        self._timeout = timeout
+        self._stays = stays
+        self._chosen = set(only or profile.cases)
+        self._current: CaseResult | None = None
+        self._playing: asyncio.Task[None] | None = None
+        self._last_warning = ""
+        self.declare(without)
+
+    # What the member may ask for
+
+    def declare(self, unused: Collection[str]) -> None:
+        """Replace the list of features that the member does not use."""
+        self.profile.check_features(unused)
+        self.run.unused_features = sorted(set(unused))
+        for result in self.results.values():
+            if result.feature in unused:
+                self._set_aside(result, Status.NOT_APPLICABLE, f"the member does not use {result.feature}")
+            elif result.status is Status.NOT_APPLICABLE:
+                self._set_aside(result, Status.NOT_RUN, "")
+
+    def rerun(self, case_id: str) -> None:
+        """Forget the case's result. It runs again once the case under way has ended."""
+        result = self.results[case_id]
+        if result.status is Status.NOT_APPLICABLE:
+            raise VenueError(f"{case_id} is not applicable: {result.reason}")
+        self._chosen.add(case_id)
+        self._set_aside(result, Status.NOT_RUN, "")
+
+    def answer(self, step: int, answer: Json) -> None:
+        prompt = self.prompt
+        if prompt is None or prompt.number != step or not prompt.is_open_question:
+            raise VenueError(f"step {step} is not a question that awaits its answer")
+        assert prompt.action is not None
+        if missing := [name for name in prompt.action["fields"] if name not in answer]:
+            raise VenueError(f"the answer lacks {', '.join(missing)}")
+        prompt.answer = answer
+        self.changed.notify()
+
+    def finish(self) -> None:
+        """Stop staying for reruns."""
+        self._stays = False
+        self.changed.notify()
+
+    def _set_aside(self, result: CaseResult, status: Status, reason: str) -> None:
+        if result is self._current and self._playing is not None:
+            self._playing.cancel()
+            self._current = None
+        result.status, result.reason = status, reason
+        result.steps, result.started, result.seconds = [], None, 0
+        self.changed.notify()
+
+    # The run
+
+    async def conduct(self, venue: Venue) -> None:
+        host, _, port = venue.addresses["fix"].rpartition(":")
+        address = ({"0.0.0.0": "127.0.0.1", "[::]": "::1"}.get(host, host.strip("[]")), int(port))
+        why_not_run = "the run was interrupted"
+        try:
+            async with AsyncSession(address, HOUSE) as house, AsyncSession(address, HOUSE_LP) as house_lp:
+                exam = Exam(
+                    venue, self.run.member, self._timeout, house, house_lp, self._announce, self.changed
+                )
+                venue.gateway.monitor.watchers.append(lambda entry: self._watch(exam, entry))
+                await house.log_on()
+                await house_lp.log_on()
+                while (case := await self._next_case()) is not None:
+                    exam.expects_trouble = True
+                    await self.profile.arrival(exam)
+                    await clean(exam)
+                    if self.results[case.id].status is Status.NOT_RUN:  # It may have been waived meanwhile.
+                        await self._attempt(case, exam)
+        except Failure as absence:
+            why_not_run = f"{absence}{self._last_warning}"
+        finally:
+            for result in self.results.values():
+                if result.status in (Status.NOT_RUN, Status.RUNNING):
+                    result.status = Status.NOT_RUN
+                    result.reason = why_not_run if result.id in self._chosen else "it was not chosen"
+            self.is_finished, self._current = True, None
+            self.changed.notify()
+
+    async def _next_case(self) -> Case | None:
+        has_told = False
+        while True:
+            for case in self.profile.cases.values():
+                if case.id in self._chosen and self.results[case.id].status is Status.NOT_RUN:
+                    return case
+            if not self._stays:
+                return None
+            if not has_told:
+                self._announce("No case is left. Rerun one, or finish.", {"do": "finish"})
+                has_told = True
+            await self.changed.wait(None)
+
+    async def _attempt(self, case: Case, exam: Exam) -> None:
+        result = self._current = self.results[case.id]
+        result.status, result.started, began = Status.RUNNING, datetime.now(UTC), monotonic()
+        exam.expects_trouble = False
+        playing = self._playing = asyncio.create_task(_verdict(case, exam, result))
+        try:
+            await asyncio.wait([playing])
+        finally:
+            playing.cancel()
+        if self._current is result:
+            self._current, result.seconds = None, monotonic() - began
+            self.on_result(result)
+
+    def _announce(self, text: str, action: Json | None) -> Prompt:
+        number = 1 if self.prompt is None else self.prompt.number + 1
+        self.prompt = Prompt(number, None if self._current is None else self._current.id, text, action)
+        if self._current is not None:
+            self._current.steps.append(Step(text))
+        self.on_prompt(self.prompt)
+        self.changed.notify()
+        return self.prompt
+
+    def _watch(self, exam: Exam, entry: Entry) -> None:
+        if entry.kind == "warning":  # A refused Logon has an address in place of a CompID.
+            self._last_warning = f" (the last warning was {entry.text}: {entry.detail})"
+        if entry.who == self.run.member:
+            exam.tap.add(entry)
+            if self._current is not None and self._current.steps:
+                self._current.steps[-1].add(entry)
+            self.changed.notify()
+
+
+async def _verdict(case: Case, exam: Exam, result: CaseResult) -> None:
+    try:
+        await case.script(exam)
+        exam.require(exam.expects_trouble or not exam.tap.trouble, exam.tap.trouble or "")
+    except Failure as failure:
+        result.status, result.reason = Status.FAILED, str(failure)
+    except Exception as error:  # What the member did may have left the script no way on.
+        log.exception("case broke off", case=case.id)
+        result.status, result.reason = Status.FAILED, f"the case could not go on: {error}"
+    else:
+        result.status = Status.PASSED

@@ -1,0 +1,83 @@
+"""The venue of a certification: its settings, and its return to a clean book between cases."""
+
+import tomllib
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Final
+
+from pydantic import ValidationError
+
+from exchange.commands import Cancel, CancelQuotes, Halt, Resume, SetVolumeCap
+from exchange.errors import Refusal
+from exchange.ledger import in_cancelling_order
+from venuesim.certify.exam import Exam
+from venuesim.certify.profile import Profile
+from venuesim.errors import VenueError
+from venuesim.settings import Settings, sandbox_path
+from venuesim.settings.errors import first_fault
+
+HOUSE: Final = "HOUSE"
+HOUSE_LP: Final = "HOUSE-LP"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Endpoints:
+    """Where the venue listens. Port 0 is any free port."""
+
+    host: str = "127.0.0.1"
+    fix_port: int = 0
+    http_port: int = 0
+    feed_port: int = 0
+    feed_tcp_port: int = 0
+
+
+def settings_for(profile: Profile, endpoints: Endpoints, comp_id: str | None) -> Settings:
+    """The member's session comes first."""
+    document = tomllib.loads(sandbox_path().with_name("certification.toml").read_text(encoding="utf-8"))
+    broker, issuer, *house = document["sessions"]
+    member, unused = (issuer, broker) if profile.role == "lp" else (broker, issuer)
+    member.update(profile.session, comp_id=member["comp_id"] if comp_id is None else comp_id)
+    unused["comp_id"] = "UNUSED"
+    host = endpoints.host
+    document.update(
+        sessions=[member, unused, *house],
+        fix={"host": host, "port": endpoints.fix_port},
+        http={"host": host, "port": endpoints.http_port},
+        feed={"port": endpoints.feed_port, "tcp_host": host, "tcp_port": endpoints.feed_tcp_port},
+    )
+    try:
+        return Settings.model_validate(document)
+    except ValidationError as error:
+        fault = first_fault(error)
+        key = "--comp-id" if fault.key[0] == "sessions" else ".".join(map(str, fault.key))
+        raise VenueError(f"{key}: {fault.cause}") from None
+
+
+async def clean(exam: Exam) -> None:
+    """Empty every book, with the member still logged on.
+
+    The member's own warrants are left halted: to reserve one would ask it to quote again at once.
+    """
+    venue = exam.venue
+    venue.faults.armed.clear()
+    exam.session.throttle = None
+    markets = venue.exchange.markets
+    for comp_id in venue.gateway.sessions:
+        for order in in_cancelling_order(venue.exchange.ledger.open_orders(comp_id)):
+            with suppress(Refusal):  # The member may have just cancelled it.
+                group = markets[order.symbol].instrument.group
+                await venue.execute(Cancel(group, order.id, None, "the case has ended"))
+    for symbol, market in markets.items():
+        instrument, group = market.instrument, market.instrument.group
+        if instrument.dark:
+            await venue.execute(SetVolumeCap(group, symbol, False))
+        if instrument.lp:
+            with suppress(Refusal):  # It may be halted already.
+                await venue.execute(Halt(group, symbol))
+            await venue.execute(CancelQuotes(group, symbol))
+        if instrument.lp in ("", HOUSE_LP):
+            with suppress(Refusal):  # It may not be halted.
+                await venue.execute(Resume(group, symbol))
+    await exam.house.receive()
+    await exam.house_lp.receive()
+    exam.tap.clear()
