@@ -58,6 +58,7 @@ class AsyncSession(Requests[Awaitable[str]]):
         self.engine.connected()
         self.engine.log_on(self._heartbeat, reset, self._password)
         self._reading = asyncio.create_task(self._read(reader))
+        self._reading.add_done_callback(self._on_reading_done)
         await self._wait(lambda: self._mailbox.is_logged_on, "the Logon")
         await self.sync()
         return self
@@ -71,6 +72,7 @@ class AsyncSession(Requests[Awaitable[str]]):
     def close(self) -> None:
         if self._reading is not None:
             self._reading.cancel()
+        self._reading = None
         self._hang_up()
 
     async def sync(self) -> None:
@@ -156,7 +158,11 @@ class AsyncSession(Requests[Awaitable[str]]):
             except SessionError as error:
                 self._error = error
                 break
-        self._hang_up()
+
+    def _on_reading_done(self, task: asyncio.Task[None]) -> None:
+        """A loop that ends cancels the task, and this is the last chance to close the socket."""
+        if task is self._reading:
+            self._hang_up()
 
     def _hang_up(self) -> None:
         if self._writer is not None:

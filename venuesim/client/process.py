@@ -44,7 +44,7 @@ class VenueProcess:
             raise ValueError("give a venue file or its text, not both")
         self._temporary = TemporaryDirectory(prefix="venuesim-", ignore_cleanup_errors=True)
         self._folder = folder = Path(self._temporary.name)
-        self._last_log: str | None = None
+        self._last_log: bytes | None = None
         if text is not None:
             file = folder / "venue.toml"
             file.write_text(text, encoding="utf-8")
@@ -79,9 +79,15 @@ class VenueProcess:
 
     @property
     def log(self) -> str:
-        if self._last_log is not None:
-            return self._last_log
-        return (self._folder / "log").read_text(encoding="utf-8", errors="replace")
+        return self.log_from(0)
+
+    @property
+    def log_size(self) -> int:
+        return (self._folder / "log").stat().st_size if self._last_log is None else len(self._last_log)
+
+    def log_from(self, offset: int) -> str:
+        data = (self._folder / "log").read_bytes() if self._last_log is None else self._last_log
+        return data[offset:].decode(errors="replace")
 
     def stop(self) -> None:
         if self._last_log is not None:
@@ -91,7 +97,7 @@ class VenueProcess:
         except subprocess.TimeoutExpired:
             self._child.kill()
             self._child.wait()
-        self._last_log = self.log
+        self._last_log = (self._folder / "log").read_bytes()
         self._temporary.cleanup()
 
     def _wait_for(self, ready: Path) -> bytes:
