@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Final, NoReturn
 
 import typer
 
+from venuesim.certify.command import certify
+from venuesim.counterparties.command import counterparties
 from venuesim.listen import listen
 from venuesim.text import printable
 
@@ -80,6 +82,8 @@ def dictionary(
 
 
 app.command()(listen)
+app.command()(certify)
+app.command()(counterparties)
 
 
 def main() -> None:

@@ -19,6 +19,7 @@ from fastapi import APIRouter, FastAPI
 from venuesim.api import create_app
 from venuesim.api.access import Access
 from venuesim.api.connections import MAX_HEAD_BYTES, bounded_protocol
+from venuesim.counterparties.child import alongside
 from venuesim.errors import VenueError
 from venuesim.settings import Settings
 from venuesim.sockets import address_of, listening_socket
@@ -86,7 +87,8 @@ async def serving(
 async def _serve(settings: Settings, ready_file: Path | None, data: Path | None) -> None:
     async with serving(settings, ready_file, data) as service:
         print(_welcome(settings, service.addresses), flush=True)
-        await service.wait()
+        with alongside(settings, service.addresses["fix"]):
+            await service.wait()
 
 
 def _interruption() -> asyncio.Future[None]:
@@ -170,14 +172,41 @@ def _welcome(settings: Settings, addresses: Mapping[str, str]) -> str:
     tls = ", over TLS" if settings.fix.tls_certificate else ""
     rows = {
         "FIX 4.2": f"{addresses['fix']}, TargetCompID {settings.venue.comp_id}{tls}",
-        "SenderCompID": _some([f"{session.comp_id} ({session.role})" for session in settings.sessions]),
-        "Symbols": _some([instrument.symbol for instrument in settings.instruments]),
+        **_whose(settings),
         "Feed": f"{addresses['feed']} on {settings.feed.interface}, which `venuesim listen` decodes",
         "Feed by TCP": f"{addresses['feed_tcp']}, for retransmission, refresh and subscription",
         "Control API": f"http://{addresses['http']}/api/instruments",
     }
     lines = (f"  {title:<14}{text}" for title, text in rows.items())
     return "\n".join((f"The venue is running on the {settings.clock.mode} clock. Ctrl-C stops it.", *lines))
+
+
+def _whose(settings: Settings) -> dict[str, str]:
+    """The logins and instruments that are the user's, and those that the counterparties have."""
+    section, firms = settings.counterparties, {each.comp_id: each.firm for each in settings.sessions}
+    taken = {each.session: each.traded(settings.instruments, firms[each.session]) for each in section.entries}
+    traded = {symbol for symbols in taken.values() for symbol in symbols}
+    quoted = {symbol for lp in section.lps for symbol in taken[lp.session]}
+    quiet, live, unquoted = list[str](), list[str](), list[str]()
+    for each in settings.instruments:
+        is_unquoted = each.lp is not None and each.symbol not in quoted
+        (quiet if each.symbol not in traded else unquoted if is_unquoted else live).append(each.symbol)
+    rows = {
+        "SenderCompID": [
+            f"{each.comp_id} ({each.role})" for each in settings.sessions if each.comp_id not in taken
+        ],
+        "Symbols": quiet,
+        "Live symbols": live,
+        "To quote": unquoted,
+        "Simulated": list(taken),
+    }
+    remarks = {
+        "Symbols": ": yours alone" if taken else "",
+        "Live symbols": ": trade these with the counterparties",
+        "To quote": ": a counterparty trades these once your issuer quotes",
+        "Simulated": ": the counterparties' logins",
+    }
+    return {title: _some(names) + remarks.get(title, "") for title, names in rows.items() if names}
 
 
 def _some(names: Sequence[str]) -> str:

@@ -41,8 +41,9 @@ def share(symbol, group, *settings):
 
 
 def shipped(name):
-    """A venue file of config/, on free ports."""
-    return (Path(__file__).parents[2] / "config" / name).read_text() + FREE_PORTS
+    """A venue file of config/, on free ports and with no counterparties running."""
+    text = (Path(__file__).parents[2] / "config" / name).read_text()
+    return text.replace("autostart = true", "autostart = false") + FREE_PORTS
 
 
 def group(group_id, settings="", model="warrants"):

@@ -12,6 +12,7 @@ from exchange.listing import GroupRules, Instrument
 from exchange.schedule import Time, to_time
 from gateway.members import GatewayRules
 from marketdata.rules import RecoveryRules
+from venuesim.settings.counterparties import CounterpartiesSection
 from venuesim.settings.errors import Fault, quoted, unknown
 from venuesim.settings.fields import Section
 from venuesim.settings.firms import FirmEntry
@@ -43,6 +44,7 @@ class Settings(Section):
     instruments: Annotated[list[InstrumentEntry], Field(min_length=1)]
     sessions: Annotated[list[SessionEntry], Field(min_length=1)]
     firms: list[FirmEntry] = Field(default_factory=list)
+    counterparties: CounterpartiesSection = Field(default_factory=CounterpartiesSection)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -93,6 +95,7 @@ class Settings(Section):
             raise Fault(("http", "port"), f"{self.http.port} is also fix.port")
         self._check_instruments()
         self._check_firms()
+        self.counterparties.check(self.sessions, self.instruments)
         return self
 
     def _check_sessions(self) -> None:

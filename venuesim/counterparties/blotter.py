@@ -1,0 +1,83 @@
+"""A broker's open orders in one instrument."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Final, Literal, TypeAlias
+
+from exchange.prices import Price
+from venuesim.client.message import Message, Value
+from venuesim.counterparties.prices import Product
+from venuesim.counterparties.strategy import Request
+
+Kind: TypeAlias = Literal["limit", "market", "stop", "dark", "sweep", "rlp", "probe"]
+
+BUY: Final = 1
+SELL: Final = -1
+_ENDED: Final = frozenset("248C")  # OrdStatus: filled, cancelled, refused, expired.
+_GONE: Final = frozenset({"2101", "2102"})
+
+
+@dataclass
+class Order:
+    kind: Kind
+    side: int
+    quantity: int
+    price: Price | None
+    terms: Mapping[int, Value]
+    has_fills: bool = False
+
+
+class Blotter:
+    def __init__(self, product: Product, new_id: Callable[[], str]) -> None:
+        self.product = product
+        self.orders: dict[str, Order] = {}  # By latest ClOrdID, oldest first.
+        self._new_id = new_id
+        self._changing: dict[str, tuple[str, Order]] = {}
+
+    def open(self, kind: Kind, side: int | None = None) -> list[str]:
+        return [id for id, each in self.orders.items() if each.kind == kind and side in (None, each.side)]
+
+    def enter(self, order: Order) -> Request:
+        id = self._new_id()
+        self.orders[id] = order
+        return self._request("D", order, {11: id})
+
+    def reprice(self, id: str, price: Price) -> Request:
+        new_id, order = self._change(id)
+        self.orders[new_id] = replace(order, price=price)
+        return self._request("G", self.orders[new_id], {11: new_id, 41: id})
+
+    def cancel(self, id: str) -> Request:
+        new_id, order = self._change(id)
+        return Request("F", [(11, new_id), (41, id), *self._basics(order).items()])
+
+    def is_awaiting(self, id: str) -> bool:
+        return id in self._changing
+
+    def record(self, report: Message) -> Order | None:
+        """Take in an ExecutionReport or an OrderCancelReject. Returns the order, if it was open."""
+        id = report[11]
+        earlier = self._changing.pop(id, None)
+        order = self.orders.get(id)
+        if report.type == "9":
+            self.orders.pop(id, None)
+            if earlier is not None and report.get(9955) not in _GONE:
+                self.orders[earlier[0]] = earlier[1]
+        elif order is not None:
+            order.has_fills = report[14] != "0"
+            if report[39] in _ENDED:
+                del self.orders[id]
+        return order
+
+    def _change(self, id: str) -> tuple[str, Order]:
+        new_id, order = self._new_id(), self.orders.pop(id)
+        self._changing[new_id] = id, order
+        return new_id, order
+
+    def _basics(self, order: Order) -> dict[int, Value]:
+        return {55: self.product.symbol, 54: 1 if order.side == BUY else 2, 38: order.quantity}
+
+    def _request(self, type: str, order: Order, ids: Mapping[int, Value]) -> Request:
+        price = None if order.price is None else self.product.text(order.price)
+        fields = {**ids, 21: 1, **self._basics(order), 40: 2, 44: price, **order.terms}
+        return Request(type, list(fields.items()))

@@ -1,0 +1,83 @@
+"""Counterparties beside `venuesim run`. They have a process of their own, so that the venue never waits.
+
+Its settings, passwords included, come through a pipe. It ends when that closes, however the venue died.
+"""
+
+import asyncio
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Final
+
+import structlog
+
+from venuesim import logs
+from venuesim.settings import Settings
+
+_LOOPBACK_OF: Final = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+log = structlog.get_logger()
+
+
+def reachable(host: str, port: int) -> tuple[str, int]:
+    """Where a client on this machine finds a listener."""
+    host = host.strip("[]")
+    return _LOOPBACK_OF.get(host, host), port
+
+
+@contextmanager
+def alongside(settings: Settings, fix_address: str) -> Iterator[None]:
+    if not (settings.counterparties.autostart and settings.counterparties.entries):
+        yield
+        return
+    host, _, port = fix_address.rpartition(":")
+    child = subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__],  # It imports from where this process does, and nowhere else.
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        start_new_session=True,  # Ctrl-C is for the venue.
+    )
+    is_stopping = threading.Event()
+
+    def supervise() -> None:
+        assert child.stdin is not None
+        with suppress(OSError), child.stdin:
+            pickle.dump((settings, reachable(host, int(port))), child.stdin)
+            child.stdin.flush()
+            child.wait()
+        if not is_stopping.is_set():
+            log.error("counterparties ended", status=child.wait())
+
+    threading.Thread(target=supervise, daemon=True).start()
+    try:
+        yield
+    finally:
+        is_stopping.set()
+        child.kill()
+        child.wait()
+
+
+def _main() -> None:
+    from venuesim.counterparties.plan import players
+    from venuesim.counterparties.runner import play
+
+    def end_with_the_venue() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        os._exit(0)
+
+    try:
+        settings, address = pickle.load(sys.stdin.buffer)
+    except (EOFError, pickle.UnpicklingError):  # The venue has died already.
+        return
+    threading.Thread(target=end_with_the_venue, daemon=True).start()
+    logs.configure(settings.log)
+    asyncio.run(play(players(settings), settings, address))
+
+
+if __name__ == "__main__":
+    _main()

@@ -1,0 +1,58 @@
+"""`venuesim counterparties`: the counterparties alone, against a venue that runs elsewhere."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+import typer
+
+from venuesim.text import printable
+
+
+def counterparties(
+    file: Annotated[
+        Path | None, typer.Argument(help="The venue's file. Without one, the sandbox's.", readable=False)
+    ] = None,
+    fix: Annotated[
+        str | None,
+        typer.Option(metavar="HOST:PORT", help="The venue's FIX address, if not the one in the file."),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(help="Use this seed instead of the file's.")] = None,
+) -> None:
+    """Run a venue file's simulated LPs and brokers until interrupted. They wait for the venue."""
+    import asyncio
+    import signal
+
+    from venuesim import logs
+    from venuesim.counterparties.child import reachable
+    from venuesim.counterparties.plan import players
+    from venuesim.counterparties.runner import play
+    from venuesim.settings import SettingsError, load, sandbox_path
+
+    path = file or sandbox_path()
+    try:
+        settings = load(path)
+    except SettingsError as error:
+        _refuse(str(error))
+    if not settings.counterparties.entries:
+        _refuse(f"{path}: counterparties: there are no lps and no brokers")
+    if fix is None and not settings.fix.port:
+        _refuse(f"{path}: fix.port is 0, so --fix must say where the venue listens")
+    host, _, port = (f"{settings.fix.host}:{settings.fix.port}" if fix is None else fix).rpartition(":")
+    if not (host and port.isdecimal() and len(port) <= 5 and 0 < int(port) <= 65_535):
+        _refuse(f'--fix: "{fix}" should be HOST:PORT')
+    if seed is not None:
+        settings.counterparties.seed = seed
+
+    logs.configure(settings.log)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with suppress(KeyboardInterrupt):
+            asyncio.run(play(players(settings), settings, reachable(host, int(port))))
+    except OSError as error:  # A lost connection is retried, so only the certificate can raise this.
+        _refuse(f"{path}: fix.tls_certificate: cannot read {settings.fix.tls_certificate}: {error.strerror}")
+
+
+def _refuse(cause: str) -> NoReturn:
+    typer.echo(printable(cause), err=True)
+    raise typer.Exit(2)
