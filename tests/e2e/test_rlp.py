@@ -292,7 +292,7 @@ def test_the_shipped_futures_trade(open_venue, text, symbol, bid, ask, price, be
     broker.sell(50, tags=rlp())
     broker.buy(10, ask, tags=retail())
     assert fills(broker) == [(10, float(price), RLP_FILL)] * 2
-    assert report(market, "A" if "WDO" in text else "BROKER1")["benefit"] == benefit
+    assert report(market, "BROKER1" if text.startswith("# The sandbox") else "A")["benefit"] == benefit
 
 
 def test_the_b3_file_keeps_sao_paulo_hours(open_venue):
