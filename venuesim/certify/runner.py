@@ -164,6 +164,8 @@ class Certification:
     def _watch(self, exam: Exam, entry: Entry) -> None:
         if entry.kind == "warning":  # A refused Logon has an address in place of a CompID.
             self._last_warning = f" (the last warning was {entry.text}: {entry.detail})"
+        if entry.kind == "in" and f"\x0149={self.run.member}\x01" in entry.text:  # So has every Logon.
+            entry = entry._replace(who=self.run.member)
         if entry.who == self.run.member:
             exam.tap.add(entry)
             if self._current is not None and self._current.steps:
