@@ -8,6 +8,7 @@ import typer
 from venuesim.certify.command import certify
 from venuesim.counterparties.command import counterparties
 from venuesim.listen import listen
+from venuesim.scenario.command import scenario
 from venuesim.text import printable
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ def dictionary(
 
 
 app.command()(listen)
+app.command()(scenario)
 app.command()(certify)
 app.command()(counterparties)
 

@@ -11,7 +11,7 @@ from venuesim.errors import VenueError
 Outcome: TypeAlias = Literal["passed", "failed", "error", "skipped"]
 
 _ELEMENTS: Final = {"failed": "failure", "error": "error", "skipped": "skipped"}
-_TOTALS: Final = {"failed": "failures", "error": "errors", "skipped": "skipped"}
+_TOTALS: Final[dict[Outcome, str]] = {"failed": "failures", "error": "errors", "skipped": "skipped"}
 # XML 1.0 has no spelling for these, not even as character references.
 _FORBIDDEN: Final = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 

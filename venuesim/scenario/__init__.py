@@ -1,0 +1,1 @@
+"""Scenarios: files of actions and expectations, played against a real venue process."""

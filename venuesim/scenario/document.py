@@ -1,0 +1,115 @@
+"""YAML as text, lists and tables that remember their lines, so that 0.10, 09:00 and NO stay as written."""
+
+import json
+import re
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Final
+
+import yaml
+
+from venuesim.settings.errors import quoted, unknown
+
+MAX_DEPTH: Final = 20
+_VARIABLE: Final = re.compile(r"\$(\$|[A-Za-z_]\w*)")
+_JSON_LITERAL: Final = re.compile(r"true|false|null|-?(0|[1-9]\d{0,30})(\.\d+)?", re.ASCII)
+
+
+class Mistake(Exception):
+    """The scenario is badly written."""
+
+    def __init__(self, line: int, cause: str) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
+@dataclass(frozen=True)
+class Node:
+    line: int
+    value: "str | list[Node] | list[tuple[Node, Node]]"
+    is_table: bool = False
+    style: str = ""  # A text's opening quote, or | for a block.
+
+    @property
+    def text(self) -> str:
+        if not isinstance(self.value, str):
+            raise Mistake(self.line, f"text belongs here, not a {'table' if self.is_table else 'list'}")
+        return self.value
+
+    def items(self) -> list["Node"]:
+        """One text counts as a list of one."""
+        if self.is_table:
+            raise Mistake(self.line, "a list belongs here, each entry after a dash")
+        if isinstance(self.value, str):
+            return [self] if self.value else []
+        return [item for item in self.value if isinstance(item, Node)]
+
+    def pairs(self) -> list[tuple["Node", "Node"]]:
+        if not self.is_table and self.value != "":
+            raise Mistake(self.line, f'"key: value" belongs here, not {quoted(self.value)}')
+        return [pair for pair in self.value if isinstance(pair, tuple)]
+
+    def table(self, keys: Collection[str] | None = None) -> dict[str, "Node"]:
+        """With `keys`, only those are allowed, in any letter case."""
+        table = {}
+        for key, value in self.pairs():
+            name = key.text if keys is None else key.text.lower()
+            if keys is not None and name not in keys:
+                raise Mistake(key.line, unknown("key", key.text, keys))
+            if name in table:
+                raise Mistake(key.line, f"{quoted(name)} is given twice")
+            table[name] = value
+        return table
+
+    def json(self) -> Any:
+        if self.is_table:
+            return {key: value.json() for key, value in self.table().items()}
+        if not isinstance(self.value, str):
+            return [item.json() for item in self.items()]
+        is_literal = not self.style and _JSON_LITERAL.fullmatch(self.value)
+        return json.loads(self.value) if is_literal else self.value
+
+    def filled(self, values: Mapping[str, str]) -> "Node":
+        """With each $name replaced by its value."""
+
+        def value_of(found: re.Match[str]) -> str:
+            if found[1] != "$" and found[1] not in values:
+                raise Mistake(self.line, unknown("variable", found[1], values))
+            return values.get(found[1], "$")
+
+        if isinstance(self.value, str):
+            return replace(self, value=_VARIABLE.sub(value_of, self.value))
+        if self.is_table:
+            return replace(self, value=[(key.filled(values), to.filled(values)) for key, to in self.pairs()])
+        return replace(self, value=[item.filled(values) for item in self.items()])
+
+
+def documents(text: str) -> list[Node]:
+    """Those that are not empty."""
+    try:
+        events = yaml.parse(text, yaml.BaseLoader)
+        found = [_node(event, events, 0) for event in events if isinstance(event, yaml.NodeEvent)]
+    except yaml.MarkedYAMLError as error:
+        is_unclosed = error.context in ("while scanning a quoted scalar", "while scanning a simple key")
+        mark = error.context_mark if is_unclosed else error.problem_mark
+        cause = ", ".join(filter(None, (error.context, error.problem)))
+        raise Mistake(mark.line + 1 if mark else 1, f"not valid YAML: {cause}") from None
+    except yaml.reader.ReaderError as error:
+        raise Mistake(text.count("\n", 0, error.position) + 1, "holds a control character") from None
+    return [node for node in found if node.value != ""]
+
+
+def _node(start: yaml.NodeEvent, events: Iterator[yaml.Event], depth: int) -> Node:
+    line = start.start_mark.line + 1 if start.start_mark else 1
+    if isinstance(start, yaml.ScalarEvent):
+        return Node(line, start.value, style=start.style or "")
+    if isinstance(start, yaml.AliasEvent):
+        raise Mistake(line, "YAML aliases are not supported: use variants")
+    if depth == MAX_DEPTH:
+        raise Mistake(line, f"is nested more than {MAX_DEPTH} deep")
+    children = []
+    while isinstance(event := next(events), yaml.NodeEvent):
+        children.append(_node(event, events, depth + 1))
+    if isinstance(start, yaml.MappingStartEvent):
+        return Node(line, list(zip(children[::2], children[1::2], strict=True)), is_table=True)
+    return Node(line, children)

@@ -1,0 +1,209 @@
+"""The steps that can fail: expected reports, feed messages, books, orders, states and API answers."""
+
+import json
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from functools import partial
+from typing import Any, Final
+
+from exchange.state import TradingState
+from venuesim.scenario import published, reports
+from venuesim.scenario.comparison import Failure, Manner, Seen, Wanted, compare, is_same
+from venuesim.scenario.document import Mistake, Node
+from venuesim.scenario.phrase import Phrase
+from venuesim.scenario.stage import Cast, Play, Stage
+from venuewire.feed import layouts
+
+MAX_ENTRIES: Final = 500
+_SIDES: Final = {"1": "buy", "2": "sell"}
+_HIDDEN: Final = ("P", "W")  # The OrdTypes of mid-point and RLP orders.
+
+
+def expectation(key: Phrase, value: Node, cast: Cast) -> Play:
+    """`key` is what follows the word "expect"."""
+    subject = key.word("what is expected")
+    if subject.startswith("/"):
+        return _answer(subject, value)
+    subject = key.known("session or subject", subject, [*cast.comp_ids, *_SUBJECTS])
+    if subject not in cast.comp_ids:
+        return _SUBJECTS[subject](key, value, cast)
+    comp_id, manner = cast.session(key, subject), _manner(key, value)
+    wanted = [reports.wanted(entry, cast) for entry in _entries(value)]
+    return lambda stage: compare(comp_id, wanted, [*map(reports.seen, stage.take(comp_id))], manner)
+
+
+def _entries(value: Node) -> list[Node]:
+    if value.value == "":
+        raise Mistake(value.line, 'say what is expected, or "nothing"')
+    entries = [entry for entry in value.items() if entry.text.lower() != "nothing"]
+    if len(entries) > MAX_ENTRIES:
+        raise Mistake(value.line, f"a list may have {MAX_ENTRIES} entries at most")
+    return entries
+
+
+def _manner(key: Phrase, value: Node) -> Manner:
+    if key.skip("includes"):
+        if not _entries(value):
+            raise key.mistake('"includes" with nothing to include could never fail')
+        return "includes"
+    if not key:
+        return "exactly"
+    if not all(map(key.skip, ("in", "any", "order"))):
+        raise key.mistake('only "includes" or "in any order" may follow the session or the feed')
+    return "in any order"
+
+
+def _others(key: Phrase, value: Node, _: Cast) -> Play:
+    if _entries(value):
+        raise key.mistake('the others can only be expected to get "nothing"')
+
+    def play(stage: Stage) -> None:
+        for comp_id in stage.sessions:
+            compare(comp_id, [], [*map(reports.seen, stage.take(comp_id))])
+
+    return play
+
+
+def _feed(key: Phrase, value: Node, cast: Cast) -> Play:
+    name, manner = key.after("on"), _manner(key, value)
+    wanted = [published.wanted(entry) for entry in _entries(value)]
+    symbol = cast.symbol(key, name) if name else cast.default_symbol
+    return lambda stage: compare(
+        "feed", wanted, published.relevant(stage.take_published(symbol), wanted), manner
+    )
+
+
+def _level(node: Node) -> Wanted:
+    phrase = Phrase(node)
+    quantity = phrase.whole()
+    if not phrase.skip("@"):
+        raise phrase.mistake('a level reads "10 @ 0.12" or "10 @ market"')
+    price = "market" if phrase.skip("market") else phrase.number("the price")
+    mark = [("lp", "lp")] if phrase.skip("lp") else []
+    phrase.end()
+    return Wanted(node.line, node.text, [("quantity", str(quantity)), ("price", price), *mark])
+
+
+def _seen_level(quantity: int, price: str | Decimal | None, mark: str = "") -> Seen:
+    amount: str | Decimal = "market" if price is None else Decimal(price)
+    return Seen(
+        f"{quantity} @ {amount} {mark}".strip(), [("quantity", quantity), ("price", amount), ("lp", mark)]
+    )
+
+
+def _book(key: Phrase, value: Node, cast: Cast) -> Play:
+    symbol, reads_feed = cast.last_symbol(key), not cast.disturbs_feed
+    table = value.table(("bids", "asks")) if value.is_table or _entries(value) else {}
+    sides = {
+        side: [*map(_level, _entries(table[side]))] if side in table else [] for side in ("bids", "asks")
+    }
+    has_marks = any("lp" in dict(level.facts) for levels in sides.values() for level in levels)
+    if has_marks and not reads_feed:
+        raise key.mistake("only the feed marks the LP's levels, and a fault has disturbed it")
+
+    def play(stage: Stage) -> None:
+        book = stage.venue.book(symbol)
+        for side, levels in sides.items():
+            unmarked = [level._replace(facts=level.facts[:2]) for level in levels]
+            compare(f"{side} of {symbol}", unmarked, [_seen_level(*level) for level in book[side]])
+            if reads_feed:
+                shown = getattr(stage.venue.feed.book.instruments.get(symbol), side, [])
+                came = [_seen_level(each.size, each.price, "lp" * (has_marks and each.lp)) for each in shown]
+                marked = [
+                    level._replace(facts=[*({"lp": ""} | dict(level.facts)).items()]) for level in levels
+                ]
+                compare(f"{side} of {symbol} on the feed", marked[: layouts.LEVELS], came)
+
+    return play
+
+
+def _order(node: Node) -> Wanted:
+    phrase = Phrase(node)
+    name, side = phrase.word("the order's name"), phrase.choice("side", _SIDES.values())
+    facts = [("side", side), ("left", str(phrase.whole("what is left")))]
+    phrase.end()
+    return Wanted(node.line, node.text, facts if name == "_" else [*facts, ("name", name)])
+
+
+def _orders(key: Phrase, value: Node, cast: Cast, *, only_hidden: bool) -> Play:
+    named = [cast.session(key, key.word("the session"))] if key else []
+    wanted = [_order(entry) for entry in _entries(value)]
+
+    def play(stage: Stage) -> None:
+        orders = {}
+        for comp_id in named or stage.connected():
+            for report in stage.open_orders(comp_id):
+                if not only_hidden or report.get(40) in _HIDDEN:
+                    name, side, left = report[11], _SIDES[report[54]], int(report[151])
+                    facts = {"name": name, "side": side, "left": str(left)}
+                    orders[report[37]] = Seen(f"{name} {side} {left}", [*facts.items()])
+        compare("hidden orders" if only_hidden else "orders", wanted, [*orders.values()], "in any order")
+
+    return play
+
+
+def _state(key: Phrase, value: Node, cast: Cast) -> Play:
+    symbol = cast.last_symbol(key)
+    wanted = key.known("state", value.text, [state.value for state in TradingState])
+    return lambda stage: _same(f"state of {symbol}", wanted, stage.venue.instrument(symbol)["state"])
+
+
+def _connection(key: Phrase, value: Node, cast: Cast) -> Play:
+    comp_id = cast.session(key, key.word("the session"))
+    wanted = key.known("state", value.text, ("up", "down"))
+    return lambda stage: _same(
+        f"connection of {comp_id}", wanted, "up" if comp_id in stage.connected() else "down"
+    )
+
+
+def _same(what: str, wanted: str, came: str) -> None:
+    if wanted != came:
+        raise Failure(f"{what}: expected (-), came (+)", [f"- {wanted}", f"+ {came}"])
+
+
+def _answer(path: str, value: Node) -> Play:
+    if value.value == "" or (value.is_table and not value.value):
+        raise Mistake(value.line, "say what the answer should hold")
+    value.json()  # For the mistakes in it.
+
+    def play(stage: Stage) -> None:
+        if differences := list(_differences("answer", value, stage.venue.get(path))):
+            rows = [
+                f"{sign} {place}: {json.dumps(each, ensure_ascii=False)}"
+                for place, node, came in differences
+                for sign, each in (("-", node.json()), ("+", came))
+            ]
+            raise Failure(f"{path}: expected (-), came (+)", rows, differences[0][1].line)
+
+    return play
+
+
+def _differences(place: str, wanted: Node, came: Any) -> Iterator[tuple[str, Node, Any]]:
+    """A table may leave keys out, and a list may not leave entries out."""
+    if wanted.is_table and isinstance(came, dict):
+        for name, value in wanted.table().items():
+            if name in came:
+                yield from _differences(f"{place}.{name}", value, came[name])
+            else:
+                yield f"{place}.{name}", value, f"no such key among {', '.join(came)}"
+    elif isinstance(wanted.value, str):
+        text = came if isinstance(came, str) else json.dumps(came)
+        is_number = not wanted.style and reports.is_decimal(text)
+        if not is_same(Decimal(text) if is_number else text, wanted.value):
+            yield place, wanted, came
+    elif not wanted.is_table and isinstance(came, list) and len(came) == len(wanted.items()):
+        for at, (entry, each) in enumerate(zip(wanted.items(), came, strict=True)):
+            yield from _differences(f"{place}[{at}]", entry, each)
+    else:
+        yield place, wanted, came
+
+
+_SUBJECTS: Final[dict[str, Callable[[Phrase, Node, Cast], Play]]] = {
+    "others": _others,
+    "feed": _feed,
+    "book": _book,
+    "orders": partial(_orders, only_hidden=False),
+    "hidden": partial(_orders, only_hidden=True),
+    "state": _state,
+    "connection": _connection,
+}

@@ -1,0 +1,97 @@
+"""One line of a scenario, such as `buy 10 @ 0.12 ioc as b1 Account=X`, read word by word."""
+
+import re
+import shlex
+from collections.abc import Collection
+from typing import Final
+
+from venuesim.scenario.document import Mistake, Node
+from venuesim.settings.errors import quoted, unknown
+
+_NUMBER: Final = re.compile(r"-?\d{1,18}(\.\d{1,18})?", re.ASCII)
+
+
+class Phrase:
+    def __init__(self, node: Node) -> None:
+        self.line = node.line
+        self.text = node.text
+        self.fields: list[tuple[str, str]] = []  # Every Name=value, in order.
+        self._words: list[str] = []
+        if not "".join(self.text.split()).isprintable():
+            raise self.mistake(f"{quoted(self.text)} holds a control character")
+        try:
+            tokens = shlex.split(self.text)
+        except ValueError as error:
+            raise self.mistake(str(error).lower()) from None
+        for token in tokens:
+            name, equals, value = token.partition("=")
+            if token.startswith("/"):  # A path of the API, which may have a query.
+                self._words.append(token)
+            elif equals:
+                self.fields.append((name, value))
+            else:
+                self._words += filter(None, re.split("(@)", token))
+
+    def __bool__(self) -> bool:
+        return bool(self._words)
+
+    def mistake(self, cause: str) -> Mistake:
+        return Mistake(self.line, cause)
+
+    def word(self, what: str) -> str:
+        if not self._words:
+            raise self.mistake(f"{what} is missing from {quoted(self.text)}")
+        return self._words.pop(0)
+
+    def choice(self, what: str, known: Collection[str]) -> str:
+        return self.known(what, self.word(f"the {what}"), known)
+
+    def known(self, what: str, word: str, known: Collection[str]) -> str:
+        """The word as `known` spells it. Letter case, and a dash for an underscore, make no difference."""
+        if word in known:
+            return word
+        for each in known:
+            if each.lower().replace("_", "-") == word.lower().replace("_", "-"):
+                return each
+        raise self.mistake(unknown(what, word, known))
+
+    def skip(self, word: str) -> bool:
+        """Pass this word, if it is next."""
+        is_next = bool(self._words) and self._words[0].lower() == word
+        del self._words[:is_next]
+        return is_next
+
+    def after(self, keyword: str) -> str | None:
+        """Take out a keyword and the word after it, wherever they stand."""
+        lowered = [word.lower() for word in self._words]
+        if keyword not in lowered:
+            return None
+        at = lowered.index(keyword)
+        if at + 1 == len(lowered):
+            raise self.mistake(f'a word is missing after "{keyword}"')
+        _, value = self._words.pop(at), self._words.pop(at)
+        return value
+
+    def has_number(self) -> bool:
+        return bool(self._words) and self._words[0][0] in "-0123456789"
+
+    def number(self, what: str) -> str:
+        word = self.word(what)
+        if not _NUMBER.fullmatch(word):
+            raise self.mistake(f"{what} should be a number such as 1000 or 0.12, not {quoted(word)}")
+        return word
+
+    def whole(self, what: str = "the quantity") -> int:
+        word = self.number(what)
+        if "." in word:
+            raise self.mistake(f"{what} should be a whole number, not {word}")
+        return int(word)
+
+    def price(self) -> str | None:
+        """What follows an @, if one is next. None stands for a market order too."""
+        return self.number("the price") if self.skip("@") and not self.skip("market") else None
+
+    def end(self) -> None:
+        left = [*self._words, *(f"{name}={value}" for name, value in self.fields)]
+        if left:
+            raise self.mistake(f"{quoted(left[0])} has no meaning in {quoted(self.text)}")

@@ -1,0 +1,100 @@
+"""FIX messages from the venue in a scenario's words: `fill b1 5 @ 0.12 resting`."""
+
+from decimal import Decimal
+from typing import Final
+
+from venuesim.client import Message
+from venuesim.scenario import dialect
+from venuesim.scenario.comparison import Fact, Seen, Wanted
+from venuesim.scenario.document import Node
+from venuesim.scenario.phrase import Phrase
+from venuesim.scenario.stage import Cast
+from venuewire.fix.fields import FIELDS
+from venuewire.fix.messages import MESSAGES
+
+# The first that fits gives a message its kind.
+_KINDS: Final[list[tuple[str, str, dict[int, str]]]] = [
+    ("busted", "8", {20: "1"}),
+    ("corrected", "8", {20: "2"}),
+    ("status", "8", {20: "3"}),
+    ("ack", "8", {150: "0"}),
+    ("fill", "8", {150: "1"}),
+    ("fill", "8", {150: "2"}),
+    ("cancelled", "8", {150: "4"}),
+    ("replaced", "8", {150: "5"}),
+    ("rejected", "8", {150: "8"}),
+    ("expired", "8", {150: "C"}),
+    ("restated", "8", {150: "D"}),
+    ("cancel-rejected", "9", {}),
+    ("quote-rejected", "UJ", {297: "5"}),
+    ("quoted", "UJ", {}),
+    ("one-side-rejected", "UP", {297: "5"}),
+    ("one-side-accepted", "UP", {}),
+    ("afq", "UL", {}),
+    ("rfe", "UM", {}),
+    ("notice", "UV", {}),
+]
+_PARTLY_QUOTED: Final = "partly-quoted"
+_NAMES: Final = [*dict.fromkeys(kind for kind, _, _ in _KINDS), _PARTLY_QUOTED]
+_NAMELESS: Final = ("afq", "rfe", "notice")
+_TRADES: Final = ("fill", "busted", "corrected")
+_IDS: Final = (11, 41, 117)
+_WORDS: Final = {  # The values that may stand alone, without their field's name.
+    word: (tag, value)
+    for tag in (9730, 21010, 9939, 9970, 9971, 9955)
+    for word, value in dialect.meanings(tag).items()
+}
+_NUMERIC: Final = ("PRICE", "QTY", "PRICEOFFSET", "AMT", "FLOAT", "INT")
+
+
+def wanted(node: Node, cast: Cast) -> Wanted:
+    phrase = Phrase(node)
+    kind = phrase.choice("report", [*_NAMES, *dialect.TYPES])
+    facts = [("MsgType", dialect.TYPES[kind]) if kind in dialect.TYPES else ("kind", kind)]
+    fields = dialect.take_fields(phrase)
+    if symbol := phrase.after("on"):
+        fields.append((55, cast.symbol(phrase, symbol)))
+    if kind in _NAMES and kind not in _NAMELESS and phrase and (name := phrase.word("the name")) != "_":
+        facts.append(("name", name))
+    if kind in _TRADES and phrase.has_number():
+        fields.append((32, str(phrase.whole())))
+        if price := phrase.price():
+            fields.append((31, price))
+    while phrase:
+        fields.append(_WORDS[phrase.choice("word", _WORDS)])
+    return Wanted(node.line, node.text, facts + [(dialect.name_of(tag), value) for tag, value in fields])
+
+
+def seen(message: Message) -> Seen:
+    kind = _kind(message)
+    names = [message[tag] for tag in _IDS if tag in message]
+    facts: list[Fact] = [("kind", kind), *(("name", name) for name in names)]
+    for tag, value in message.fields:
+        is_number = tag in FIELDS and FIELDS[tag].type in _NUMERIC and is_decimal(value)
+        facts.append((dialect.name_of(tag), Decimal(value) if is_number else value))
+    if kind not in _NAMES or kind == _PARTLY_QUOTED:
+        return Seen(repr(message) if kind not in _NAMES else f"{kind} {names[0]}: {message}", facts)
+    words = [kind, *names[:1]]
+    if kind in _TRADES:
+        words.append(f"{message.get(32)} @ {message.get(31)}")
+    words += [word for word, (tag, value) in _WORDS.items() if message.get(tag) == value]
+    if kind in _NAMELESS:
+        words.append(f"on {message[55]}")
+    if 58 in message:
+        words.append(f'Text="{message[58]}"')
+    return Seen(" ".join(words), facts)
+
+
+def is_refusal(message: Message) -> bool:
+    kind = _kind(message)
+    return message.type in ("3", "j") or kind.endswith("rejected") or kind == _PARTLY_QUOTED
+
+
+def is_decimal(text: str) -> bool:
+    return text.removeprefix("-").replace(".", "", 1).isdecimal()
+
+
+def _kind(message: Message) -> str:
+    other = MESSAGES[message.type].name if message.type in MESSAGES else message.type
+    kind = next((kind for kind, type, fields in _KINDS if message.matches(type, fields)), other)
+    return _PARTLY_QUOTED if kind == "quoted" and message.entries() else kind
