@@ -47,6 +47,8 @@ class JustHangsUp(Unhurried):
 
 
 class BeatsOnlyWhenAsked(FixEngine):
+    """It promises one a second, and its timer stays at 30."""
+
     def log_on(self, heartbeat, reset, password):
         super().log_on(1, reset, password)
 

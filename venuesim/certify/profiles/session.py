@@ -270,12 +270,14 @@ async def _silence(exam: Exam, *more: FaultKind) -> AsyncIterator[None]:
 
 
 async def _leaves(exam: Exam) -> None:
-    ending = await exam.until(
-        lambda: next((event for event in exam.tap.events if event.text == "disconnected"), None),
-        "the end of the connection",
-        _within(exam, 4),
+    wire = exam.session.wire  # An engine may be back at once, on another.
+    await exam.until(
+        lambda: wire is None or exam.session.wire is not wire, "the end of the connection", _within(exam, 4)
     )
-    exam.require("TestRequest" not in ending.detail, "the member hung, and the venue had to disconnect it")
+    exam.require(
+        not any("TestRequest" in (sent.get(58) or "") for sent in exam.tap.received if sent.type == "5"),
+        "the member hung, and the venue had to log it out",
+    )
 
 
 async def _logs_out(exam: Exam) -> None:
