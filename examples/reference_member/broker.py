@@ -72,7 +72,9 @@ class Broker(Member):
     async def do_mass_cancel(self, symbol: str) -> None:
         await self.session.mass_cancel(symbol)
 
-    def terms(self, side: str, quantity: int, symbol: str, price: str | None, validity: str = "day") -> Terms:
+    def terms(
+        self, *, side: str, quantity: int, symbol: str, price: str | None, validity: str = "day"
+    ) -> Terms:
         type = 1 if price is None else 2
         return {
             21: 1,

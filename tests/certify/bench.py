@@ -5,10 +5,12 @@ from the reason that it must fail with.
 """
 
 import asyncio
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager, contextmanager, suppress
+from unittest.mock import patch
 
 from examples.reference_member.launch import take_part
 from venuesim.certify import profiles
+from venuesim.certify.exam import Exam
 from venuesim.certify.results import Status
 from venuesim.certify.runner import Certification
 from venuesim.certify.service import serve
@@ -54,13 +56,25 @@ async def certify(name, member=None, **options):
 
 async def assert_certified(name):
     run = await certify(name)
-    assert {case.id: case.reason for case in run.cases if case.status is not Status.PASSED} == {}
+    others = {case.id: case.reason for case in run.cases if case.status is not Status.PASSED}
+    assert not others, others
     assert run.is_certified
 
 
 async def assert_caught(name, case_id, member, words, **options):
     run = await certify(name, member, only=[case_id], **options)
     (result,) = (case for case in run.cases if case.id == case_id)
-    assert result.status is Status.FAILED
-    assert words in result.reason
+    assert result.status is Status.FAILED and words in result.reason, f"{result.status}: {result.reason}"
     assert not run.is_certified
+
+
+@contextmanager
+def impatient_for(words):
+    """Cut short the one wait that a silent member is sure to outlast, and leave the others generous."""
+    until = Exam.until
+
+    def hasty(exam, find, what, within=None):
+        return until(exam, find, what, 0.3 if words in what else within)
+
+    with patch.object(Exam, "until", hasty):
+        yield

@@ -7,6 +7,8 @@ from decimal import Decimal, InvalidOperation
 from secrets import token_hex
 from typing import Final, TypeVar
 
+from exchange.commands import SetLimits
+from exchange.firms import Limits
 from gateway.session import Session
 from venuesim.certify.prompts import Json, Prompt, Signal
 from venuesim.certify.tap import Seen, Tap, claim
@@ -153,6 +155,12 @@ class Exam:
     async def inject(self, kind: FaultKind, msg_type: str | None = None) -> None:
         """One fault on the member's session. `venue.inject` takes any other."""
         await self.venue.inject(Fault(kind=kind, session=self.comp_id, msg_type=msg_type))
+
+    async def limit_size(self, quantity: int | None) -> None:
+        """A way to refuse what the member's own checks would pass."""
+        await self.venue.execute(
+            SetLimits("", self.session.member.firm, None, Limits(order_quantity=quantity))
+        )
 
     async def settle(self) -> None:
         """Let the venue finish with all that it has read."""

@@ -7,9 +7,10 @@ from typing import Final
 
 from pydantic import ValidationError
 
-from exchange.commands import Cancel, CancelQuotes, Halt, Resume, SetVolumeCap
+from exchange.commands import Cancel, CancelQuotes, ChangePhase, Halt, Resume, SetVolumeCap
 from exchange.errors import Refusal
 from exchange.ledger import in_cancelling_order
+from exchange.schedule import Phase
 from venuesim.certify.exam import Exam
 from venuesim.certify.profile import Profile
 from venuesim.errors import VenueError
@@ -61,12 +62,15 @@ async def clean(exam: Exam) -> None:
     venue = exam.venue
     venue.faults.armed.clear()
     exam.session.throttle = None
+    await exam.limit_size(None)
     markets = venue.exchange.markets
     for comp_id in venue.gateway.sessions:
         for order in in_cancelling_order(venue.exchange.ledger.open_orders(comp_id)):
             with suppress(Refusal):  # The member may have just cancelled it.
                 group = markets[order.symbol].instrument.group
                 await venue.execute(Cancel(group, order.id, None, "the case has ended"))
+    for group in venue.exchange.groups:
+        await venue.execute(ChangePhase(group, Phase.CONTINUOUS))
     for symbol, market in markets.items():
         instrument, group = market.instrument, market.instrument.group
         if instrument.dark:

@@ -1,0 +1,211 @@
+"""An issuer's quoting, as the liquidity provider of its warrants."""
+
+from collections.abc import Mapping
+from time import monotonic
+from typing import Final, NamedTuple
+
+from exchange.commands import CancelQuotes, Resume
+from exchange.orders import Side
+from exchange.schedule import MILLISECOND, SECOND
+from exchange.state import OPEN
+from exchange.warrants.market import WarrantMarket
+from venuesim.certify.exam import Exam, Failure
+from venuesim.certify.profile import Profile
+from venuesim.certify.tap import Seen
+from venuesim.client import Message
+
+PROFILE = Profile("issuer", role="lp")
+
+CALL: Final = "FR0010000001"
+PUT: Final = "FR0010000002"
+TURBO: Final = "FR0020000001"  # Its group has requests for execution.
+REFRESH_PERIOD_MS: Final = 600
+PRESENCE_SECONDS: Final = 60
+ABSENCE_SECONDS: Final = 3
+
+
+class Quote(NamedTuple):
+    bid: str
+    ask: str
+    size: int = 1000
+
+
+QUOTES: Final = {CALL: Quote("0.98", "1.02"), PUT: Quote("0.84", "0.86"), TURBO: Quote("2.48", "2.52")}
+
+
+@PROFILE.case("Quote two instruments in one message, and move both")
+async def bulk_quote(exam: Exam) -> None:
+    await _open(exam, CALL, PUT)
+    await _accepted(exam, await _instruct(exam, {CALL: Quote("1.03", "1.07"), PUT: Quote("0.79", "0.81")}))
+
+
+@PROFILE.case("Withdraw a quote")
+async def withdraw(exam: Exam) -> None:
+    await _open(exam, CALL)
+    exam.tell(f"Withdraw both sides of {CALL} in one message, and stay out.", "withdraw", symbol=CALL)
+    await _accepted(exam, await exam.request("UB"))
+    await exam.barrier()
+    lp = _market(exam, CALL).lp
+    exam.require(lp.bid is None and lp.ask is None, "a side still stands: only size 0 deletes one")
+
+
+@PROFILE.case("One entry of a bulk quote is refused, and the other stands")
+async def partly_refused(exam: Exam) -> None:
+    await _open(exam, CALL, PUT)
+    await exam.limit_size(2000)
+    await exam.accepted(
+        await _instruct(exam, {CALL: Quote("1.03", "1.07", 1500), PUT: Quote("0.79", "0.81", 5000)})
+    )
+    await _ask_sizes(exam, CALL, bid=1500, ask=1500)
+    await _ask_sizes(exam, PUT, bid=1000, ask=1000)
+
+
+@PROFILE.case("Book the fills of a quote")
+async def quote_fills(exam: Exam) -> None:
+    await _open(exam, CALL)
+    exam.note("Brokers trade with both sides of the quote.")
+    await exam.house.buy(CALL, 300, "1.02")
+    await exam.house.buy(CALL, 150, "1.02")
+    await exam.house.sell(CALL, 200, "0.98")
+    text = f"How much of {CALL} have you bought and sold since you were told to quote it?"
+    await exam.ask(text, "fills", {"bought": 200, "sold": 450}, symbol=CALL)
+
+
+@PROFILE.case("Quote again when a fill of a whole side reserves the instrument (AFQ X)")
+async def afq_after_fill(exam: Exam) -> None:
+    await _open(exam, CALL)
+    exam.note("A broker takes the whole offer. Answer the AFQ with a quote of your choice.")
+    await exam.house.buy(CALL, 1000, "1.02")
+    await _reopened(exam, CALL)
+
+
+@PROFILE.case("Quote again when market operations cancel the quote (AFQ C)")
+async def afq_after_cancel(exam: Exam) -> None:
+    await _open(exam, CALL)
+    exam.note("Market operations cancel the quote. Answer the AFQ with a quote of your choice.")
+    await exam.venue.execute(CancelQuotes(_market(exam, CALL).instrument.group, CALL))
+    await _reopened(exam, CALL)
+
+
+@PROFILE.case(f"Answer a request for execution within {REFRESH_PERIOD_MS} ms", "rfe")
+async def rfe(exam: Exam) -> None:
+    await _open(exam, TURBO)
+    exam.note("A broker's order could trade. Answer the RFE in time, with the same quote or a new one.")
+    await exam.barrier()
+    exam.tap.sent.clear()
+    await exam.house.buy(TURBO, 100, "2.52")
+    asked = await exam.received("UM")
+    while True:
+        answer = await exam.request("UB")
+        if answer.wall >= asked.wall and TURBO in _entries(answer):
+            break
+    await _accepted(exam, answer)
+    took = (answer.wall - asked.wall) // MILLISECOND
+    exam.require(took < REFRESH_PERIOD_MS, f"the answer took {took} ms, and the limit is {REFRESH_PERIOD_MS}")
+
+
+@PROFILE.case("Enter a bid-only period, and leave it", "one-side")
+async def bid_only(exam: Exam) -> None:
+    await _one_side(exam, Side.BUY, "bid", "A", "0.97")
+
+
+@PROFILE.case("Enter an offer-only period, and leave it", "one-side")
+async def offer_only(exam: Exam) -> None:
+    await _one_side(exam, Side.SELL, "offer", "V", "1.03")
+
+
+@PROFILE.case("Stay present while brokers keep taking whole sides")
+async def presence(exam: Exam) -> None:
+    await _open(exam, CALL, PUT)
+    exam.note(
+        f"Brokers take six whole sides in a market minute. Quote again each time: you may be absent for "
+        f"{ABSENCE_SECONDS} s of real time in all."
+    )
+    absent = 0.0
+    for turn in range(6):
+        symbol = (CALL, PUT)[turn % 2]
+        lp = _market(exam, symbol).lp
+        side, take = (lp.ask, exam.house.buy) if turn < 3 else (lp.bid, exam.house.sell)
+        if side is None:
+            raise Failure(f"{symbol} has lost a side, though nobody traded with it")
+        await take(symbol, side.leaves)
+        began = monotonic()
+        await _reopened(exam, symbol)
+        absent += monotonic() - began
+        exam.require(
+            absent <= ABSENCE_SECONDS, f"absent for {absent:.1f} s, and the limit is {ABSENCE_SECONDS}"
+        )
+        await exam.venue.advance(PRESENCE_SECONDS * SECOND // 6)
+
+
+async def _one_side(exam: Exam, side: Side, name: str, code: str, price: str) -> None:
+    await _open(exam, CALL)
+    exam.tell(
+        f"Go {name} only in {CALL}: withdraw the quote, announce the period, and then {name} 500 at {price}.",
+        "one_side",
+        symbol=CALL,
+        side=name,
+        price=price,
+        size=500,
+    )
+    announcement = await exam.sent("UO")
+    exam.check(announcement, Symbol=CALL, OneSideOnly=code)
+    await exam.accepted(announcement)
+    await _reopened(exam, CALL)
+    market = _market(exam, CALL)
+    exam.require(market.lp.one_side is side, "the member quoted both sides, which ended the period")
+    quote = market.lp.bid or market.lp.ask
+    assert quote is not None and quote.price is not None
+    stands = f"{quote.leaves} at {market.instrument.ticks.text(quote.price)}"
+    exam.require(stands == f"500 at {price}", f"the {name} is {stands}, not 500 at {price}")
+    exam.tap.sent.clear()
+    await _accepted(exam, await _instruct(exam, {CALL: QUOTES[CALL]}))
+
+
+async def _open(exam: Exam, *symbols: str) -> None:
+    """The member's warrants begin each case halted, and open once it has quoted them."""
+    await _accepted(exam, await _instruct(exam, {symbol: QUOTES[symbol] for symbol in symbols}))
+    for symbol in symbols:
+        await exam.venue.execute(Resume(_market(exam, symbol).instrument.group, symbol))
+
+
+async def _instruct(exam: Exam, quotes: Mapping[str, Quote]) -> Seen:
+    terms = "; ".join(
+        f"{symbol} {bid} to {ask}, {size} a side" for symbol, (bid, ask, size) in quotes.items()
+    )
+    exam.tell(
+        f"Quote, in one message: {terms}.",
+        "quote",
+        quotes=[{"symbol": symbol, **quote._asdict()} for symbol, quote in quotes.items()],
+    )
+    request = await exam.request("UB")
+    entries = _entries(request)
+    for symbol, (bid, ask, size) in quotes.items():
+        exam.require(symbol in entries, f"the bulk quote has no entry for {symbol}")
+        entry = Message([(35, "UB"), *entries[symbol].fields])
+        exam.check(entry, BidPx=bid, BidSize=size, OfferPx=ask, OfferSize=size)
+    return request
+
+
+async def _accepted(exam: Exam, request: Seen) -> None:
+    for symbol, entry in _entries(await exam.accepted(request)).items():
+        raise Failure(f"the venue refused the entry for {symbol}: {entry.get(9936)}")
+
+
+async def _reopened(exam: Exam, symbol: str) -> None:
+    await exam.until(lambda: _market(exam, symbol).state.trading is OPEN, f"a quote that reopens {symbol}")
+
+
+async def _ask_sizes(exam: Exam, symbol: str, bid: int, ask: int) -> None:
+    text = f"Which sizes does your system show as standing at the venue in {symbol}?"
+    await exam.ask(text, "quote", {"bid_size": bid, "ask_size": ask}, symbol=symbol)
+
+
+def _entries(message: Message) -> dict[str, Message]:
+    return {entry[55]: entry for entry in message.entries()}
+
+
+def _market(exam: Exam, symbol: str) -> WarrantMarket:
+    market = exam.venue.exchange.markets[symbol]
+    assert isinstance(market, WarrantMarket)
+    return market

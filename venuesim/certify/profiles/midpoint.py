@@ -1,0 +1,146 @@
+"""A broker's mid-point orders."""
+
+from collections.abc import Collection
+from typing import Final
+
+from exchange.commands import SetVolumeCap
+from venuesim.certify.exam import Exam
+from venuesim.certify.orders import SHARE, Side, ask_order, cancel, entered, instruct, replace
+from venuesim.certify.profile import Profile
+from venuesim.certify.tap import Seen
+
+PROFILE = Profile("midpoint")
+
+FLAGS: Final = {0: "dark", 3: "sweep", 4: "minimum_execution_size", 5: "self_trade_prevention"}
+MIDPOINT: Final = "48.005"
+
+
+@PROFILE.case("A dark order trades at the midpoint, between two ticks")
+async def dark_order(exam: Exam) -> None:
+    await _make_market(exam)
+    order = await entered(exam, await _instruct(exam, "buy", 100))
+    await _sell_dark(exam, 100)
+    await ask_order(exam, order.name, "filled", filled=100, leaves=0, mean_price=MIDPOINT)
+
+
+@PROFILE.case("A dark order waits until the midpoint comes inside its limit")
+async def dark_limit(exam: Exam) -> None:
+    await _make_market(exam)
+    order = await entered(exam, await _instruct(exam, "buy", 100, "48.00"))
+    await _sell_dark(exam, 60)
+    await ask_order(exam, order.name, "open", filled=0, leaves=100)
+    exam.note("The best lit offer falls to 48.01.")
+    await exam.house.sell(SHARE, 500, "48.01")
+    await ask_order(exam, order.name, "open", filled=60, leaves=40, mean_price="48.00")
+    await cancel(exam, order)
+
+
+@PROFILE.case("Replace a dark order, which stays dark", "replace")
+async def dark_replace(exam: Exam) -> None:
+    await _make_market(exam)
+    order = await entered(exam, await _instruct(exam, "buy", 100, "47.95"))
+    request = await replace(exam, order, 80, "48.05", OrdType="P")
+    _check_flags(exam, request, ())
+    await exam.accepted(request)
+    await _sell_dark(exam, 100)
+    await ask_order(exam, order.name, "filled", filled=80, leaves=0)
+
+
+@PROFILE.case("Small orders together reach a minimum acceptable quantity", "minimum")
+async def minimum_acceptable_quantity(exam: Exam) -> None:
+    await _make_market(exam)
+    await _sell_dark(exam, 30, 40)
+    order = await entered(exam, await _instruct(exam, "buy", 100, minimum=50))
+    await ask_order(exam, order.name, "open", filled=70, leaves=30)
+
+
+@PROFILE.case("Each fill must reach a minimum execution size", "minimum")
+async def minimum_execution_size(exam: Exam) -> None:
+    await _make_market(exam)
+    await _sell_dark(exam, 30, 60)
+    order = await entered(
+        exam, await _instruct(exam, "buy", 200, flags=["minimum_execution_size"], minimum=50)
+    )
+    await ask_order(exam, order.name, "open", filled=60, leaves=140)
+
+
+@PROFILE.case("A sweep trades in the dark, and the rest goes to the lit book", "sweep")
+async def sweep(exam: Exam) -> None:
+    await _make_market(exam)
+    await _sell_dark(exam, 40)
+    order = await entered(exam, await _instruct(exam, "buy", 100, "48.01", ["sweep"]))
+    await ask_order(exam, order.name, "open", filled=40, leaves=60)
+    exam.note("The venue trades with the rest in the lit book.")
+    await exam.house.sell(SHARE, 60, "48.01")
+    await ask_order(exam, order.name, "filled", filled=100, leaves=0, mean_price="48.008")
+
+
+@PROFILE.case("A swept order is replaced as a lit one", "sweep")
+async def sweep_replace(exam: Exam) -> None:
+    await _make_market(exam)
+    order = await entered(exam, await _instruct(exam, "buy", 100, "48.00", ["sweep"]))
+    await exam.barrier()
+    await exam.accepted(await replace(exam, order, 100, "48.01", OrdType=2))
+
+
+@PROFILE.case("Under the volume cap, a small dark order is refused and a large one is not")
+async def volume_cap(exam: Exam) -> None:
+    await _make_market(exam)
+    exam.note("The double volume cap comes into force.")
+    await exam.venue.execute(SetVolumeCap("E1", SHARE, True))
+    request = await _instruct(exam, "buy", 100)
+    await exam.received("8", {"OrdStatus": 8})
+    await ask_order(exam, request[11], "rejected", filled=0, leaves=0)
+    await entered(exam, await _instruct(exam, "buy", 20_000))
+
+
+@PROFILE.case("Self-trade prevention cancels the older of two house orders", "self-trade-prevention")
+async def self_trade_prevention(exam: Exam) -> None:
+    await _make_market(exam)
+    older = await entered(
+        exam, await _instruct(exam, "buy", 100, flags=["self_trade_prevention"], account="house")
+    )
+    newer = await entered(
+        exam, await _instruct(exam, "sell", 100, flags=["self_trade_prevention"], account="house")
+    )
+    exam.require(not older.at_venue(exam).filled, "the orders traded: they need the house account type")
+    await ask_order(exam, older.name, "cancelled", filled=0, leaves=0)
+    await ask_order(exam, newer.name, "open", filled=0, leaves=100)
+
+
+async def _make_market(exam: Exam) -> None:
+    exam.note("The lit book is 47.99 to 48.02.")
+    await exam.house.buy(SHARE, 500, "47.99")
+    await exam.house.sell(SHARE, 500, "48.02")
+
+
+async def _sell_dark(exam: Exam, *quantities: int) -> None:
+    exam.note("Another broker sells in the dark.")
+    for quantity in quantities:
+        await exam.house.sell(
+            SHARE, quantity, OrdType="P", PegPriceType=2, DarkExecutionInstruction="1 0 0 0 0 0"
+        )
+
+
+async def _instruct(
+    exam: Exam,
+    side: Side,
+    quantity: int,
+    price: str | None = None,
+    flags: Collection[str] = (),
+    minimum: int | None = None,
+    account: str = "client",
+) -> Seen:
+    how = ["at the midpoint", *(f"with the {flag.replace('_', ' ')} flag" for flag in flags)]
+    how += [f"with a minimum of {minimum}"] * bool(minimum) + ["for the house"] * (account == "house")
+    terms = {"type": "midpoint", "flags": ["dark", *flags], "minimum": minimum, "account": account}
+    request = await instruct(exam, side, quantity, SHARE, price, ", ".join(how), **terms)
+    exam.check(request, OrdType="P", PegPriceType=2, MinQty=minimum)
+    _check_flags(exam, request, flags)
+    return request
+
+
+def _check_flags(exam: Exam, request: Seen, flags: Collection[str]) -> None:
+    values = (request.get(20052) or "").split(" ")
+    found = [name for position, name in FLAGS.items() if values[position : position + 1] == ["1"]]
+    exam.require(found == ["dark", *flags], f"tag 20052 sets {found}, not {['dark', *flags]}")
