@@ -45,7 +45,8 @@ class Member:
             fields = {int(tag): value.decode() for tag, value in message.pairs}
             if fields[35] == msg_type:
                 return
-            print(f"  {self.comp_id}: {describe(fields)}")
+            if fields[35] != "UV":  # Other issuers' one-side notices go to every member.
+                print(f"  {self.comp_id}: {describe(fields)}")
 
     def catch_up(self) -> None:
         """The venue answers a TestRequest only after all that the earlier messages caused."""

@@ -201,8 +201,11 @@ class Connection(asyncio.Protocol):
             return
         if self._is_peer_done or not self._transport.can_write_eof():
             self._transport.close()
-        else:
+            return
+        try:
             self._transport.write_eof()
+        except OSError:  # The peer has gone already.
+            self._transport.abort()
 
     def _linger(self, progress_before: int | None) -> None:
         """Give the peer time to read the last of its messages, for as long as it keeps reading."""

@@ -38,8 +38,7 @@ def start_sandbox(folder, file, **options):
 
 def play_example(process):
     output = python(ROOT / "examples/warrants.py", process.ready["fix"])
-    # Every member hears of the simulated LP's one-side periods, whenever they happen to begin.
-    return [line.strip() for line in output.splitlines() if line.startswith(" ") and "|35=UV|" not in line]
+    return [line.strip() for line in output.splitlines() if line.startswith(" ")]
 
 
 def test_the_example_trades_on_the_sandbox_and_can_be_run_again(tmp_path):

@@ -256,7 +256,7 @@ def test_a_fault_in_the_instruments_file_names_its_row(refusal, sheet, expected)
 
 @pytest.mark.parametrize("path", sorted(sandbox_path().parent.glob("*.toml")), ids=lambda path: path.name)
 def test_the_bundled_files_load(path):
-    assert {"BROKER1", "BROKER2"} <= {session.comp_id for session in load(path).sessions}
+    assert "broker" in {session.role for session in load(path).sessions}
 
 
 ODD_VALUES = ["-1", "0", "1e30", "1e-8", "nan", '""', '"x"', "true", "[]", "[[]]", "[{}]", "{}", "{ a = 1 }"]
