@@ -118,6 +118,7 @@ class Conversation:
         if fault is None and message.type not in SESSION_TYPES:
             gateway = self._gateway
             if gateway.faults.armed and message.type == "D" and gateway.strike(_REFUSE, self.session):
+                self.session.use(message.fields[11], self.session.client_ids.get(message.fields[11], 0))
                 gateway.executions.refuse_order(self.session, message.fields, _ON_DEMAND)
                 return job_of()
             return gateway.router.route(self.session, message)

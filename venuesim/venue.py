@@ -9,7 +9,7 @@ from exchange.core import Exchange
 from exchange.schedule import Time
 from gateway.acceptor import Acceptor
 from gateway.hub import Gateway
-from gateway.jobs import job_of
+from gateway.jobs import Job, job_of
 from marketdata.publisher import Publisher
 from marketdata.recovery import RecoveryService
 from marketdata.sabotage import PacketSaboteur
@@ -104,6 +104,10 @@ class Venue:
             }
             for session in self._engine.gateway.sessions.values()
         ]
+
+    async def run(self, job: Job) -> None:
+        """Return once all that the job caused has been stored and sent."""
+        await self._pipeline.run(job)
 
     async def execute(self, command: Command) -> None:
         await self._pipeline.run(job_of(command))

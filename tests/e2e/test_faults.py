@@ -115,6 +115,8 @@ def test_only_the_next_order_is_refused(market, broker):
 
     assert told(broker) == [rejected(first, 1008), ack(second)]
     assert market.get("/api/faults") == []
+    broker.buy(10, "9.99", tags={11: first})
+    assert told(broker) == [rejected(first, 1002)]
 
 
 def test_withheld_heartbeats_leave_the_venues_test_request_to_come_first(market):
