@@ -31,6 +31,10 @@ class Ledger:
     def open_orders(self, session: str) -> list[Order]:
         return sorted(self._open[session].values(), key=lambda order: order.id)
 
+    def open_by_id(self, session: str) -> dict[int, Order]:
+        """The session's open orders as they are kept, latest last: to be read, not changed."""
+        return self._open.get(session, {})
+
     def table(self, name: str, kind: type[V]) -> Table[V]:
         table = self.tables[name] = Table(name, kind)
         return table

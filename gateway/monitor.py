@@ -12,6 +12,7 @@ from venuewire.fix.framing import Framer
 from venuewire.fix.text import readable
 
 MAX_RECENT_BYTES: Final = 4 * 2**20
+_COST_OF_SKIPPING: Final = 16  # Passing over an entry takes as long as reading this many bytes.
 
 Kind: TypeAlias = Literal["in", "out", "note", "warning"]
 
@@ -57,9 +58,23 @@ class Monitor:
         self.events[event] += 1
         self._add(who, "warning", event, reason)
 
-    def newest_first(self) -> Iterator[Entry]:
-        """Read it before the next await: more traffic would break the iteration."""
-        return (entry for raw in reversed(self._recent) for entry in reversed(_entries(raw)))
+    def newest_first(self, after: int = 0, who: str = "", budget: int = MAX_RECENT_BYTES) -> Iterator[Entry]:
+        """Entries numbered above `after`, of one party or of all, from about the last `budget` bytes.
+
+        Read it before the next await: more traffic would break the iteration.
+        """
+        for raw in reversed(self._recent):
+            if raw[0] <= after or budget <= 0:
+                return
+            content = raw[5]
+            if who and raw[3] != who:
+                budget -= _COST_OF_SKIPPING
+                continue
+            if isinstance(content, bytes) and len(content) > budget:
+                start = content.rfind(b"\x018=FIX", 0, len(content) - budget) + 1
+                raw = (*raw[:5], content[start:], "")
+            budget -= len(content) + len(raw[6])
+            yield from reversed(_entries(raw))
 
     def _add(self, who: str, kind: Kind, content: str | bytes, detail: str) -> None:
         self.last_number += 1

@@ -30,6 +30,7 @@ class Engine:
         self._publisher = publisher
         self._folder = folder
         self._is_open = False  # Until it is, the market clock stays where the stored state left it.
+        self.listing_version = 0
         self.history = History(settings.recovery_rules().history_packets)
         self._start = settings.start_time()
         if self._start is None and settings.clock.mode != "wall":
@@ -53,6 +54,7 @@ class Engine:
         self.exchange = Exchange(
             settings.group_rules(), settings.listing(), settings.zone, self.now, settings.firm_rules()
         )
+        self.listing_version += 1
         self._resets = {
             session.comp_id: next_occurrence(session.daily_reset, self.now, settings.zone)
             for session in settings.sessions

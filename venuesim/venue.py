@@ -89,6 +89,11 @@ class Venue:
     def faults(self) -> Faults:
         return self._engine.gateway.faults
 
+    @property
+    def listing_version(self) -> int:
+        """Changes whenever the set of instruments may have."""
+        return self._engine.listing_version
+
     def now(self) -> Time:
         return max(self._engine.clock.at(wall_time()), self._engine.now)
 

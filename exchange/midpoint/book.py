@@ -33,6 +33,10 @@ class DarkSide:
     def __iter__(self) -> Iterator[Order]:
         return iter(sorted(self._all, key=size_time))
 
+    def glance(self) -> tuple[Iterator[Order], int]:
+        """The orders from the most generous limit down, and how many they are."""
+        return reversed(self._all), len(self._all)
+
     def inside(self) -> Iterator[Order]:
         """The orders whose limits the midpoint is inside, best first."""
         return iter(self._inside)

@@ -36,6 +36,9 @@ class DarkPool(Annex):
         yield from self._sides[BUY]
         yield from self._sides[SELL]
 
+    def glance(self) -> list[tuple[Iterator[Order], int]]:
+        return [side.glance() for side in self._sides.values()]
+
     def check(self, order: Order) -> None:
         market = self._market
         check_terms(order, market.is_continuous)

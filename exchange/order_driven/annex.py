@@ -31,6 +31,11 @@ class Annex:
     def orders(self) -> Iterator[Order]:
         raise NotImplementedError
 
+    def glance(self) -> list[tuple[Iterator[Order], int]]:
+        """The book in parts, each with its length. A book that may be large must do this without a copy."""
+        orders = list(self.orders())
+        return [(iter(orders), len(orders))]
+
     def follow_lit(self, is_restoring: bool = False) -> None:
         """The lit market has settled, and its best prices or its phase may have changed."""
 

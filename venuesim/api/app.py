@@ -12,7 +12,20 @@ from fastapi import APIRouter, FastAPI, Request
 from fastapi.responses import JSONResponse
 
 from exchange.errors import Refusal
-from venuesim.api import clock, faults, groups, indicators, instruments, operations, risk, rlp, trades
+from venuesim.api import (
+    clock,
+    faults,
+    groups,
+    indicators,
+    instruments,
+    messages,
+    operations,
+    operator,
+    risk,
+    rlp,
+    ticket,
+    trades,
+)
 from venuesim.api.access import Access, Guard
 from venuesim.api.requests import Problem
 from venuesim.errors import VenueError
@@ -47,8 +60,9 @@ def create_app(venue: Venue, access: Access, routers: Sequence[APIRouter] = ()) 
     app.add_middleware(Guard, access=access)
     app.state.venue = venue
     app.state.advancing = asyncio.Lock()
-    # A symbol may hold a slash, so an instrument's indicators must be matched before the instrument.
-    for topic in (operations, clock, groups, indicators, instruments, risk, rlp, trades, faults):
+    # A symbol may hold a slash, so what lies below an instrument must be matched before the instrument.
+    about_markets = (groups, indicators, operator, instruments, risk, rlp, trades)
+    for topic in (operations, ticket, messages, clock, *about_markets, faults):
         app.include_router(topic.router, prefix="/api")
     for router in routers:
         app.include_router(router, prefix="/api")

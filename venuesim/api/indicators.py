@@ -39,15 +39,17 @@ class LpIndicators(Figures):
 
 
 @router.get("/indicators")
-async def list_indicators(venue: TheVenue) -> list[LpIndicators]:
-    """Each LP's figures over all its instruments, and for each of them."""
+async def list_indicators(venue: TheVenue, instruments: bool = True) -> list[LpIndicators]:
+    """Each LP's figures over all its instruments and, unless `instruments` is false, for each of them."""
     now = venue.now()
     by_lp = defaultdict(list)
     for market in venue.exchange.markets.values():
         if isinstance(market, WarrantMarket):
             by_lp[market.instrument.lp].append(market)
     return [
-        LpIndicators(**_figures(markets, now), instruments=[_of(market, now) for market in markets])
+        LpIndicators(
+            **_figures(markets, now), instruments=[_of(market, now) for market in markets if instruments]
+        )
         for markets in by_lp.values()
     ]
 

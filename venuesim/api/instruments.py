@@ -1,17 +1,18 @@
 """Instruments: their books, and the operator's actions on them."""
 
 from datetime import datetime, time
+from functools import lru_cache
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, HTTPException
+from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from pydantic import PlainValidator, WithJsonSchema
 
 from exchange.commands import CancelQuotes, Halt, Resume, SetVolumeCap
 from exchange.schedule import SECOND, Time, to_datetime, to_time
 from venuesim.api.clock import TEN_YEARS
-from venuesim.api.requests import NO_FIELDS, Body, Switch, TheVenue, find_market
+from venuesim.api.requests import NO_FIELDS, TOTAL_COUNT, Body, Switch, TheVenue, find_market
 from venuesim.api.views import InstrumentSummary, InstrumentView, summary, view
-from venuesim.settings.errors import quoted
+from venuesim.settings.errors import quoted, unknown
 from venuesim.venue import Venue
 
 router = APIRouter(prefix="/instruments", tags=["instruments"])
@@ -33,8 +34,21 @@ class Resumption(Body):
 
 
 @router.get("")
-async def list_instruments(venue: TheVenue) -> list[InstrumentSummary]:
-    return [summary(market) for market in venue.exchange.markets.values()]
+async def list_instruments(
+    venue: TheVenue,
+    response: Response,
+    search: Annotated[str, Query(description="Part of a symbol or name, in any letter case")] = "",
+    group: str = "",
+    offset: Annotated[int, Query(ge=0)] = 0,
+    limit: Annotated[int | None, Query(ge=0)] = None,
+) -> list[InstrumentSummary]:
+    """The instruments that match, in order of listing. The header X-Total-Count says how many do."""
+    if group and group not in venue.exchange.groups:
+        raise HTTPException(404, unknown("group", group, venue.exchange.groups))
+    symbols = _matching(venue, venue.listing_version, search.strip().casefold(), group)
+    response.headers[TOTAL_COUNT] = str(len(symbols))
+    page = symbols[offset : None if limit is None else offset + limit]
+    return [summary(venue.exchange.markets[symbol]) for symbol in page]
 
 
 @router.get("/{symbol:path}")
@@ -74,6 +88,17 @@ async def set_volume_cap(
     """Switch the double volume cap, under which only large-in-scale orders trade in the dark."""
     await venue.execute(SetVolumeCap(_group_of(venue, symbol), symbol, body.on))
     return await get_instrument(venue, symbol)
+
+
+@lru_cache(maxsize=16)
+def _matching(venue: Venue, _listing_version: int, search: str, group: str) -> list[str]:
+    """A console asks the same twice a second, and the answer changes only with the listing."""
+    markets = venue.exchange.groups[group].markets if group else venue.exchange.markets
+    return [
+        symbol
+        for symbol, market in markets.items()
+        if search in symbol.casefold() or search in market.instrument.name.casefold()
+    ]
 
 
 def _group_of(venue: Venue, symbol: str) -> str:

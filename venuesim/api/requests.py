@@ -14,6 +14,7 @@ from venuesim.settings.fields import Section
 from venuesim.venue import Venue
 
 MAX_BODY_BYTES: Final = 65_536
+TOTAL_COUNT: Final = "X-Total-Count"  # The length of a list of which the answer may be only a part.
 
 
 class Problem(BaseModel):

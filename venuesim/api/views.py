@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from exchange.market import Market
 from exchange.orders import Order, Side
-from exchange.prices import Price, TickTable
+from exchange.prices import Price
 from exchange.state import HaltReason, TradingState
 from exchange.warrants.market import WarrantMarket
 from venuesim.api.clock import local
@@ -50,9 +50,12 @@ class InstrumentSummary(BaseModel):
     lot: int
     state: TradingState
     reference_price: str
+    bid: str | None = Field(description="The best displayed limit")
+    ask: str | None = Field(description="The best displayed limit")
+    trades: int = Field(description="How many there have been today")
 
 
-class InstrumentView(InstrumentSummary):
+class InstrumentState(InstrumentSummary):
     reason: HaltReason | None = Field(description="Why it is reserved or halted, apart from its group")
     opens_at: datetime | None
     previous_close: str
@@ -60,6 +63,9 @@ class InstrumentView(InstrumentSummary):
     collars: Collars | None = Field(description="Outside these a trade starts a call")
     lp: LpView | None
     dark: DarkTerms | None
+
+
+class InstrumentView(InstrumentState):
     bids: list[Level] = Field(description="Every displayed level, best first")
     asks: list[Level] = Field(description="Every displayed level, best first")
 
@@ -75,25 +81,34 @@ def summary(market: Market) -> InstrumentSummary:
         lot=instrument.lot,
         state=market.state.trading,
         reference_price=instrument.ticks.text(market.state.reference),
+        bid=price_text(market, market.book.bids.best_limit()),
+        ask=price_text(market, market.book.asks.best_limit()),
+        trades=len(market.ledger.trade_ids.get(instrument.symbol, ())),
     )
 
 
 def view(venue: Venue, market: Market) -> InstrumentView:
+    bids, asks = ([_level(market, row[0], row[1]) for row in rows] for rows in market.depth(sys.maxsize))
+    return InstrumentView(**dict(state_of(venue, market)), bids=bids, asks=asks)
+
+
+def state_of(venue: Venue, market: Market) -> InstrumentState:
     ticks, state, auction = market.instrument.ticks, market.state, market.indicative()
-    bids, asks = ([_level(ticks, row[0], row[1]) for row in rows] for rows in market.depth(sys.maxsize))
     band = market.collars()
-    return InstrumentView(
+    return InstrumentState(
         **dict(summary(market)),
         reason=state.reason,
         opens_at=local(venue, state.opens_at),
         previous_close=ticks.text(state.previous_close),
-        indicative=None if auction is None else _level(ticks, auction.price, auction.quantity),
+        indicative=None if auction is None else _level(market, auction.price, auction.quantity),
         lp=_lp(venue, market) if isinstance(market, WarrantMarket) else None,
         collars=None if band is None else Collars(low=ticks.text(band[0]), high=ticks.text(band[1])),
         dark=_dark(market) if market.instrument.dark else None,
-        bids=bids,
-        asks=asks,
     )
+
+
+def price_text(market: Market, price: Price | None) -> str | None:
+    return None if price is None else market.instrument.ticks.text(price)
 
 
 def _dark(market: Market) -> DarkTerms:
@@ -105,7 +120,7 @@ def _dark(market: Market) -> DarkTerms:
 
 def _lp(venue: Venue, market: WarrantMarket) -> LpView:
     def side(quote: Order | None) -> Level | None:
-        return None if quote is None else _level(market.instrument.ticks, quote.price, quote.leaves)
+        return None if quote is None else _level(market, quote.price, quote.leaves)
 
     lp = market.lp
     return LpView(
@@ -117,5 +132,5 @@ def _lp(venue: Venue, market: WarrantMarket) -> LpView:
     )
 
 
-def _level(ticks: TickTable, price: Price | None, quantity: int) -> Level:
-    return Level(price=None if price is None else ticks.text(price), quantity=quantity)
+def _level(market: Market, price: Price | None, quantity: int) -> Level:
+    return Level(price=price_text(market, price), quantity=quantity)

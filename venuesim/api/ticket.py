@@ -1,0 +1,157 @@
+"""The ticket: a person's orders and quotes, entered in a session's name."""
+
+from decimal import Decimal
+from itertools import islice
+from secrets import token_hex
+from typing import Annotated, Final
+
+from fastapi import APIRouter, Depends, HTTPException, Response
+from pydantic import AfterValidator, BaseModel, Field, PlainValidator, WithJsonSchema
+
+from exchange.orders import OrderType, Side
+from gateway.hub import Gateway
+from gateway.jobs import COMMIT, Job
+from gateway.message import Message
+from gateway.monitor import Entry
+from gateway.session import Session
+from venuesim.api.messages import MAX_ENTRIES, MessageEntry, entry_view
+from venuesim.api.requests import TOTAL_COUNT, Body, TheVenue
+from venuesim.api.views import price_text
+from venuesim.settings.errors import quoted
+from venuewire.fix.fields import describe
+from venuewire.fix.framing import SOH
+from venuewire.fix.messages import HEADER, MESSAGES, SESSION_TYPES, TRAILER
+from venuewire.fix.text import readable
+
+MAX_ORDERS: Final = 200
+
+_STATUS_REQUEST: Final = "H"  # Its ClOrdID names an order, so a new one would be of no use.
+
+router = APIRouter(prefix="/sessions", tags=["ticket"])
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return "Y" if value else "N"
+    if isinstance(value, Decimal) and value.is_finite() and abs(value.adjusted()) < 40:
+        return f"{value:f}"
+    if not isinstance(value, str | int):
+        raise ValueError(f"{quoted(value)} should be text or an ordinary number")
+    text = str(value)
+    if SOH in text or max(text, default="") > "\xff":
+        raise ValueError(f"{quoted(text)} should be Latin-1 text with no SOH")
+    return text
+
+
+def _field(pair: object) -> tuple[int, str]:
+    if not isinstance(pair, list) or len(pair) != 2:
+        raise ValueError('should be a pair, such as [55, "ABC"]')
+    number = _text(pair[0])
+    if not (number.isdecimal() and len(number) < 10):
+        raise ValueError(f"{quoted(number)} should be a tag number")
+    tag = int(number)
+    if tag in HEADER or tag in TRAILER:
+        raise ValueError(f"{describe(tag)} belongs to the header or trailer, which the venue writes")
+    return tag, _text(pair[1])
+
+
+def _application_type(type: str) -> str:
+    if type in SESSION_TYPES:
+        raise ValueError(f"{MESSAGES[type].name} is a session message; only application messages will do")
+    return _text(type)
+
+
+_PAIR: Final = {"type": "array", "minItems": 2, "maxItems": 2, "items": {"type": ["string", "number"]}}
+
+
+class Ticket(Body):
+    """An application message without its header."""
+
+    type: Annotated[str, AfterValidator(_application_type), Field(description="The MsgType")]
+    fields: list[Annotated[tuple[int, str], PlainValidator(_field), WithJsonSchema(_PAIR)]] = Field(
+        default_factory=list, description="Pairs of tag and value, in order"
+    )
+
+
+class Replies(BaseModel):
+    replies: list[MessageEntry] = Field(description="What the session was sent at once, oldest first")
+
+
+class OpenOrder(BaseModel):
+    client_id: str
+    symbol: str
+    side: Side
+    type: OrderType
+    price: str | None
+    quantity: int
+    leaves: int
+
+
+@router.post("/{comp_id:path}/messages", openapi_extra=Ticket.openapi())
+async def send_message(
+    venue: TheVenue, comp_id: str, body: Annotated[Ticket, Depends(Ticket.read)]
+) -> Replies:
+    """Act for the session, connected or not. Its replies are numbered and kept like any others."""
+    replies: list[Entry] = []
+    await venue.run(_enter(venue.gateway, comp_id, body, replies))
+    return Replies(replies=[entry_view(reply, venue.settings.zone) for reply in replies])
+
+
+@router.get("/{comp_id:path}/orders")
+async def list_open_orders(venue: TheVenue, comp_id: str, response: Response) -> list[OpenOrder]:
+    """The session's latest open orders, newest first."""
+    exchange = venue.exchange
+    orders = exchange.ledger.open_by_id(_find_session(venue.gateway, comp_id).comp_id)
+    response.headers[TOTAL_COUNT] = str(len(orders))
+    return [
+        OpenOrder(
+            client_id=order.client_id,
+            symbol=order.symbol,
+            side=order.side,
+            type=order.type,
+            price=price_text(exchange.markets[order.symbol], order.price),
+            quantity=order.quantity,
+            leaves=order.leaves,
+        )
+        for order in islice(reversed(orders.values()), MAX_ORDERS)
+    ]
+
+
+def _find_session(gateway: Gateway, comp_id: str) -> Session:
+    if comp_id not in gateway.sessions:
+        raise HTTPException(404, f"there is no session {quoted(comp_id)}")
+    return gateway.sessions[comp_id]
+
+
+def _enter(gateway: Gateway, comp_id: str, ticket: Ticket, replies: list[Entry]) -> Job:
+    session, monitor, times = _find_session(gateway, comp_id), gateway.monitor, gateway.times
+    message = _read(gateway, session, ticket)
+    first = session.next_out
+    # A note, since the member never sent it: certification must not take it for the member's work.
+    monitor.note(comp_id, "ticket", readable(message.text))
+    session.touch()
+    yield from gateway.router.route(session, message)
+    yield COMMIT
+    for sent in islice(session.archive.between(first, session.next_out - 1), MAX_ENTRIES):
+        text = session.framed(sent).decode("latin-1").split(SOH, 2)[2].rpartition("10=")[0]
+        replies.append(Entry(monitor.last_number, times.wall, times.market, comp_id, "out", text))
+
+
+def _read(gateway: Gateway, session: Session, ticket: Ticket) -> Message:
+    """MsgSeqNum is 0, so that a reject cannot seem to answer one of the member's own messages."""
+    times, given = gateway.times, dict(ticket.fields)
+    slots = MESSAGES[ticket.type].slots.values() if ticket.type in MESSAGES else ()
+    missing = {slot.tag for slot in slots if slot.required} - given.keys()
+    fresh = f"T-{token_hex(6)}"
+    defaults = {60: times.transact_time} | ({} if ticket.type == _STATUS_REQUEST else {11: fresh, 117: fresh})
+    fields = [
+        *{35: ticket.type, 34: 0, 49: session.comp_id, 56: gateway.rules.comp_id}.items(),
+        (52, times.sending_time),
+        *(item for item in defaults.items() if item[0] in missing),
+        *ticket.fields,
+    ]
+    text = "".join(f"{tag}={value}{SOH}" for tag, value in fields)
+    message = gateway.parser.parse(text, session.member.ignore_unknown_tags)
+    if message.fault is not None:
+        raise HTTPException(422, message.fault.text)
+    return message
