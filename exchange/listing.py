@@ -1,6 +1,7 @@
 """What the venue lists: trading groups and their instruments. None of it changes with trading."""
 
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from typing import Final
 
@@ -39,6 +40,15 @@ class Instrument:
     rlp: bool = False
     cross_min_quantity: int = 0
     multiplier: Decimal = Decimal(1)  # What one point of price is worth, for one contract.
+    expiry: date | None = None  # The last trading day.
+
+    def has_expired(self, today: date) -> bool:
+        return self.expiry is not None and self.expiry < today
+
+    def why_closed(self, today: date) -> str:
+        if self.has_expired(today):
+            return f"{self.symbol} has expired: its last trading day was {self.expiry}"
+        return f"{self.symbol} is closed"
 
     def quantity(self, value: int | Decimal, name: str = "quantity") -> int:
         """Read a member's quantity, which must be a number of lots."""

@@ -201,6 +201,10 @@ class Market(Trading):
             self._release()
 
     def end_day(self) -> None:
+        if self.ledger.day == self.instrument.expiry:
+            self._close()
+            self.state.opens_at = None
+            self._become(CLOSED, None, None)
         self._expire()
         self.state.previous_close = self.state.reference
 
@@ -243,7 +247,7 @@ class Market(Trading):
 
     def read(self, terms: NewOrder) -> Order:
         if self.state.trading is CLOSED:
-            raise Refusal(ErrorCode.WRONG_PHASE, f"{self.symbol} is closed")
+            raise Refusal(ErrorCode.WRONG_PHASE, self.instrument.why_closed(self.ledger.day))
         return read_order(terms, self.instrument, self.ledger.day)
 
     def check_risk(self, order: Order, replaces: Order | None, rests: bool = True) -> None:
@@ -264,7 +268,7 @@ class Market(Trading):
 
     def _due_state(self) -> TradingState:
         phase = self.floor.phase
-        if phase is Phase.CLOSED:
+        if phase is Phase.CLOSED or self.instrument.has_expired(self.ledger.day):
             return CLOSED
         if phase is Phase.HALTED or self.state.reason is HaltReason.MANUAL:
             return TradingState.HALTED

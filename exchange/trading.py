@@ -110,8 +110,9 @@ class Trading:
 
     def _expire(self) -> None:
         today = self.ledger.day
+        is_last_day = today == self.instrument.expiry
         for order in sorted(self.orders(), key=lambda order: order.id):
-            if order.validity is not Validity.GTC and (order.expires or today) <= today:
+            if is_last_day or (order.validity is not Validity.GTC and (order.expires or today) <= today):
                 self._remove(order)
                 self.ledger.end(order, Status.EXPIRED)
                 self.floor.events.append(Expired(self.ledger.record(order)))

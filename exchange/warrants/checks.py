@@ -1,5 +1,6 @@
 """What the warrants model refuses."""
 
+from datetime import date
 from typing import Final
 
 from exchange.book import Book
@@ -69,10 +70,12 @@ def check_cross(price: Price, bounds: Bounds, book: Book, rules: WarrantRules, t
         )
 
 
-def check_one_side(firm: str, instrument: Instrument, trading: TradingState, lp: LpState) -> None:
+def check_one_side(
+    firm: str, instrument: Instrument, trading: TradingState, lp: LpState, today: date
+) -> None:
     if firm != instrument.lp:
         raise Refusal(ErrorCode.NOT_THE_LP, f"{firm} is not the LP of {instrument.symbol}")
     if trading is CLOSED:
-        raise Refusal(ErrorCode.WRONG_PHASE, f"{instrument.symbol} is closed")
+        raise Refusal(ErrorCode.WRONG_PHASE, instrument.why_closed(today))
     if lp.bid is not None or lp.ask is not None:
         raise Refusal(ErrorCode.QUOTES_STANDING, f"cancel the quote on {instrument.symbol} first")

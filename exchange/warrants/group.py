@@ -10,6 +10,7 @@ from exchange.group import Appointment, Group
 from exchange.listing import Instrument
 from exchange.schedule import Phase, Time, start_of
 from exchange.shared import Shared
+from exchange.state import CLOSED
 from exchange.warrants.market import WarrantMarket
 from exchange.warrants.quotes import check_risk, read_entry, refuse_entry
 from exchange.warrants.rules import WarrantRules
@@ -67,6 +68,9 @@ class WarrantGroup(Group):
                 refused.append(
                     refuse_entry(entry, ErrorCode.NOT_THE_LP, f"{bulk.firm} is not the LP of {symbol}")
                 )
+            elif market.state.trading is CLOSED:
+                why = market.instrument.why_closed(self.floor.ledger.day)
+                refused.append(refuse_entry(entry, ErrorCode.WRONG_PHASE, why))
             elif isinstance(sides := read_entry(entry, market.instrument, market.lp), RefusedEntry):
                 refused.append(sides)
             elif bulk.firm in self.floor.risk.watched and (risky := check_risk(sides, bulk, market)):

@@ -111,7 +111,7 @@ class WarrantMarket(Market):
         self._settle()
 
     def start_one_side(self, command: StartOneSide) -> None:
-        checks.check_one_side(command.firm, self.instrument, self.state.trading, self.lp)
+        checks.check_one_side(command.firm, self.instrument, self.state.trading, self.lp, self.ledger.day)
         self.floor.events.append(
             OneSideAccepted(command.session, command.client_id, self.symbol, command.side)
         )
@@ -145,6 +145,8 @@ class WarrantMarket(Market):
 
     def remind(self, reason: AfqReason) -> None:
         """The group's opening is near."""
+        if self.instrument.has_expired(self.ledger.day):
+            return
         if self.state.trading in (CALL, CLOSED) and self.state.reason is None and not is_present(self.lp):
             self._ask_for_quote(reason)
 
