@@ -14,6 +14,7 @@ from venuesim.settings.fields import (
     PLAIN_DIGITS,
     Amount,
     CompId,
+    Day,
     Exact,
     Quantity,
     Section,
@@ -74,6 +75,7 @@ class InstrumentEntry(Section):
     reference_price: Amount
     lp: CompId | None = None
     lp_min_quantity: Quantity = 0  # Unless given: one lot.
+    expiry: Day | None = None  # The last trading day.
     dark: bool = False
     lis_threshold: Annotated[Exact, Field(gt=0, le=10**15, decimal_places=2)] | None = None
     volume_cap: bool = False
@@ -110,6 +112,7 @@ class InstrumentEntry(Section):
             category=self.category or category,
             lp=self.lp or "",
             lp_min_quantity=self.lp_min_quantity,
+            expiry=self.expiry,
             dark=self.dark,
             lis_threshold=self.lis_threshold,
             volume_cap=self.volume_cap,

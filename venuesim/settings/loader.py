@@ -9,10 +9,11 @@ from pydantic import ValidationError
 
 from venuesim.bundle import bundled
 from venuesim.settings.errors import Key, SettingsError, first_fault, quoted
-from venuesim.settings.files import read_text
+from venuesim.settings.files import read_bytes, read_text
 from venuesim.settings.model import Settings
+from venuesim.settings.notation import DAY_FIRST, MONTH_FIRST
 from venuesim.settings.sections import LOOPBACK
-from venuesim.settings.sheet import read_instruments
+from venuesim.settings.sheet import Names, read_sheet
 
 _NAMING_KEYS: Final = {"groups": "id", "instruments": "symbol", "sessions": "comp_id", "firms": "id"}
 
@@ -41,8 +42,8 @@ def load(path: Path, *, for_tests: bool = False) -> Settings:
         fault = first_fault(error)
     match fault.key:
         case ("instruments", int(place), *column) if place in rows:
-            sheet, number = rows[place]
-            raise SettingsError(sheet, ", ".join(map(str, (f"row {number}", *column))), fault.cause)
+            sheet, row = rows[place]
+            raise SettingsError(sheet, ", ".join(map(str, (row, *column))), fault.cause)
     raise SettingsError(path, _spell(fault.key, document), fault.cause)
 
 
@@ -70,7 +71,7 @@ def _fit_for_tests(document: dict[str, Any]) -> None:
                 section.setdefault("start", _TEST_START)
 
 
-def _add_instruments_file(path: Path, document: dict[str, Any]) -> dict[int, tuple[Path, int]]:
+def _add_instruments_file(path: Path, document: dict[str, Any]) -> dict[int, tuple[Path, str]]:
     """Append the file's instruments to the document's. Returns the file and row of each, by its place."""
     match document:
         case {"venue": {"instruments_file": str(name)}} if name and "\0" not in name:
@@ -80,10 +81,29 @@ def _add_instruments_file(path: Path, document: dict[str, Any]) -> dict[int, tup
     listed = document.setdefault("instruments", [])
     if not isinstance(listed, list):
         return {}
-    entries = read_instruments(sheet)
-    rows = {place: (sheet, number) for place, number in enumerate(entries, len(listed))}
+    order = document["venue"].get("date_order")
+    if order not in (None, DAY_FIRST, MONTH_FIRST):
+        return {}
+    entries = read_sheet(read_bytes(sheet), str(sheet), order, _names(document))
+    rows = {place: (sheet, row) for place, row in enumerate(entries, len(listed))}
     listed += entries.values()
     return rows
+
+
+def _names(document: dict[str, Any]) -> Names:
+    """What an instrument may refer to. The document has not been validated yet."""
+
+    def tables(section: str) -> list[dict[str, Any]]:
+        entries = document.get(section)
+        return [entry for entry in entries if isinstance(entry, dict)] if isinstance(entries, list) else []
+
+    ticks = document.get("tick_tables")
+    names = {
+        "group": [group.get("id") for group in tables("groups")],
+        "lp": [session.get("firm") or session.get("comp_id") for session in tables("sessions")],
+        "tick": list(ticks) if isinstance(ticks, dict) else [],
+    }
+    return {key: {name for name in found if isinstance(name, str)} for key, found in names.items()}
 
 
 def _spell(key: Key, document: dict[str, Any]) -> str:

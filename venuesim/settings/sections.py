@@ -33,6 +33,7 @@ class VenueSection(Section):
     comp_id: CompId = "VENUE"
     timezone: str = "Europe/Paris"
     instruments_file: Annotated[str, matching(r"[^\x00]+", "the name of a file")] | None = None
+    date_order: Literal["day_first", "month_first"] | None = None
 
     @field_validator("timezone")
     @classmethod

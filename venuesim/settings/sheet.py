@@ -1,71 +1,195 @@
-"""The instruments file: a CSV whose columns are the keys of [[instruments]]."""
+"""An instrument list from a spreadsheet, as the entries that [[instruments]] would hold."""
 
-import csv
-import io
+import logging
 import re
+from collections.abc import Collection, Iterable, Mapping
+from decimal import Decimal
+from itertools import islice
 from pathlib import Path
-from typing import Final
+from typing import Final, TypeAlias
 
-from venuesim.settings.errors import SettingsError, quoted, unknown
-from venuesim.settings.files import read_text
-from venuesim.settings.instruments import InstrumentEntry
+from venuesim.settings.cells import MAX_COLUMNS, Cell, Page, read_pages
+from venuesim.settings.columns import MAX_TITLE_ROWS, count_keys, find_columns, folded
+from venuesim.settings.errors import SettingsError, quoted
+from venuesim.settings.notation import COMMA, POINT, Readings, read_date, read_number, read_truth
 
-_SEPARATORS: Final = ",;\t|"
-_PRICES: Final = ("tick", "reference_price")
-_QUANTITIES: Final = ("lot", "lp_min_quantity", "index")
-_DECIMAL_COMMA: Final = re.compile(r"[0-9]*,[0-9]+")
-_THOUSANDS: Final = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+Entries: TypeAlias = dict[str, dict[str, str]]
+Names: TypeAlias = Mapping[str, Collection[str]]
+
+MAX_ROWS: Final = 200_000
+
+_QUANTITIES: Final = ("lot", "lp_min_quantity", "cross_min_quantity", "index")
+_NUMBERS: Final = ("tick", "reference_price", "lis_threshold", "multiplier", *_QUANTITIES)
+_TRUTHS: Final = ("dark", "volume_cap", "rlp")
+_KEYS_OF_A_LIST: Final = 3  # A sheet of notes may well have a "Name" or a "Group".
+_NO_EXPIRY: Final = re.compile(r"-|n/a|none|open[ -]?end(ed)?|perpetual", re.IGNORECASE)
+_TOTAL: Final = re.compile(r"(grand |sub)?totals?:?", re.IGNORECASE)
+_ERROR: Final = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
+_ROUNDED_CODE: Final = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
+
+_log = logging.getLogger(__name__)
 
 
-def read_instruments(path: Path) -> dict[int, dict[str, str]]:
-    """Each instrument's keys, by row number as a spreadsheet counts it. An empty cell is left out."""
-    rows = _filled_rows(path)
-    if not rows:
+def read_sheet(data: bytes, name: str, date_order: str | None = None, names: Names | None = None) -> Entries:
+    """Each instrument's keys in plain spelling, by its place, such as "row 4". Empty cells are left out.
+
+    `names` has the venue's own spellings for "group", "lp" and "tick", which a list may give in any case.
+    Raises SettingsError, with `name`, the place and the cause.
+    """
+    path = Path(name)
+    pages = [page for page in read_pages(data, path) if page.rows]
+    if not pages:
         raise SettingsError(path, "is empty")
-    header = min(rows)
-    columns = _columns(path, header, rows.pop(header))
-    return {number: _entry(path, number, columns, cells) for number, cells in rows.items()}
+    lists = [page for page in pages if count_keys(page.rows[_header(page)]) >= _KEYS_OF_A_LIST] or pages[:1]
+    entries: Entries = {}
+    for page in lists:
+        table = _Table(path, page, f"sheet {quoted(page.name)}, " if len(pages) > 1 else "")
+        entries |= table.read(date_order, names or {})
+    if not entries:
+        raise SettingsError(path, "has no instrument below its header")
+    return entries
 
 
-def _filled_rows(path: Path) -> dict[int, list[str]]:
-    text = read_text(path)
-    separator = max(_SEPARATORS, key=text.lstrip().partition("\n")[0].count)
-    rows, number = {}, 0
-    try:
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-        for number, row in enumerate(reader, 1):
-            if any(cells := [cell.strip() for cell in row]):
-                rows[number] = cells
-    except csv.Error as error:
-        raise SettingsError(path, f"row {number + 1}", f"is not valid CSV: {error}") from None
-    return rows
+def _header(page: Page) -> int:
+    return max(islice(page.rows, MAX_TITLE_ROWS), key=lambda row: count_keys(page.rows[row][:MAX_COLUMNS]))
 
 
-def _columns(path: Path, number: int, titles: list[str]) -> dict[int, str]:
-    """The key of each column that has a title, by its place."""
-    columns: dict[int, str] = {}
-    for place, title in enumerate(titles):
-        key = "_".join(title.lower().split())
-        if key in columns.values():
-            raise SettingsError(path, f"row {number}", f"duplicate column {quoted(title)}")
-        if key in InstrumentEntry.known_keys():
-            columns[place] = key
-        elif key:
-            raise SettingsError(path, f"row {number}", unknown("column", title, InstrumentEntry.known_keys()))
-    return columns
+def _text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:f}"
 
 
-def _entry(path: Path, number: int, columns: dict[int, str], cells: list[str]) -> dict[str, str]:
-    entry = {}
-    for place, cell in enumerate(cells):
-        if not cell:
-            continue
-        key = columns.get(place)
-        if key is None:
-            raise SettingsError(path, f"row {number}", f"{quoted(cell)} is in a column with no title")
-        has_comma = key in _PRICES and _DECIMAL_COMMA.fullmatch(cell)
-        if (has_comma or key in _QUANTITIES) and _THOUSANDS.fullmatch(cell):
-            cause = f"{quoted(cell)} is ambiguous: its separator may mark decimals or thousands"
-            raise SettingsError(path, f"row {number}, {key}", cause)
-        entry[key] = cell.replace(",", ".") if has_comma else cell
-    return entry
+def _conventions(cells: Iterable[Readings]) -> set[str]:
+    """Those shown by cells that can be read in one way only."""
+    return {convention for readings in cells if len(readings) == 1 for convention in readings}
+
+
+class _Table:
+    """One page, read by column. Each different cell of a column is read once."""
+
+    def __init__(self, path: Path, page: Page, prefix: str) -> None:
+        self._path, self._prefix, self._separator = path, prefix, page.separator
+        if len(page.rows) > MAX_ROWS:
+            raise SettingsError(path, f"has more than {MAX_ROWS:,} rows")
+        header = _header(page)
+        titles = [_text(cell) for cell in page.rows[header][:MAX_COLUMNS]]
+        columns = self._find_columns(header, titles)
+        untitled = [place for place, title in enumerate(titles) if not title]
+        self._rows: dict[int, dict[str, Cell]] = {}
+        for number, cells in page.rows.items():
+            if number <= header or cells == page.rows[header]:
+                continue
+            cells += [""] * (len(titles) - len(cells))
+            row = {key: cells[place] for key, place in columns.items() if cells[place] != ""}
+            if "group" not in row and any(_TOTAL.fullmatch(_text(cell)) for cell in cells):
+                continue
+            for cell in (*(cells[place] for place in untitled), *cells[len(titles) :]):
+                if cell != "":
+                    cause = "is in a column with no title; add one, or quote a cell that holds the separator"
+                    raise self._error(number, f"{quoted(cell)} {cause}")
+            self._rows[number] = row
+        self._cells = {
+            key: dict.fromkeys(row[key] for row in self._rows.values() if key in row) for key in columns
+        }
+
+    def read(self, date_order: str | None, names: Names) -> Entries:
+        numbers = {
+            key: {cell: read_number(cell) for cell in cells if isinstance(cell, str)}
+            for key, cells in self._cells.items()
+            if key in _NUMBERS
+        }
+        marks = _conventions(readings for column in numbers.values() for readings in column.values())
+        plain = {key: self._words(key, names.get(key, ())) for key in self._cells}
+        for key, column in numbers.items():
+            plain[key].update(self._numbers(key, column, marks).items())
+        if "expiry" in plain:
+            plain["expiry"] = self._dates(date_order)
+        return {
+            f"{self._prefix}row {number}": {
+                key: text for key, cell in row.items() if (text := plain[key][cell])
+            }
+            for number, row in self._rows.items()
+        }
+
+    def _find_columns(self, header: int, titles: list[str]) -> dict[str, int]:
+        try:
+            columns = find_columns(titles)
+        except ValueError as error:
+            raise self._error(header, str(error)) from None
+        if not columns:
+            cause = "has no header; add a row with the titles symbol, group, tick and reference_price"
+            raise SettingsError(self._path, cause)
+        if unused := [title for place, title in enumerate(titles) if title and place not in columns.values()]:
+            _log.warning("%s", self._error(header, f"not using {', '.join(map(quoted, unused))}"))
+        return columns
+
+    def _words(self, key: str, names: Collection[str]) -> dict[Cell, str]:
+        words = {}
+        for cell in self._cells[key]:
+            text = _text(cell)
+            if _ERROR.fullmatch(text):
+                raise self._fault(key, cell, "is a spreadsheet's error; put a value in its place")
+            if key == "symbol" and _ROUNDED_CODE.fullmatch(text):
+                raise self._fault(key, cell, "was rounded by a spreadsheet; format the column as text")
+            if key in _TRUTHS:
+                if (truth := read_truth(text)) is None:
+                    raise self._fault(key, cell, "should be yes or no")
+                text = truth
+            elif key == "category":
+                text = text.lower()
+            elif names and text not in names:
+                alike = [name for name in names if folded(name) == folded(text)]
+                text = alike[0] if len(alike) == 1 else text
+            words[cell] = text
+        return words
+
+    def _numbers(self, key: str, column: dict[str, Readings], marks_of_file: set[str]) -> dict[str, str]:
+        """What is no number is left for validation: it may be a tick table's name."""
+        marks = _conventions(column.values())
+        numbers = {}
+        for cell, readings in column.items():
+            likely = marks or self._likely_marks(key, cell, marks_of_file)
+            ways = {readings[mark] for mark in likely if mark in readings} or set(readings.values())
+            if len(ways) > 1:
+                small, large = sorted(ways, key=Decimal)
+                fix = f"write {large} or {small}0"
+                raise self._fault(
+                    key, cell, f"is ambiguous: its separator may mark thousands or decimals; {fix}"
+                )
+            if ways:
+                numbers[cell] = ways.pop()
+        return numbers
+
+    def _likely_marks(self, key: str, cell: str, marks_of_file: set[str]) -> set[str]:
+        """The decimal marks that the rest of the file suggests, where a cell's own column shows none."""
+        if key in _QUANTITIES:  # Few would give a quantity three decimals, whatever the prices have.
+            return set() if any(mark in cell for mark in marks_of_file) else marks_of_file
+        if self._separator == ";" and COMMA in cell and marks_of_file:  # Semicolons go with decimal commas.
+            return marks_of_file | {COMMA}
+        return marks_of_file or ({POINT} if self._separator == COMMA and POINT in cell else set())
+
+    def _dates(self, date_order: str | None) -> dict[Cell, str]:
+        dates = dict.fromkeys(self._cells["expiry"], "")
+        column = {cell: read_date(_text(cell)) for cell in dates if not _NO_EXPIRY.fullmatch(_text(cell))}
+        orders = {date_order} if date_order else _conventions(column.values())
+        for cell, readings in column.items():
+            if not readings:
+                raise self._fault(
+                    "expiry", cell, "is not a date; write it as 2026-12-18, or format it as a date"
+                )
+            if date_order and date_order not in readings:
+                raise self._fault("expiry", cell, f'does not fit date_order = "{date_order}"; correct either')
+            ways = {readings[order] for order in orders if order in readings} or set(readings.values())
+            if len(ways) > 1:
+                fix = 'write it so, or set date_order = "day_first" or "month_first" in [venue]'
+                raise self._fault(
+                    "expiry", cell, f"is ambiguous: it may be {' or '.join(sorted(ways))}; {fix}"
+                )
+            dates[cell] = ways.pop()
+        return dates
+
+    def _fault(self, key: str, cell: Cell, cause: str) -> SettingsError:
+        number = next(number for number, row in self._rows.items() if row.get(key) == cell)
+        return SettingsError(self._path, f"{self._prefix}row {number}, {key}", f"{quoted(cell)} {cause}")
+
+    def _error(self, number: int, cause: str) -> SettingsError:
+        return SettingsError(self._path, f"{self._prefix}row {number}", cause)

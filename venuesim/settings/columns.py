@@ -1,0 +1,65 @@
+"""Which column of an instrument list holds which key."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from typing import Final
+
+from venuesim.settings.errors import quoted
+from venuesim.settings.instruments import InstrumentEntry
+
+MAX_TITLE_ROWS: Final = 50
+
+# Where a list has two titles for one key, the key itself wins, and then the earlier of these.
+_ALIASES: Final = {
+    "symbol": ("isin", "isin code", "code isin", "ticker"),
+    "group": ("trading group", "group id"),
+    "tick": ("tick size", "tick table"),
+    "lot": ("lot size", "round lot"),
+    "reference_price": ("ref price",),
+    "lp": ("liquidity provider", "issuer"),
+    "currency": ("ccy",),
+    "expiry": (
+        *("last trading day", "last trading date", "expiry date", "expiration", "expiration date", "expires"),
+        *("maturity", "maturity date", "échéance", "date d'échéance", "maturité", "vencimento", "fälligkeit"),
+    ),
+}
+_REMARK: Final = re.compile(r"\(.*\)|\[.*\]")
+_HARMLESS_REMARK: Final = re.compile(r"[(\[](eur|usd|brl|chf|[€$£]|[dmy/.-]{6,10})[)\]]")
+
+
+def folded(text: str) -> str:
+    """In lower case and with no accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def _bare(title: object) -> str:
+    return re.sub(r"[\W_]", "", _HARMLESS_REMARK.sub("", folded(str(title)[:100])))
+
+
+_KEYS: Final = {
+    _bare(title): key for key in InstrumentEntry.known_keys() for title in (key, *_ALIASES.get(key, ()))
+}
+
+
+def count_keys(titles: Iterable[object]) -> int:
+    """The header is the row that names the most keys."""
+    return len({_KEYS[title] for title in map(_bare, titles) if title in _KEYS})
+
+
+def find_columns(titles: Sequence[str]) -> dict[str, int]:
+    """The place of each key's column. Raises ValueError for a title that is doubled or seems mistyped."""
+    places: dict[str, int] = {}
+    for place, title in enumerate(map(_bare, titles)):
+        if title in places and title in _KEYS:
+            raise ValueError(f"duplicate column {quoted(titles[place])}; delete or rename one")
+        places[title] = place
+    columns = {key: places[title] for title, key in reversed(_KEYS.items()) if title in places}
+    missing = [title for title, key in _KEYS.items() if key not in columns]
+    for title in titles:
+        near = get_close_matches(_bare(_REMARK.sub("", folded(title))), missing, n=1, cutoff=0.8)
+        if near and _bare(title) not in _KEYS:
+            raise ValueError(f'unknown column {quoted(title)}; did you mean "{_KEYS[near[0]]}"?')
+    return dict(sorted(columns.items(), key=lambda column: column[1]))
