@@ -1,11 +1,18 @@
 """Fixtures for the tests that run the real process."""
 
+import signal
+
 import pytest
 
 pytest.register_assert_rewrite("tests.support")
 
 from tests.support.harness import Harness  # noqa: E402
 from tests.support.process import VenueProcess  # noqa: E402
+
+
+def pytest_configure():
+    """A shell ignores SIGINT for its background jobs, and the processes under test would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
