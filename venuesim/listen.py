@@ -17,17 +17,22 @@ from venuewire.feed.text import describe
 _GROUP: Final = "239.195.1.1"
 _PORT: Final = 31001
 _INTERFACE: Final = "127.0.0.1"
-_RECOVERY: Final = "127.0.0.1:31002"
+_TCP_PORT: Final = 31002
 
 
 def listen(
-    group: Annotated[str, typer.Option(help="The feed's multicast group.")] = _GROUP,
-    port: Annotated[int, typer.Option(help="The feed's UDP port.")] = _PORT,
-    interface: Annotated[str, typer.Option(help="The address of the interface to join on.")] = _INTERFACE,
+    group: Annotated[
+        str, typer.Option(help="The feed's multicast group.", envvar="VENUESIM_FEED_GROUP")
+    ] = _GROUP,
+    port: Annotated[int, typer.Option(help="The feed's UDP port.", envvar="VENUESIM_FEED_PORT")] = _PORT,
+    interface: Annotated[
+        str, typer.Option(help="The address of the interface to join on.", envvar="VENUESIM_FEED_INTERFACE")
+    ] = _INTERFACE,
     recovery: Annotated[
         str | None,
         typer.Option(
-            metavar="HOST:PORT", help=f"Where to get missed packets. For the sandbox's feed, {_RECOVERY}."
+            metavar="HOST:PORT",
+            help=f"Where to get missed packets. For the sandbox's feed, {_INTERFACE}:{_TCP_PORT}.",
         ),
     ] = None,
     tcp: Annotated[
@@ -50,8 +55,8 @@ def listen(
         if ready_file is not None:
             (group, port), advertised = _feed_addresses(ready_file)
             source = source or advertised
-        elif source is None and (group, port, interface) == (_GROUP, _PORT, _INTERFACE):
-            source = _address(_RECOVERY, "--recovery")  # With another feed, it would be another venue's.
+        elif source is None and interface == _INTERFACE:
+            source = _sandbox_recovery(group, port)
         packets = _over_multicast(group, port, interface, source)
     render = to_json if as_json else describe
     try:
@@ -62,6 +67,17 @@ def listen(
     except BrokenPipeError:
         # Python flushes once more as it exits, and would complain of the closed pipe.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _sandbox_recovery(group: str, port: int) -> Address | None:
+    """Where a sandbox started in this environment serves it. Any other feed is another venue's."""
+
+    def setting(key: str, default: object) -> str:
+        return os.environ.get(f"VENUESIM_FEED_{key}") or str(default)
+
+    if (group, str(port)) != (setting("GROUP", _GROUP), setting("PORT", _PORT)):
+        return None
+    return _address(f"{_INTERFACE}:{setting('TCP_PORT', _TCP_PORT)}", "VENUESIM_FEED_TCP_PORT")
 
 
 def _over_multicast(group: str, port: int, interface: str, recovery: Address | None) -> Iterator[Packet]:

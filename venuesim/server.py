@@ -19,8 +19,9 @@ from fastapi import APIRouter, FastAPI
 from venuesim.api import create_app
 from venuesim.api.access import Access
 from venuesim.api.connections import MAX_HEAD_BYTES, bounded_protocol
-from venuesim.counterparties.child import alongside
+from venuesim.counterparties.child import alongside, reachable
 from venuesim.errors import VenueError
+from venuesim.progress import working
 from venuesim.settings import Settings
 from venuesim.sockets import address_of, listening_socket
 from venuesim.venue import Venue
@@ -69,7 +70,8 @@ async def serving(
     async with AsyncExitStack() as stack:
         listener = stack.enter_context(listening_socket(settings.http.host, settings.http.port, "http"))
         venue = Venue(settings, data)
-        await venue.start()
+        with working(f"Restoring {data}" if data else f"Opening {len(settings.instruments):,} instruments"):
+            await venue.start()
         stack.push_async_callback(venue.stop)
         access = Access.of(settings.http, listener.getsockname()[0])
         api = await stack.enter_async_context(
@@ -170,15 +172,24 @@ def _token_notice(access: Access) -> str:
 def _welcome(settings: Settings, addresses: Mapping[str, str]) -> str:
     """Where to connect, and as whom."""
     tls = ", over TLS" if settings.fix.tls_certificate else ""
+    web = _url(addresses["http"])
     rows = {
+        "Console": f"{web}/",
         "FIX 4.2": f"{addresses['fix']}, TargetCompID {settings.venue.comp_id}{tls}",
         **_whose(settings),
         "Feed": f"{addresses['feed']} on {settings.feed.interface}, which `venuesim listen` decodes",
         "Feed by TCP": f"{addresses['feed_tcp']}, for retransmission, refresh and subscription",
-        "Control API": f"http://{addresses['http']}/api/instruments",
+        "Control API": f"{web}/api/instruments",
     }
     lines = (f"  {title:<14}{text}" for title, text in rows.items())
     return "\n".join((f"The venue is running on the {settings.clock.mode} clock. Ctrl-C stops it.", *lines))
+
+
+def _url(address: str) -> str:
+    """One that a browser on this machine opens, which 0.0.0.0 is not."""
+    bound, _, number = address.rpartition(":")
+    host, port = reachable(bound, int(number))
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
 def _whose(settings: Settings) -> dict[str, str]:

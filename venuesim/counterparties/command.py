@@ -1,5 +1,6 @@
 """`venuesim counterparties`: the counterparties alone, against a venue that runs elsewhere."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, NoReturn
@@ -31,7 +32,7 @@ def counterparties(
 
     path = file or sandbox_path()
     try:
-        settings = load(path)
+        settings = load(path, environment=os.environ)
     except SettingsError as error:
         _refuse(str(error))
     if not settings.counterparties.entries:

@@ -1,6 +1,7 @@
 """From a path to checked settings."""
 
 import tomllib
+from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, Final
@@ -8,8 +9,9 @@ from typing import Any, Final
 from pydantic import ValidationError
 
 from venuesim.bundle import bundled
+from venuesim.settings.environment import attributed, override
 from venuesim.settings.errors import Key, SettingsError, first_fault, quoted
-from venuesim.settings.files import read_bytes, read_text
+from venuesim.settings.files import pasted_character, read_bytes, read_text
 from venuesim.settings.model import Settings
 from venuesim.settings.notation import DAY_FIRST, MONTH_FIRST
 from venuesim.settings.sections import LOOPBACK
@@ -30,21 +32,27 @@ def sandbox_path() -> Path:
     return bundled("sandbox.toml")
 
 
-def load(path: Path, *, for_tests: bool = False) -> Settings:
+def load(path: Path, *, for_tests: bool = False, environment: Mapping[str, str] | None = None) -> Settings:
     """Read a venue file and the instruments file that it names, or raise SettingsError."""
     document = _parse(path)
     if for_tests:
         _fit_for_tests(document)
+    environment = environment or {}
+    origins = override(document, environment)
     rows = _add_instruments_file(path, document)
     try:
         return Settings.model_validate(document, context=path.parent)
     except ValidationError as error:
         fault = first_fault(error)
+    for key, variable in origins.items():
+        if fault.key[: len(key)] == key:
+            cause = fault.cause.removesuffix(", in quotes")
+            raise SettingsError(Path(variable), attributed(cause, environment))
     match fault.key:
         case ("instruments", int(place), *column) if place in rows:
             sheet, row = rows[place]
             raise SettingsError(sheet, ", ".join(map(str, (row, *column))), fault.cause)
-    raise SettingsError(path, _spell(fault.key, document), fault.cause)
+    raise SettingsError(path, _spell(fault.key, document), attributed(fault.cause, environment))
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -52,7 +60,7 @@ def _parse(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
-        cause = str(error)
+        cause = f"{error}{pasted_character(text, str(error))}"
     except (ValueError, InvalidOperation):
         cause = "a number is out of range"
     except RecursionError:

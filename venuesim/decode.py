@@ -1,0 +1,91 @@
+"""`venuesim decode`: FIX messages, field by field, with their names and meanings."""
+
+import codecs
+import io
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Final, NoReturn
+
+import typer
+
+from venuesim.text import printable
+
+BAD_FRAME: Final = 1
+BAD_INPUT: Final = 2
+MAX_LINE_CHARACTERS: Final = 2**24
+
+# Python hands over a byte that is not UTF-8 as a surrogate. On the wire, it was Latin-1.
+_AS_LATIN_1: Final = {0xDC00 + byte: byte for byte in range(0x80, 0x100)}
+
+
+def decode(
+    sources: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[MESSAGE|FILE]...",
+            help="Messages, or logs of them. Without any, or with -, standard input.",
+        ),
+    ] = None,
+    brief: Annotated[bool, typer.Option("--brief", help="Print one line a message.")] = False,
+) -> None:
+    """Explain FIX messages or a log, with tag names.
+
+    Fields may be separated by SOH, | or ^A. Exits with 1 if a length or a checksum is wrong.
+    """
+    from venuesim.pasted import frame_faults, messages_in
+    from venuewire.fix.explain import explain
+
+    count, has_fault = 0, False
+    for line in (line for source in sources or ["-"] for line in _lines(source)):
+        for context, text in messages_in(line.translate(_AS_LATIN_1)):
+            message, faults = explain(text), frame_faults(text)
+            title = f"{message.name} ({message.type})" if message.type else "No MsgType (35)"
+            rows = ["  ".join(filter(None, (context, title, message.summary)))]
+            for field in () if brief else message.fields:
+                tag, meaning = (
+                    "?" if field.tag is None else field.tag,
+                    field.meaning and f" ({field.meaning})",
+                )
+                rows.append(f"{tag:>7}  {field.name or '?':<24} {field.value}{meaning}")
+            rows += (f"  ! {fault}" for fault in faults)
+            typer.echo("\n".join(map(printable, rows if brief or not count else ["", *rows])).encode())
+            count, has_fault = count + 1, has_fault or bool(faults)
+    if not count:
+        _refuse("found no FIX message: expected fields such as 8=FIX.4.2|9=5|35=0|10=161|")
+    if has_fault:
+        raise typer.Exit(BAD_FRAME)
+
+
+def _lines(source: str) -> Iterator[str]:
+    try:
+        if source == "-":
+            if os.isatty(0):
+                typer.echo("Paste FIX messages. Ctrl-D ends.", err=True)
+            with open(0, "rb", closefd=False) as file:
+                yield from _read(file, "standard input")
+        elif re.search("[0-9]=", source) and not os.path.exists(source):  # noqa: PTH110 - Path's raises if too long.
+            yield from source.split("\n")
+        else:
+            with Path(source).open("rb") as file:
+                yield from _read(file, source)
+    except OSError as error:
+        _refuse(f"{source}: cannot be read: {error.strerror}")
+    except UnicodeDecodeError:
+        _refuse(f"{source}: begins as UTF-16, but is not")
+
+
+def _read(stream: io.BufferedReader, name: str) -> Iterator[str]:
+    """A line at a time, so that a log of any size will do, and one that is still being written."""
+    is_wide = stream.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    text = io.TextIOWrapper(stream, "utf-16" if is_wide else "utf-8-sig", "surrogateescape")
+    while line := text.readline(MAX_LINE_CHARACTERS + 1):
+        if len(line) > MAX_LINE_CHARACTERS:
+            _refuse(f"{name}: a line is longer than {MAX_LINE_CHARACTERS:,} characters")
+        yield line
+
+
+def _refuse(cause: str) -> NoReturn:
+    typer.echo(printable(cause), err=True)
+    raise typer.Exit(BAD_INPUT)
