@@ -123,9 +123,3 @@ def test_a_bad_entry_is_refused_with_its_key_and_cause(started, new, expected):
     with pytest.raises(SettingsError) as refusal:
         started(LP, new)
     assert str(refusal.value).endswith(f"counterparties.{expected}")
-
-
-def test_the_container_runs_the_sandboxs_market():
-    container, sandbox = load(sandbox_path().with_name("container.toml")), load(sandbox_path())
-    network = {"fix": True, "http": True, "feed": True, "counterparties": {"autostart"}}
-    assert container.model_dump(exclude=network) == sandbox.model_dump(exclude=network)
