@@ -1,7 +1,7 @@
 """An instrument as the API shows it."""
 
 import sys
-from datetime import datetime
+from datetime import date, datetime
 from typing import Final, Literal
 
 from pydantic import BaseModel, Field
@@ -48,6 +48,7 @@ class InstrumentSummary(BaseModel):
     name: str
     currency: str
     lot: int
+    expiry: date | None = Field(description="The last trading day")
     state: TradingState
     reference_price: str
     bid: str | None = Field(description="The best displayed limit")
@@ -79,6 +80,7 @@ def summary(market: Market) -> InstrumentSummary:
         name=instrument.name,
         currency=instrument.currency,
         lot=instrument.lot,
+        expiry=instrument.expiry,
         state=market.state.trading,
         reference_price=instrument.ticks.text(market.state.reference),
         bid=price_text(market, market.book.bids.best_limit()),
