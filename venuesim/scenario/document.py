@@ -12,6 +12,7 @@ from venuesim.settings.errors import quoted, unknown
 
 MAX_DEPTH: Final = 20
 _VARIABLE: Final = re.compile(r"\$(\$|[A-Za-z_]\w*)")
+_LAYOUT: Final = re.compile(r"^[- \xa0]+|:\xa0", re.MULTILINE)
 _JSON_LITERAL: Final = re.compile(r"true|false|null|-?(0|[1-9]\d{0,30})(\.\d+)?", re.ASCII)
 
 
@@ -86,6 +87,7 @@ class Node:
 
 def documents(text: str) -> list[Node]:
     """Those that are not empty."""
+    text = _LAYOUT.sub(lambda found: found[0].replace("\xa0", " "), text)  # As pasted from a web page.
     try:
         events = yaml.parse(text, yaml.BaseLoader)
         found = [_node(event, events, 0) for event in events if isinstance(event, yaml.NodeEvent)]

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 from typing import Final
 
@@ -22,7 +23,7 @@ _GARBLED: Final = re.compile(
     r"""[\ufffd¤¦¨¬¯\xb8\u02c6\u02dc\u0192\u2020\u2021\u201a]  # Undefined, or in nobody's prose.
     | [À-ÿ]{4} | [^\x00-\x7f\xa0]{5}  # Another alphabet.
     | [a-z][À-ÖØ-ÞŠŒŽŸ] | [ÂÃ][^\x00-\x7fÀ-ÿ] | â€  # A capital within a word, or UTF-8's first byte.
-    | [A-Za-z][£¥§±³¶¹¼½¾¿¡„‰][A-Za-z] | [a-z][³¹]  # A sign in place of a letter.
+    | [A-Za-zÀ-ÿ][£¥§±³¶¹¼½¾¿¡„‰][A-Za-z] | [a-zà-ÿ][³¹]  # A sign in place of a letter.
     """,
     re.VERBOSE,
 )
@@ -57,6 +58,15 @@ def decode(data: bytes, path: Path) -> str:
         raise SettingsError(path, "is not text in UTF-8, UTF-16 or Windows-1252")
     # Windows makes CR CR LF of a CR LF that is written as text.
     return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def pasted_character(text: str, complaint: str) -> str:
+    """A hint, if a parser's "line 4, column 10" is at a character that only looks like ASCII."""
+    if place := re.search(r"line (\d+), column (\d+)", complaint):
+        character = text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1]
+        if not character.isascii():
+            return f"; retype the {unicodedata.name(character, 'character').lower()} there"
+    return ""
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -151,7 +151,7 @@ class _Table:
             ways = {readings[mark] for mark in likely if mark in readings} or set(readings.values())
             if len(ways) > 1:
                 small, large = sorted(ways, key=Decimal)
-                fix = f"write {large} or {small}0"
+                fix = f"write {large} or {(small + '0').removesuffix('.0000')}"
                 raise self._fault(
                     key, cell, f"is ambiguous: its separator may mark thousands or decimals; {fix}"
                 )
