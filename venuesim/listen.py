@@ -10,6 +10,7 @@ from typing import Annotated, Final, NoReturn
 
 import typer
 
+from venuesim.address import host_and_port
 from venuewire.feed import Message, Packet, follow, join, layouts, subscribe, to_json
 from venuewire.feed.client import Address
 from venuewire.feed.text import describe
@@ -41,6 +42,9 @@ def listen(
     ready_file: Annotated[
         Path | None, typer.Option(help="Take the group and ports from a venue's ready file.")
     ] = None,
+    symbol: Annotated[
+        list[str] | None, typer.Option(help="Print only this instrument's messages. It may be repeated.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object a line.")] = False,
     heartbeats: Annotated[
         bool, typer.Option("--heartbeats", help="Also print heartbeats and sequence resets.")
@@ -58,9 +62,12 @@ def listen(
         elif source is None and interface == _INTERFACE:
             source = _sandbox_recovery(group, port)
         packets = _over_multicast(group, port, interface, source)
+    messages = _messages(packets, heartbeats)
+    if symbol:
+        messages = (each for each in messages if each.get("Symbol") in symbol or "PacketType" in each)
     render = to_json if as_json else describe
     try:
-        for message in islice(_messages(packets, heartbeats), count):
+        for message in islice(messages, count):
             print(render(message), flush=True)
     except KeyboardInterrupt:
         pass
@@ -108,10 +115,10 @@ def _messages(packets: Iterator[Packet], heartbeats: bool) -> Iterator[Message]:
 
 
 def _address(text: str, origin: str) -> Address:
-    host, _, port = text.rpartition(":")
-    if not (host and port.isdecimal() and 0 < int(port) <= 0xFFFF):
-        _fail(f"{origin}: expected HOST:PORT, with a port between 1 and 65535, not {text!r}")
-    return host.strip("[]"), int(port)
+    try:
+        return host_and_port(text)
+    except ValueError as error:
+        _fail(f"{origin}: {error}")
 
 
 def _feed_addresses(ready_file: Path) -> tuple[Address, Address | None]:

@@ -16,10 +16,11 @@ import structlog
 import uvicorn
 from fastapi import APIRouter, FastAPI
 
+from venuesim.address import reachable
 from venuesim.api import create_app
 from venuesim.api.access import Access
 from venuesim.api.connections import MAX_HEAD_BYTES, bounded_protocol
-from venuesim.counterparties.child import alongside, reachable
+from venuesim.counterparties.child import alongside
 from venuesim.errors import VenueError
 from venuesim.progress import working
 from venuesim.settings import Settings
@@ -187,8 +188,7 @@ def _welcome(settings: Settings, addresses: Mapping[str, str]) -> str:
 
 def _url(address: str) -> str:
     """One that a browser on this machine opens, which 0.0.0.0 is not."""
-    bound, _, number = address.rpartition(":")
-    host, port = reachable(bound, int(number))
+    host, port = reachable(address)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 

@@ -150,3 +150,12 @@ def test_listen_explains_bad_options_in_one_line(options, cause):
 
     [line] = result.stderr.splitlines()
     assert result.returncode == 2 and cause in line
+
+
+def test_listen_can_keep_to_one_symbol(publisher, listener):
+    process = listener("--json", "--symbol", "W1", "--count", "2")
+
+    send(publisher, data(1), data(2, REFERENCE), data(3))  # The first trade comes before its symbol is known.
+
+    lines = process.communicate(timeout=20)[0].splitlines()
+    assert [json.loads(line)["PacketSeqNum"] for line in lines] == [2, 3]

@@ -85,7 +85,9 @@ def certify(
                 if path is not None:
                     write(certification.run, path)
     except VenueError as error:
-        _fail(error, NOT_CERTIFIED)
+        is_taken = "already in use" in str(error)
+        hint = ". Stop the other venue, or see --help for the port options" if is_taken else ""
+        _fail(VenueError(f"{error}{hint}"), NOT_CERTIFIED)
     guide.close()
     raise typer.Exit(0 if certification.run.is_certified else NOT_CERTIFIED)
 

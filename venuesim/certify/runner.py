@@ -9,6 +9,7 @@ from time import monotonic
 import structlog
 
 from gateway.monitor import Entry
+from venuesim.address import reachable
 from venuesim.certify.exam import Exam, Failure
 from venuesim.certify.profile import Case, Profile
 from venuesim.certify.prompts import Json, Prompt, Signal
@@ -99,8 +100,7 @@ class Certification:
     # The run
 
     async def conduct(self, venue: Venue) -> None:
-        host, _, port = venue.addresses["fix"].rpartition(":")
-        address = ({"0.0.0.0": "127.0.0.1", "[::]": "::1"}.get(host, host.strip("[]")), int(port))
+        address = reachable(venue.addresses["fix"])
         why_not_run = "the run was interrupted"
         try:
             async with AsyncSession(address, HOUSE) as house, AsyncSession(address, HOUSE_LP) as house_lp:

@@ -68,5 +68,6 @@ class Mailbox:
         )
 
     def why_closed(self) -> str:
+        hint = "if this was a Logon, the session may be logged on already. The venue's log has the cause"
         reason = None if self.logout is None else self.logout.get(58)
-        return f"{self._engine.comp_id}: the venue closed the connection" + (f": {reason}" if reason else "")
+        return f"{self._engine.comp_id}: the venue closed the connection" + f": {reason or hint}"

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Self
 
+from venuesim.address import host_and_port
 from venuesim.client.engine import FixEngine, SessionError
 from venuesim.client.mailbox import Mailbox
 from venuesim.client.message import Fields, Message, Value, pairs_of
@@ -16,7 +17,7 @@ class Session(Requests[str]):
 
     def __init__(
         self,
-        address: tuple[str, int],
+        address: tuple[str, int] | str,
         comp_id: str,
         *,
         target: str = "VENUE",
@@ -27,7 +28,7 @@ class Session(Requests[str]):
         self.comp_id = comp_id
         self.engine = FixEngine(comp_id, target)
         self._mailbox = Mailbox(self.engine)
-        self._address = address
+        self._address = host_and_port(address)
         self._password = password
         self._timeout = timeout
         self._socket: socket.socket | None = None

@@ -9,6 +9,7 @@ from typing import Any, Final, Self, TypeVar
 
 import httpx
 
+from venuesim.address import host_and_port
 from venuesim.client.async_session import AsyncSession
 from venuesim.client.controls import ApiError, Controls, Shape
 from venuesim.client.feed import Feed
@@ -26,9 +27,9 @@ class Venue(Controls[Any]):
     def __init__(self, process: VenueProcess) -> None:
         self.process = process
         self.comp_id = process.comp_id
-        self.fix_address = _address(process.addresses["fix"])
-        self.feed_address = _address(process.addresses["feed"])
-        self.feed_tcp_address = _address(process.addresses["feed_tcp"])
+        self.fix_address = host_and_port(process.addresses["fix"])
+        self.feed_address = host_and_port(process.addresses["feed"])
+        self.feed_tcp_address = host_and_port(process.addresses["feed_tcp"])
         self.http_url = f"http://{process.addresses['http']}"
         self.aio = AsyncVenue(self)
         self._sessions: dict[str, Session | AsyncSession] = {}
@@ -162,8 +163,3 @@ class AsyncVenue(Controls[Awaitable[Any]]):
         self, path: str, body: dict[str, Any] | None = None, shape: Shape | None = None
     ) -> Awaitable[Any]:
         return asyncio.to_thread(self.blocking._call, path, body, shape)
-
-
-def _address(text: str) -> tuple[str, int]:
-    host, _, port = text.rpartition(":")
-    return host, int(port)

@@ -11,22 +11,14 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Final
 
 import structlog
 
 from venuesim import logs
+from venuesim.address import reachable
 from venuesim.settings import Settings
 
-_LOOPBACK_OF: Final = {"0.0.0.0": "127.0.0.1", "::": "::1"}
-
 log = structlog.get_logger()
-
-
-def reachable(host: str, port: int) -> tuple[str, int]:
-    """Where a client on this machine finds a listener."""
-    host = host.strip("[]")
-    return _LOOPBACK_OF.get(host, host), port
 
 
 @contextmanager
@@ -34,7 +26,6 @@ def alongside(settings: Settings, fix_address: str) -> Iterator[None]:
     if not (settings.counterparties.autostart and settings.counterparties.entries):
         yield
         return
-    host, _, port = fix_address.rpartition(":")
     child = subprocess.Popen(
         [sys.executable, "-P", "-m", __name__],  # It imports from where this process does, and nowhere else.
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
@@ -47,7 +38,7 @@ def alongside(settings: Settings, fix_address: str) -> Iterator[None]:
     def supervise() -> None:
         assert child.stdin is not None
         with suppress(OSError), child.stdin:
-            pickle.dump((settings, reachable(host, int(port))), child.stdin)
+            pickle.dump((settings, reachable(fix_address)), child.stdin)
             child.stdin.flush()
             child.wait()
         if not is_stopping.is_set():

@@ -7,6 +7,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
+from venuesim.address import reachable
 from venuesim.text import printable
 
 
@@ -25,7 +26,6 @@ def counterparties(
     import signal
 
     from venuesim import logs
-    from venuesim.counterparties.child import reachable
     from venuesim.counterparties.plan import players
     from venuesim.counterparties.runner import play
     from venuesim.settings import SettingsError, load, sandbox_path
@@ -39,9 +39,10 @@ def counterparties(
         _refuse(f"{path}: counterparties: there are no lps and no brokers")
     if fix is None and not settings.fix.port:
         _refuse(f"{path}: fix.port is 0, so --fix must say where the venue listens")
-    host, _, port = (f"{settings.fix.host}:{settings.fix.port}" if fix is None else fix).rpartition(":")
-    if not (host and port.isdecimal() and len(port) <= 5 and 0 < int(port) <= 65_535):
-        _refuse(f'--fix: "{fix}" should be HOST:PORT')
+    try:
+        address = reachable(f"{settings.fix.host}:{settings.fix.port}" if fix is None else fix)
+    except ValueError as error:
+        _refuse(f"--fix: {error}")
     if seed is not None:
         settings.counterparties.seed = seed
 
@@ -49,7 +50,7 @@ def counterparties(
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with suppress(KeyboardInterrupt):
-            asyncio.run(play(players(settings), settings, reachable(host, int(port))))
+            asyncio.run(play(players(settings), settings, address))
     except OSError as error:  # A lost connection is retried, so only the certificate can raise this.
         _refuse(f"{path}: fix.tls_certificate: cannot read {settings.fix.tls_certificate}: {error.strerror}")
 
