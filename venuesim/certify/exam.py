@@ -9,6 +9,7 @@ from typing import Final, TypeVar
 
 from exchange.commands import SetLimits
 from exchange.firms import Limits
+from gateway.jobs import COMMIT, Job, job_of
 from gateway.session import Session
 from venuesim.certify.prompts import Json, Prompt, Signal
 from venuesim.certify.tap import Seen, Tap, claim
@@ -148,9 +149,12 @@ class Exam:
 
     async def send(self, type: str, body: str = "") -> None:
         """Send the member a message from the venue. Each field of the body ends with SOH."""
-        await self.settle()  # The gateway reads the clock for SendingTime only when it has work.
-        self.session.send(type, body)
-        await self.settle()
+
+        def sending() -> Job:
+            self.session.send(type, body)
+            yield COMMIT
+
+        await self.venue.run(sending())
 
     async def inject(self, kind: FaultKind, msg_type: str | None = None) -> None:
         """One fault on the member's session. `venue.inject` takes any other."""
@@ -164,7 +168,7 @@ class Exam:
 
     async def settle(self) -> None:
         """Let the venue finish with all that it has read."""
-        await self.venue.advance(0)
+        await self.venue.run(job_of())
 
     # Judging
 
