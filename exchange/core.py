@@ -57,6 +57,14 @@ class Exchange:
             raise Refusal(ErrorCode.UNKNOWN_SYMBOL, f"symbol {symbol} is not listed")
         return market
 
+    def add(self, instrument: Instrument, now: Time) -> Market:
+        """List a new instrument, in its group's phase."""
+        group = self.groups[instrument.group]
+        group.floor.now = now
+        market = self.markets[instrument.symbol] = group.add(instrument)
+        market.touch()
+        return market
+
     def execute(self, command: Command, now: Time) -> list[Event]:
         """Apply a command, or raise Refusal. Whatever was due by `now` must have been run first."""
         group = self.groups.get(command.group)

@@ -1,12 +1,13 @@
 """The markets, the gateway and the feed in step: one command at a time, and one commit for each batch."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import structlog
 
 from exchange.commands import Command
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
+from exchange.market import Market
 from exchange.schedule import SECOND, Time, next_occurrence
 from gateway.hub import Gateway
 from gateway.jobs import COMMIT, Job
@@ -16,9 +17,11 @@ from marketdata.publisher import Publisher
 from venuesim.clock import Clock, wall_time
 from venuesim.memory import release_memory
 from venuesim.settings import Settings
+from venuesim.settings.instruments import InstrumentEntry
 from venuesim.store.facts import check_fit, facts_of
 from venuesim.store.folder import DataFolder
-from venuesim.store.model import Batch
+from venuesim.store.listings import Listings
+from venuesim.store.model import Batch, Listed
 from venuesim.store.replay import Replay
 
 log = structlog.get_logger()
@@ -35,16 +38,15 @@ class Engine:
         self._start = settings.start_time()
         if self._start is None and settings.clock.mode != "wall":
             self._start = wall_time() // SECOND * SECOND
-        self._facts = {} if folder is None else facts_of(settings)
         stored_facts = None if folder is None else folder.facts()
         if folder is None or stored_facts is None:
-            self._begin(None)
+            self._begin(None, Listings(settings))
             self.gateway = Gateway(settings.gateway_rules(), self.exchange)
             self.feed.start(self.now)
         else:
             self._recover(folder, stored_facts)
 
-    def _begin(self, now: Time | None) -> None:
+    def _begin(self, now: Time | None, listings: Listings) -> None:
         """Make empty markets, at the configured start or at the time where stored state left off."""
         settings = self._settings
         self.clock = Clock(self._start, 0 if settings.clock.mode == "manual" else settings.clock.speed)
@@ -52,8 +54,11 @@ class Engine:
             self.clock.set(now)
         self.now = self.clock.at(wall_time()) if now is None else now
         self.exchange = Exchange(
-            settings.group_rules(), settings.listing(), settings.zone, self.now, settings.firm_rules()
+            settings.group_rules(), listings.instruments, settings.zone, self.now, settings.firm_rules()
         )
+        self._listings = listings
+        self._newly_listed: Listed | None = None
+        self._facts = {} if self._folder is None else facts_of(settings, listings.instruments)
         self.listing_version += 1
         self._resets = {
             session.comp_id: next_occurrence(session.daily_reset, self.now, settings.zone)
@@ -68,9 +73,12 @@ class Engine:
 
     def _recover(self, folder: DataFolder, stored_facts: dict[str, str]) -> None:
         settings = self._settings
+        replay, listings = Replay(folder.batches(resume=False), self.history), Listings(settings)
+        listings.restore(replay.listed, folder.path)
+        self._begin(replay.now, listings)
+        stored_facts |= replay.listed.facts
         check_fit(stored_facts, self._facts, folder.path)
-        replay = Replay(folder.batches(), self.history)
-        self._begin(replay.now)
+        folder.resume()  # Only now, so that a refused start leaves the folder as it was.
         self._is_new_era = self._facts != stored_facts
         self.exchange.restore(replay.exchange)
         self.gateway = Gateway(settings.gateway_rules(), self.exchange)
@@ -126,8 +134,9 @@ class Engine:
             folder.wait()
         elif folder is not None and (self._has_news or sessions):
             exchange, feed = self.exchange.save(changes), self.feed.save(everything=False)
-            folder.append(Batch(self.now, self.gateway.executions.last_id, exchange, feed, sessions, packets))
-        self._has_news = False
+            last_id = self.gateway.executions.last_id
+            folder.append(Batch(self.now, last_id, exchange, feed, sessions, packets, self._newly_listed))
+        self._has_news, self._newly_listed = False, None
         if packets:
             self.history.add(packets)
         self.gateway.release(sessions)
@@ -155,10 +164,22 @@ class Engine:
         self.clock.set(self.now)
         self._has_news = True
 
+    def add_instruments(self, entries: Sequence[InstrumentEntry], markets: list[Market]) -> Job:
+        """Fills `markets`, or raises a Fault and changes nothing."""
+        instruments, self._newly_listed = self._listings.add(entries)
+        if self._folder is not None:
+            self._facts |= self._newly_listed.facts
+        for instrument in instruments:
+            markets.append(self.exchange.add(instrument, self.now))
+            self.feed.add(markets[-1], self.now)
+        self.listing_version += 1
+        self._has_news = True
+        yield COMMIT
+
     def reset(self) -> Job:
         yield from self.gateway.log_out_all("the venue is being reset")
         yield COMMIT
-        self._begin(None)
+        self._begin(None, Listings(self._settings))
         self.gateway.begin(self.exchange)
         self.feed.start(self.now)
 
@@ -193,7 +214,8 @@ class Engine:
 
     def _snapshot(self, folder: DataFolder, new_packets: list[bytes]) -> None:
         now, last_id = self.now, self.gateway.executions.last_id
-        state = Batch(now, last_id, self.exchange.save(), self.feed.save(everything=True), [], [])
+        exchange, feed = self.exchange.save(), self.feed.save(everything=True)
+        state = Batch(now, last_id, exchange, feed, [], [], self._listings.save())
         parts = (part for session in self.gateway.sessions.values() for part in session.save())
         history = [Batch(now, last_id, None, None, [part], []) for part in parts]
         packets = self.history.packets() + new_packets

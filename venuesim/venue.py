@@ -1,11 +1,13 @@
 """A running venue: the engine, wired to its sockets and tasks."""
 
 import asyncio
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
 from exchange.commands import Command
 from exchange.core import Exchange
+from exchange.market import Market
 from exchange.schedule import Time
 from gateway.acceptor import Acceptor
 from gateway.hub import Gateway
@@ -18,6 +20,7 @@ from venuesim.engine import Engine
 from venuesim.errors import VenueError
 from venuesim.pipeline import Pipeline
 from venuesim.settings import Settings
+from venuesim.settings.instruments import InstrumentEntry
 from venuesim.sockets import BACKLOG, address_of, listening_socket
 from venuesim.store.folder import DataFolder
 from venuesim.tls import fix_context
@@ -46,7 +49,7 @@ class Venue:
             resources.callback(folder.close)
         fix = listening_socket(settings.fix.host, settings.fix.port, "fix")
         feed_tcp = listening_socket(settings.feed.tcp_host, settings.feed.tcp_port, "feed", "tcp_")
-        publisher = self._open_feed()
+        publisher = self._publisher = self._open_feed()
         engine = self._engine = Engine(settings, publisher, folder)
         pipeline = self._pipeline = Pipeline(engine, self.failure)
         recovery = self.recovery = RecoveryService(
@@ -94,6 +97,14 @@ class Venue:
         """Changes whenever the set of instruments may have."""
         return self._engine.listing_version
 
+    @property
+    def last_packet(self) -> int:
+        return self._engine.feed.counters.packet
+
+    @property
+    def lost_packets(self) -> int:
+        return self._publisher.lost
+
     def now(self) -> Time:
         return max(self._engine.clock.at(wall_time()), self._engine.now)
 
@@ -122,6 +133,12 @@ class Venue:
 
     async def advance(self, microseconds: int) -> None:
         await self._pipeline.run(self._engine.advance(microseconds))
+
+    async def add_instruments(self, entries: Sequence[InstrumentEntry]) -> list[Market]:
+        """List them all, or raise a settings Fault whose key begins with an entry's place."""
+        markets: list[Market] = []
+        await self._pipeline.run(self._engine.add_instruments(entries, markets))
+        return markets
 
     async def reset(self) -> None:
         await self._pipeline.run(self._engine.reset())

@@ -1,16 +1,21 @@
 """The transparency indicators: how well each LP has served its instruments today."""
 
+import asyncio
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Final
 
 from fastapi import APIRouter, HTTPException
+from msgspec import structs
 from pydantic import BaseModel, Field
 
 from exchange.schedule import Time
 from exchange.warrants.indicators import summarise
 from exchange.warrants.market import WarrantMarket
+from exchange.warrants.state import Tally
 from venuesim.api.requests import TheVenue, find_market
+
+_SLICE: Final = 500  # Instruments that are read at a time. Trading goes on between slices.
 
 router = APIRouter(tags=["indicators"])
 
@@ -41,17 +46,21 @@ class LpIndicators(Figures):
 @router.get("/indicators")
 async def list_indicators(venue: TheVenue, instruments: bool = True) -> list[LpIndicators]:
     """Each LP's figures over all its instruments and, unless `instruments` is false, for each of them."""
-    now = venue.now()
-    by_lp = defaultdict(list)
-    for market in venue.exchange.markets.values():
-        if isinstance(market, WarrantMarket):
-            by_lp[market.instrument.lp].append(market)
-    return [
-        LpIndicators(
-            **_figures(markets, now), instruments=[_of(market, now) for market in markets if instruments]
-        )
-        for markets in by_lp.values()
-    ]
+    markets = list(venue.exchange.markets.values())
+    sums: defaultdict[str, list[tuple[Tally, int]]] = defaultdict(list)
+    listed: defaultdict[str, list[InstrumentIndicators]] = defaultdict(list)
+    for start in range(0, len(markets), _SLICE):
+        if start:
+            await asyncio.sleep(0)
+        now, alike = venue.now(), defaultdict(list)
+        for market in markets[start : start + _SLICE]:
+            if isinstance(market, WarrantMarket):
+                alike[market.instrument.lp, market.instrument.ticks.scale].append(market.tally(now))
+                if instruments:
+                    listed[market.instrument.lp].append(_of(market, now))
+        for (lp, scale), tallies in alike.items():
+            sums[lp].append((_sum(tallies), scale))
+    return [LpIndicators(**_figures(lp, tallies), instruments=listed[lp]) for lp, tallies in sums.items()]
 
 
 @router.get("/instruments/{symbol:path}/indicators")
@@ -63,11 +72,17 @@ async def get_indicators(venue: TheVenue, symbol: str) -> InstrumentIndicators:
 
 
 def _of(market: WarrantMarket, now: Time) -> InstrumentIndicators:
-    return InstrumentIndicators(**_figures([market], now), symbol=market.symbol)
+    figures = _figures(market.instrument.lp, [(market.tally(now), market.instrument.ticks.scale)])
+    return InstrumentIndicators(**figures, symbol=market.symbol)
 
 
-def _figures(markets: Sequence[WarrantMarket], now: Time) -> dict[str, Any]:
-    """The figures over markets that have the same LP."""
-    figures = summarise([(market.tally(now), market.instrument.ticks.scale) for market in markets])
+def _sum(tallies: Sequence[Tally]) -> Tally:
+    total = Tally(*map(sum, zip(*map(structs.astuple, tallies), strict=True)))
+    total.answer_longest = max(tally.answer_longest for tally in tallies)
+    return total
+
+
+def _figures(lp: str, tallies: Sequence[tuple[Tally, int]]) -> dict[str, Any]:
+    figures = summarise(tallies)
     spread = None if figures.mean_spread is None else f"{figures.mean_spread.normalize():f}"
-    return vars(figures) | {"lp": markets[0].instrument.lp, "mean_spread": spread}
+    return vars(figures) | {"lp": lp, "mean_spread": spread}

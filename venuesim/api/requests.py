@@ -52,9 +52,11 @@ class Body(Section):
 
     @classmethod
     async def read(cls, request: Request) -> Self:
-        document = _parse(await _receive(request))
+        document = parse_json(await receive(request, MAX_BODY_BYTES))
+        if not isinstance(document, dict | None):
+            raise HTTPException(422, "the body should be a JSON object")
         try:
-            return cls.model_validate(document)
+            return cls.model_validate(document or {})
         except ValidationError as error:
             fault = first_fault(error)
             raise HTTPException(422, ": ".join(map(str, (*fault.key, fault.cause)))) from None
@@ -73,25 +75,22 @@ class Switch(Body):
 NO_FIELDS: Final = (Depends(Body.read),)
 
 
-async def _receive(request: Request) -> bytes:
-    data = b""
+async def receive(request: Request, limit: int) -> bytes:
+    data = bytearray()
     try:
         async for chunk in request.stream():
             data += chunk
-            if len(data) > MAX_BODY_BYTES:
-                raise HTTPException(413, f"the body is larger than {MAX_BODY_BYTES} bytes")
+            if len(data) > limit:
+                raise HTTPException(413, f"the body is larger than {limit} bytes")
     except ClientDisconnect:
         raise HTTPException(400, "the connection closed before the body ended") from None
-    return data
+    return bytes(data)
 
 
-def _parse(data: bytes) -> dict[str, object]:
+def parse_json(data: bytes) -> object:
     try:
-        document = json.loads(data.strip() or b"null", parse_float=Decimal, parse_constant=Decimal)
+        return json.loads(data.strip() or b"null", parse_float=Decimal, parse_constant=Decimal)
     except (ValueError, RecursionError) as error:
         raise HTTPException(422, f"the body is not valid JSON: {error}") from None
     except InvalidOperation:
         raise HTTPException(422, "a number in the body is out of range") from None
-    if not isinstance(document, dict | None):
-        raise HTTPException(422, "the body should be a JSON object")
-    return document or {}

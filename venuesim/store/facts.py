@@ -1,13 +1,15 @@
 """What a venue file must go on saying for stored state to keep its meaning. It may add, but not change."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
+from exchange.listing import Instrument
 from exchange.prices import TickTable
 from venuesim.errors import VenueError
 from venuesim.settings import Settings
 
 
-def facts_of(settings: Settings) -> dict[str, str]:
+def facts_of(settings: Settings, instruments: Sequence[Instrument]) -> dict[str, str]:
     """Stored folders hold these words, so they never change."""
     facts = {
         "venue.comp_id": settings.venue.comp_id,
@@ -19,7 +21,13 @@ def facts_of(settings: Settings) -> dict[str, str]:
     for session in settings.sessions:
         facts[f"session {session.comp_id}: firm"] = session.firm
         facts[f"session {session.comp_id}: role"] = session.role
-    instruments = settings.listing()
+    facts |= instrument_facts(instruments)
+    facts |= {f"firm {firm.id} with rlp = true": "true" for firm in settings.firms if firm.rlp}
+    return facts
+
+
+def instrument_facts(instruments: Sequence[Instrument]) -> dict[str, str]:
+    facts = {}
     grids = {ticks: _grid(ticks) for ticks in {instrument.ticks for instrument in instruments}}
     for instrument in instruments:
         name = f"instrument {instrument.symbol}"
@@ -31,7 +39,6 @@ def facts_of(settings: Settings) -> dict[str, str]:
         facts[f"{name}: index"] = str(instrument.index)
         # What is switched on here may be added, but stored orders may need it to stay.
         facts |= {f"{name}: {key}": "true" for key in ("dark", "rlp") if getattr(instrument, key)}
-    facts |= {f"firm {firm.id} with rlp = true": "true" for firm in settings.firms if firm.rlp}
     return facts
 
 
@@ -46,7 +53,11 @@ def check_fit(stored: dict[str, str], given: dict[str, str], folder: Path) -> No
     ]
     if differences:
         more = f" (and {len(differences) - 1} more)" if len(differences) > 1 else ""
-        raise VenueError(f"the venue file does not fit the data in {folder}: {differences[0]}{more}")
+        raise misfit(folder, f"{differences[0]}{more}")
+
+
+def misfit(folder: Path, difference: str) -> VenueError:
+    return VenueError(f"the venue file does not fit the data in {folder}: {difference}")
 
 
 def _grid(ticks: TickTable) -> str:

@@ -39,6 +39,7 @@ class DataFolder:
         self._writer = ThreadPoolExecutor(1, "snapshot")
         self._writing: Future[int] | None = None
         self._journal: FileIO | None = None
+        self._read_up_to: tuple[Path, int] | None = None
         self._journal_size = self._snapshot_size = 0
         with self._naming_errors():
             path.mkdir(parents=True, exist_ok=True)
@@ -57,8 +58,8 @@ class DataFolder:
                 return _decode(path, record, Preface).facts
             raise records.damaged(path, 0, "the file is empty")
 
-    def batches(self) -> Iterator[Batch]:
-        """All that is stored, in order. Once they have been read, the folder takes more."""
+    def batches(self, *, resume: bool = True) -> Iterator[Batch]:
+        """All that is stored, in order. The folder then resumes, unless it is to stay untouched for now."""
         with self._naming_errors():
             first = max(self._numbers("snapshot"))
             yield from self._read_snapshot(self._file("snapshot", first))
@@ -70,6 +71,15 @@ class DataFolder:
                     yield _decode(path, record, Batch)
                     end = record.end
                 self._journal_size += end
+        self._read_up_to = path, end
+        if resume:
+            self.resume()
+
+    def resume(self) -> None:
+        """Take more batches, after the last whole one that was read."""
+        assert self._read_up_to is not None
+        path, end = self._read_up_to
+        with self._naming_errors():
             if end < path.stat().st_size:
                 log.warning("dropped a torn record", file=str(path), offset=end)
                 os.truncate(path, end)

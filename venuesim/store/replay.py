@@ -8,7 +8,7 @@ from exchange.state import Numbers, SavedExchange, SavedMarket, SavedRow, TradeR
 from gateway.state import SavedSession
 from marketdata.history import History
 from marketdata.state import Counters, FeedState
-from venuesim.store.model import Batch
+from venuesim.store.model import Batch, Listed
 
 
 class Replay:
@@ -18,6 +18,7 @@ class Replay:
         self.sessions: list[SavedSession] = []
         self.exchange = SavedExchange(Numbers(), {}, [], [])
         self.feed = FeedState(Counters(), {})
+        self.listed = Listed([], {}, {})
         orders: dict[int, Order] = {}
         markets: dict[str, SavedMarket] = {}
         trades: dict[int, TradeRecord] = {}
@@ -32,6 +33,10 @@ class Replay:
                 markets.update((market.symbol, market) for market in batch.exchange.markets)
                 trades.update((trade.id, trade) for trade in batch.exchange.trades)
                 rows.update(((row.table, row.key), row) for row in batch.exchange.rows)
+            if batch.listed is not None:
+                self.listed.entries += batch.listed.entries
+                self.listed.indexes |= batch.listed.indexes
+                self.listed.facts |= batch.listed.facts
             if batch.feed is not None:
                 self.feed.counters = batch.feed.counters
                 self.feed.statistics.update(batch.feed.statistics)

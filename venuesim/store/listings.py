@@ -1,0 +1,116 @@
+"""What is listed: the venue file's instruments, and those added while the venue runs."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from itertools import count
+from pathlib import Path
+from typing import Final
+
+import structlog
+from pydantic import ValidationError
+
+from exchange.listing import Instrument
+from venuesim.settings import Settings
+from venuesim.settings.errors import Fault, first_fault, quoted
+from venuesim.settings.instruments import InstrumentEntry
+from venuesim.store.facts import instrument_facts, misfit
+from venuesim.store.model import Listed, StoredEntry
+
+MAX_ADDED: Final = 100_000
+
+_CONTEXT: Final = ("venue", "tick_tables", "calendars", "groups", "sessions")
+_DEFAULTS: Final = {key: field.default for key, field in InstrumentEntry.model_fields.items()}
+
+log = structlog.get_logger()
+
+
+class Conflict(Fault):
+    """An entry is sound in itself, but there is no room for it."""
+
+
+class Listings:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._added: list[StoredEntry] = []
+        self._indexes: dict[str, int] = {}
+        self.instruments = settings.listing()
+
+    def add(self, entries: Sequence[InstrumentEntry]) -> tuple[list[Instrument], Listed]:
+        """List all, or raise a Fault whose key begins with an entry's place. Also gives what to store."""
+        if len(self._added) + len(entries) > MAX_ADDED:
+            raise Conflict((), f"at most {MAX_ADDED} instruments can be added to those of the venue file")
+        symbols, indexes = {each.symbol for each in self.instruments}, self._taken()
+        for place, entry in enumerate(entries):
+            if entry.symbol in symbols:
+                raise Conflict((place, "symbol"), f"duplicate: {quoted(entry.symbol)} is already listed")
+            if entry.index and entry.index in indexes:
+                raise Conflict((place, "index"), f"duplicate: another instrument has {entry.index}")
+            symbols.add(entry.symbol)
+            indexes.add(entry.index)
+        free = _free(indexes, len(self.instruments) + 1)
+        entries = [entry.model_copy(update={"index": entry.index or next(free)}) for entry in entries]
+        instruments, stored = self._checked(entries), [_stored(entry) for entry in entries]
+        self.instruments += instruments
+        self._added += stored
+        return instruments, Listed(stored, {}, instrument_facts(instruments))
+
+    def save(self) -> Listed:
+        return Listed(self._added, self._indexes, {})
+
+    def restore(self, saved: Listed, folder: Path) -> None:
+        """Listeners know an instrument by its index, so each keeps the one that it was announced with.
+
+        The venue file may have gained an added instrument, and then its entry holds. It may have gained
+        others too, in places whose numbers are taken: those get the next free index.
+        """
+        in_file = {each.symbol for each in self.instruments}
+        known = saved.indexes | {str(entry["symbol"]): int(entry["index"]) for entry in saved.entries}
+        owners = {index: symbol for symbol, index in known.items()}
+        free = _free(self._taken() | owners.keys(), len(self.instruments) + 1)
+        for place, instrument in enumerate(self.instruments, 1):
+            symbol, index = instrument.symbol, instrument.index
+            owner = owners.get(index, symbol)
+            if index == place and (symbol in known or owner != symbol):
+                self._indexes[symbol] = kept = known.get(symbol) or next(free)
+                self.instruments[place - 1] = replace(instrument, index=kept)
+                if symbol not in known:
+                    log.warning("index is taken", symbol=symbol, index=index, by=owner, given=kept)
+            elif owner != symbol:
+                raise misfit(folder, f"instrument {symbol} has index {index}, which is stored for {owner}")
+        self._added = [entry for entry in saved.entries if entry["symbol"] not in in_file]
+        try:
+            self.instruments += self._checked(self._added)
+        except Fault as fault:
+            entry = self._added[int(fault.key[0])]
+            name = f"instrument {entry['symbol']}, which was added through the API"
+            raise misfit(folder, ": ".join(map(str, (name, *fault.key[1:], fault.cause)))) from None
+
+    def _taken(self) -> set[int]:
+        return {each.index for each in self.instruments}
+
+    def _checked(self, entries: Sequence[InstrumentEntry | StoredEntry]) -> list[Instrument]:
+        """Judge the entries as those of a venue file that has this one's groups, tables and members."""
+        if not entries:
+            return []
+        context = {key: getattr(self._settings, key) for key in _CONTEXT}
+        try:
+            return Settings.model_validate(context | {"instruments": entries}).listing()
+        except ValidationError as error:
+            fault = first_fault(error)
+            raise Fault(fault.key[1:], fault.cause) from None
+
+
+def _free(taken: Iterable[int], first: int) -> Iterator[int]:
+    held = set(taken)
+    return (index for index in count(first) if index not in held)
+
+
+def _stored(entry: InstrumentEntry) -> StoredEntry:
+    return {key: _plain(value) for key, value in entry if value != _DEFAULTS[key]}
+
+
+def _plain(value: object) -> str | int:
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    return value if isinstance(value, int) else str(value)
