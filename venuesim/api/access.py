@@ -16,7 +16,7 @@ from venuesim.settings.errors import quoted
 from venuesim.settings.sections import HttpSection
 
 # Anyone may GET a path that one of these matches in full. Host and Origin are still checked.
-PUBLIC_PATHS: Final = (re.compile("/api/health"),)
+PUBLIC_PATHS: Final = (re.compile("/api/health"), re.compile("/"), re.compile("/console/.+"))
 
 _AUTHORITY: Final = re.compile(
     r"(?:\[([0-9A-Fa-f.]*:[0-9A-Fa-f:.]*)\]|([\w.-]+))(?::([0-9]{1,5}))?", re.ASCII

@@ -1,0 +1,1 @@
+"""The web console: static files that drive the control API from a browser."""

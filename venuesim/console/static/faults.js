@@ -1,0 +1,68 @@
+// Faults on demand.
+
+import { get } from "./api.js";
+import { notify } from "./dialogs.js";
+import { byId, fillOptions } from "./dom.js";
+import { NONE, count, words } from "./format.js";
+import { act } from "./poll.js";
+import { Table } from "./table.js";
+
+const ARMED = ["after", "count", "probability"];
+const ON_A_SESSION = ["session", ...ARMED];
+const ON_A_MESSAGE = [...ON_A_SESSION, "msg_type"];
+
+// The fields that each kind takes.
+const KINDS = {
+  lose_message: ON_A_MESSAGE,
+  duplicate_message: ON_A_MESSAGE,
+  delay_message: [...ON_A_MESSAGE, "seconds"],
+  garble_message: ON_A_MESSAGE,
+  ignore_message: ON_A_MESSAGE,
+  drop_connection: ["session"],
+  skip_sequence: ["session", "count"],
+  refuse_order: ON_A_SESSION,
+  withhold_heartbeats: ON_A_SESSION,
+  ignore_test_requests: ON_A_SESSION,
+  lose_packet: ARMED,
+  duplicate_packet: ARMED,
+  reorder_packet: ARMED,
+};
+
+const form = byId("fault");
+const { kind, session } = form.elements;
+const inputs = [session, ...form.querySelectorAll("input")];
+
+const armed = new Table(byId("faults"), {
+  columns: [
+    ["Armed", (fault) => words(fault.kind)],
+    ["Session", (fault) => fault.session || "the feed"],
+    ["MsgType", (fault) => fault.msg_type ?? NONE],
+    ["After", (fault) => count(fault.after), "number"],
+    ["Strikes left", (fault) => (fault.count === null ? "no end" : count(fault.count)), "number"],
+    ["Probability", (fault) => fault.probability, "number"],
+  ],
+  empty: "No fault is armed.",
+});
+
+function adapt() {
+  for (const input of inputs) input.disabled = !KINDS[kind.value].includes(input.name);
+}
+
+async function inject(event) {
+  event.preventDefault();
+  const given = inputs.filter((input) => !input.disabled && input.value);
+  const values = given.map((input) => [input.name, input.type === "number" ? input.valueAsNumber : input.value]);
+  const fault = { kind: kind.value, ...Object.fromEntries(values) };
+  if (await act("faults", fault)) notify(`Injected: ${words(fault.kind)}.`);
+}
+
+fillOptions(kind, Object.keys(KINDS), words);
+adapt();
+kind.onchange = adapt;
+form.onsubmit = inject;
+byId("clear-faults").onclick = () => act("faults/clear");
+
+export const faultTasks = [
+  { run: async () => fillOptions(session, (await get("sessions")).map((each) => each.comp_id)), everyMs: 10_000 },
+  { run: async () => armed.show(await get("faults")), everyMs: 1000 },
+];

@@ -1,0 +1,128 @@
+// The ticket. It writes the FIX message that the chosen session would send, and the venue judges it as usual.
+
+import { get, getPage, path } from "./api.js";
+import { button, byId, element, fill, fillOptions, span } from "./dom.js";
+import { count, side, words } from "./format.js";
+import { act, refresh } from "./poll.js";
+import { Table } from "./table.js";
+
+const MAX_REPLIES = 20;
+const SIDES = { buy: "1", sell: "2" };
+const [LIMIT, STOP, STOP_LIMIT, MIDPOINT] = ["2", "3", "4", "P"];
+
+const form = byId("ticket");
+const fields = form.elements;
+let sessions = new Map();
+let instrument = null;
+
+const orders = new Table(byId("orders"), {
+  columns: [
+    ["Symbol", (order) => element("span", { title: order.client_id }, order.symbol), "clip"],
+    ["Side", (order) => side(order.side)],
+    ["Leaves", (order) => count(order.leaves), "number"],
+    ["Price", (order) => order.price ?? words(order.type), "number"],
+    ["", (order) => button("×", `Cancel ${order.client_id}`, () => cancel(order)), "number"],
+  ],
+  key: (order) => [order.session, order.client_id, order.symbol, order.side].join("\0"),
+  empty: "No open order.",
+});
+
+/** Starts afresh for another instrument, and leaves what the user has typed for the same one. */
+export function aimTicket(shown) {
+  const isNew = shown.symbol !== instrument?.symbol;
+  instrument = shown;
+  if (!isNew) return;
+  fill(byId("ticket-symbol"), shown.symbol);
+  fields.quantity.value = Math.ceil(100 / shown.lot) * shown.lot;
+  fields.bidSize.value = fields.askSize.value = 10 * fields.quantity.value;
+  fields.price.value = shown.reference_price;
+  fields.bid.value = shown.lp?.bid?.price ?? "";
+  fields.ask.value = shown.lp?.ask?.price ?? "";
+  fields.stop.value = "";
+  adapt();
+}
+
+const isQuoting = () => sessions.get(fields.session.value)?.role === "lp" && Boolean(instrument?.lp);
+
+function adapt() {
+  const type = fields.type.value;
+  fields.order.hidden = fields.order.disabled = isQuoting();
+  fields.quote.hidden = fields.quote.disabled = !isQuoting();
+  fields.price.required = [LIMIT, STOP_LIMIT].includes(type);
+  fields.price.disabled = !fields.price.required && type !== MIDPOINT;
+  fields.stop.disabled = ![STOP, STOP_LIMIT].includes(type);
+  fields.retail.parentElement.hidden = fields.retail.disabled = Boolean(instrument?.lp);
+  fields.send.disabled = !instrument;
+  fields.send.dataset.action = isQuoting() ? "Quote" : fields.side.selectedOptions[0].text;
+  fill(fields.send, fields.send.dataset.action);
+}
+
+const typed = (name) => (fields[name].disabled ? "" : fields[name].value.trim());
+
+function orderFields() {
+  return [
+    [55, instrument.symbol],
+    [54, typed("side")],
+    [38, typed("quantity")],
+    [40, typed("type")],
+    [44, typed("price")],
+    [99, typed("stop")],
+    [59, typed("validity")],
+    ...(typed("type") === MIDPOINT ? [[1094, "2"], [20052, "1 0 0 0 0 0"]] : []),
+    ...(typed("retail") && fields.retail.checked ? [[35487, "1"]] : []),
+  ];
+}
+
+/** A side with no price is left as it stands, unless its size is 0, which takes it out. */
+function quoteFields() {
+  const quoted = (name, priceTag, sizeTag) => {
+    const [price, size] = [typed(name), typed(`${name}Size`)];
+    return price || size === "0" ? [[priceTag, price], [sizeTag, size]] : [];
+  };
+  return [[295, "1"], [55, instrument.symbol], ...quoted("bid", 132, 134), ...quoted("ask", 133, 135)];
+}
+
+function cancel(order) {
+  return send(order.session, "F", [[41, order.client_id], [55, order.symbol], [54, SIDES[order.side]]]);
+}
+
+async function send(session, type, pairs) {
+  fill(byId("replies"));
+  const result = await act(path`sessions/${session}/messages`, { type, fields: pairs.filter(([, value]) => value) });
+  const reply = (entry) => element("li", { className: entry.is_problem ? "bad" : "" }, span("muted", `${entry.name} `), entry.summary);
+  if (result) fill(byId("replies"), ...result.replies.slice(0, MAX_REPLIES).map(reply));
+}
+
+async function showSessions() {
+  const list = await get("sessions");
+  const isFirst = sessions.size === 0;
+  sessions = new Map(list.map((session) => [session.comp_id, session]));
+  fillOptions(fields.session, [...sessions.keys()], (id) => `${id} · ${sessions.get(id).role === "lp" ? "issuer" : "broker"}`);
+  const broker = list.find((session) => session.role !== "lp");
+  if (isFirst && broker) fields.session.value = broker.comp_id;
+  adapt();
+}
+
+async function showOrders() {
+  const session = fields.session.value;
+  if (!session) return;
+  const { body: open, total } = await getPage(path`sessions/${session}/orders`);
+  orders.show(open.map((order) => ({ ...order, session })));
+  fill(byId("orders-owner"), session, total > open.length && `, ${open.length} of ${count(total)}`);
+}
+
+form.onchange = adapt;
+fields.session.onchange = refresh;
+fields.type.onchange = () => {
+  if (fields.type.value === MIDPOINT) fields.price.value = ""; // Its limit is optional, and rarely wanted.
+};
+form.onsubmit = (event) => {
+  event.preventDefault();
+  send(fields.session.value, ...(isQuoting() ? ["UB", quoteFields()] : ["D", orderFields()]));
+};
+adapt();
+
+export const ticketTasks = [
+  { run: showSessions, everyMs: 10_000 },
+  { run: showOrders, everyMs: 1500 },
+];
