@@ -18,7 +18,9 @@ from venuesim.api import (
     groups,
     indicators,
     instruments,
+    listing,
     messages,
+    metrics,
     operations,
     operator,
     risk,
@@ -28,7 +30,9 @@ from venuesim.api import (
 )
 from venuesim.api.access import Access, Guard
 from venuesim.api.requests import Problem
+from venuesim.console import routes as console
 from venuesim.errors import VenueError
+from venuesim.metrics import registry_of
 from venuesim.venue import Venue
 
 
@@ -59,13 +63,16 @@ def create_app(venue: Venue, access: Access, routers: Sequence[APIRouter] = ()) 
     )
     app.add_middleware(Guard, access=access)
     app.state.venue = venue
+    app.state.metrics = registry_of(venue)
     app.state.advancing = asyncio.Lock()
     # A symbol may hold a slash, so what lies below an instrument must be matched before the instrument.
-    about_markets = (groups, indicators, operator, instruments, risk, rlp, trades)
+    about_markets = (groups, indicators, operator, listing, instruments, risk, rlp, trades)
     for topic in (operations, ticket, messages, clock, *about_markets, faults):
         app.include_router(topic.router, prefix="/api")
+    app.include_router(metrics.router)
     for router in routers:
         app.include_router(router, prefix="/api")
+    app.include_router(console.router)
     return app
 
 
