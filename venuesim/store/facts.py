@@ -37,6 +37,7 @@ def instrument_facts(instruments: Sequence[Instrument]) -> dict[str, str]:
         facts[f"{name}: lot"] = str(instrument.lot)
         facts[f"{name}: lp"] = instrument.lp or "none"
         facts[f"{name}: index"] = str(instrument.index)
+        facts[f"{name}: expiry"] = str(instrument.expiry or "none")
         # What is switched on here may be added, but stored orders may need it to stay.
         facts |= {f"{name}: {key}": "true" for key in ("dark", "rlp") if getattr(instrument, key)}
     return facts
