@@ -1,0 +1,142 @@
+"""Runs four loads, two of them beside QuickFIX's C++ ordermatch, and prints the ratios. Linux only."""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory, mkdtemp
+from typing import Any, Final, TypeVar
+
+from benchmarks import growth, orders, quotes, venues
+
+T = TypeVar("T", orders.Throughput, orders.Latency)
+
+LOADS: Final = ("orders", "latency", "quotes", "growth")
+
+
+class Bench:
+    def __init__(self, folder: Path, rounds: int, scale: float, has_peer: bool) -> None:
+        self._folder, self._rounds, self._scale = folder, rounds, scale
+        self._peer = venues.build_peer(folder / "peer") if has_peer else None
+
+    def orders(self) -> None:
+        ours, theirs = self._side_by_side(orders.throughput, self._sized(100_000), nodelay=False)
+        _compare("orders a second", ours, theirs, "orders_a_second", 1, "at least 2")
+
+    def latency(self) -> None:
+        ours, theirs = self._side_by_side(orders.latency, self._sized(20_000), nodelay=True)
+        for rank in ("p50", "p99"):
+            _compare(f"{rank} to the acknowledgement, µs", ours, theirs, rank, 1e6, "at most 1")
+
+    def quotes(self) -> None:
+        warrants, runs = max(self._sized(10_000), quotes.ENTRIES), []
+        for _ in range(self._rounds):
+            with self._scratch() as folder, venues.venuesim(folder, quotes.venue_file(warrants)) as venue:
+                runs.append(quotes.quoting(venue, warrants, self._sized(6_000)))
+        print(f"quote entries a second: {_median(runs, 'entries_a_second'):,.0f} (target: 100,000)")
+        print(f"the broker's p99 meanwhile: {_median(runs, 'broker_p99') * 1e3:.1f} ms (target: under 10)")
+        megabytes = _median(runs, "resident_bytes") / 1e6
+        print(f"memory with {warrants:,} quoted warrants: {megabytes:.0f} MB (target: under 300)")
+
+    def growth(self) -> None:
+        print("at ten times the size (targets: a message at most 1.3 times, the others at most 10):")
+        for dimension in growth.DIMENSIONS:
+            base = self._sized(dimension.base)
+            pairs = [
+                (self._cost(dimension, base), self._cost(dimension, base * 10)) for _ in range(self._rounds)
+            ]
+            cost, memory, start = (
+                median(getattr(large, name) / getattr(small, name) for small, large in pairs)
+                for name in ("message_seconds", "resident_bytes", "start_seconds")
+            )
+            sizes = f"{dimension.name}, {base:,} to {base * 10:,}"
+            print(f"  {sizes}: a message {cost:.2f}, memory {memory:.2f}, start-up {start:.2f}", flush=True)
+            if dimension is growth.DIMENSIONS[0]:
+                added = median(
+                    large.resident_bytes - large.report_bytes - small.resident_bytes + small.report_bytes
+                    for small, large in pairs
+                )
+                print(
+                    f"    bytes for each, its reports aside: {added / (base * 9):.0f} (target: under 1,000)"
+                )
+
+    def _cost(self, dimension: growth.Dimension, size: int) -> growth.Cost:
+        with self._scratch() as folder:
+            return growth.measure(folder, dimension, size, self._sized(4_000))
+
+    def _side_by_side(
+        self, load: Callable[[venues.Running, int], T], count: int, nodelay: bool
+    ) -> tuple[list[T], list[T]]:
+        """The two take turns, because the speed of a shared machine drifts."""
+        ours: list[T] = []
+        theirs: list[T] = []
+        for _ in range(self._rounds):
+            with self._scratch() as folder, venues.venuesim(folder, orders.VENUE) as venue:
+                ours.append(load(venue, count))
+            if self._peer is not None:
+                with self._scratch() as folder, venues.peer(folder, self._peer, nodelay) as venue:
+                    theirs.append(load(venue, count))
+        if len(fills := {run.fills for run in ours + theirs}) != 1:
+            sys.exit(f"the runs disagree on the number of fills: {sorted(fills)}")
+        return ours, theirs
+
+    def _sized(self, full: int) -> int:
+        return max(round(full * self._scale), 1)
+
+    @contextmanager
+    def _scratch(self) -> Iterator[Path]:
+        folder = Path(mkdtemp(dir=self._folder))
+        yield folder / "run"
+        shutil.rmtree(folder)
+
+
+def _median(runs: Sequence[Any], name: str) -> float:
+    return float(median(getattr(run, name) for run in runs))
+
+
+def _compare(
+    title: str, ours: Sequence[Any], theirs: Sequence[Any], name: str, unit: float, target: str
+) -> None:
+    line = f"{title}: venuesim {_median(ours, name) * unit:,.0f}"
+    if theirs:
+        ratio = _median(ours, name) / _median(theirs, name)
+        line += f", peer {_median(theirs, name) * unit:,.0f}, ratio {ratio:.2f} (target: {target})"
+    print(line, flush=True)
+
+
+def _isolate() -> None:
+    """The peer listens on every interface, so run again in a network namespace that has only loopback."""
+    if os.environ.get("BENCHMARK_ISOLATED") is None:
+        unshare = ["unshare", "--net", *([] if os.geteuid() == 0 else ["--map-root-user"])]
+        again = [*unshare, sys.executable, "-m", "benchmarks", *sys.argv[1:]]
+        sys.exit(subprocess.run(again, env={**os.environ, "BENCHMARK_ISOLATED": "1"}).returncode)
+    subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("loads", nargs="*", metavar="LOAD", help=f"any of {', '.join(LOADS)}; by default all")
+    parser.add_argument("--rounds", type=int, default=3, help="runs of each, of which the median counts")
+    parser.add_argument("--scale", type=float, default=1, help="a factor on every size, for a quick look")
+    parser.add_argument("--no-peer", action="store_true", help="measure venuesim alone")
+    options = parser.parse_args()
+    loads = options.loads or LOADS
+    if not set(loads) <= set(LOADS) or options.rounds < 1 or not 0 < options.scale <= 1:
+        parser.error(f"choose loads from {', '.join(LOADS)}, at least one round, and a scale from 0 to 1")
+    has_peer = not options.no_peer and not {"orders", "latency"}.isdisjoint(loads)
+    if has_peer:
+        _isolate()
+    subprocess.run([venues.COMMAND, "--version"], check=True)
+    with TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), options.rounds, options.scale, has_peer)
+        for load in loads:
+            getattr(bench, load)()
+
+
+if __name__ == "__main__":
+    main()

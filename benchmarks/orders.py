@@ -1,0 +1,78 @@
+"""Day limit orders in ten symbols from one session: as fast as they go, and one at a time."""
+
+import time
+from random import Random
+from typing import Final, NamedTuple
+
+from benchmarks.venues import Running
+from benchmarks.wire import Client, Tally
+
+SYMBOLS: Final = [f"SHARE{number}" for number in range(10)]
+WINDOW: Final = 256
+
+VENUE: Final = '[[groups]]\nid = "E1"\nmodel = "order_driven"\n[[sessions]]\ncomp_id = "BROKER"\n' + "".join(
+    f'[[instruments]]\nsymbol = "{symbol}"\ngroup = "E1"\ntick = 0.01\nreference_price = 100\n'
+    for symbol in SYMBOLS
+)
+
+
+class Throughput(NamedTuple):
+    orders_a_second: float
+    fills: int
+
+
+class Latency(NamedTuple):
+    p50: float  # In seconds.
+    p99: float
+    fills: int
+
+
+def throughput(venue: Running, count: int) -> Throughput:
+    with Client(venue.address, "BROKER") as client:
+        orders, acks, replies, sent = _orders(client, count), Tally("|150=0|"), [], 0
+        began = time.perf_counter()
+        while acks.count < count:
+            allowed = min(acks.count + WINDOW, count)
+            if allowed > sent:
+                client.socket.sendall(b"".join(orders[sent:allowed]))
+                sent = allowed
+            replies.append(client.read())
+            acks.add(replies[-1])
+        seconds = time.perf_counter() - began
+        return Throughput(count / seconds, _fills(client, replies))
+
+
+def latency(venue: Running, count: int) -> Latency:
+    with Client(venue.address, "BROKER") as client:
+        acks, replies, times = Tally("|150=0|"), [], []
+        for number, order in enumerate(_orders(client, count), 1):
+            began = time.perf_counter()
+            client.socket.sendall(order)
+            while acks.count < number:
+                replies.append(client.read())
+                acks.add(replies[-1])
+            times.append(time.perf_counter() - began)
+        return Latency(percentile(times, 50), percentile(times, 99), _fills(client, replies))
+
+
+def percentile(values: list[float], rank: int) -> float:
+    return sorted(values)[min(len(values) * rank // 100, len(values) - 1)]
+
+
+def _orders(client: Client, count: int) -> list[bytes]:
+    random = Random(1)
+    return [
+        client.order(
+            f"O{number}",
+            random.choice(SYMBOLS),
+            random.randint(1, 2),
+            random.randint(100, 500),
+            f"{random.randint(9_990, 10_010) / 100:.2f}",
+        )
+        for number in range(count)
+    ]
+
+
+def _fills(client: Client, replies: list[bytes]) -> int:
+    everything = b"".join([*replies, client.barrier()])
+    return Tally("|150=1|").add(everything) + Tally("|150=2|").add(everything)
