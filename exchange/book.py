@@ -1,12 +1,15 @@
 """A price-time book. It holds orders in rank, and knows no market's rules."""
 
-from bisect import bisect_left, insort
+from bisect import bisect_left
 from collections import OrderedDict
 from collections.abc import Iterator
-from typing import Final
+from typing import Final, TypeAlias
 
 from exchange.orders import BUY, SELL, Order, Side
 from exchange.prices import Price
+
+# A displayed level: price (None for market orders), quantity, number of orders, and whether a quote is there.
+Row: TypeAlias = tuple[Price | None, int, int, bool]
 
 _MARKET_RANK: Final = 1 << 40
 
@@ -14,89 +17,128 @@ _MARKET_RANK: Final = 1 << 40
 class Level:
     """The orders at one price, earliest first. Market orders have a level with no price."""
 
-    __slots__ = ("orders", "price", "quantity", "shown")
+    __slots__ = ("first", "has_quote", "orders", "price", "quantity", "shown")
 
-    def __init__(self, price: Price | None) -> None:
-        self.price = price
-        self.orders: OrderedDict[int, Order] = OrderedDict()  # By priority.
+    def __init__(self, first: Order) -> None:
+        self.price = first.price
+        self.first = first
+        self.orders: OrderedDict[int, Order] = OrderedDict()  # By id.
         self.quantity = 0
         self.shown = 0
+        self.has_quote = False
 
 
 class BookSide:
-    """Levels are ranked in a plain list, best last.
+    """Levels stand in a plain list, best last, beside a list of their ranks.
 
     Trading happens at that end, where adding and dropping a level takes 0.3 µs; a SortedDict takes 1.8.
     """
 
-    __slots__ = ("_levels", "_sign", "ranks")
+    __slots__ = ("_is_bid", "_levels", "ranks")
 
     def __init__(self, side: Side) -> None:
-        self._sign = 1 if side is BUY else -1
+        self._is_bid = side is BUY
         self.ranks: list[int] = []
-        self._levels: dict[int, Level] = {}
+        self._levels: list[Level] = []
 
     def best(self) -> Order | None:
-        if not self.ranks:
-            return None
-        return next(iter(self._levels[self.ranks[-1]].orders.values()))
+        levels = self._levels
+        return levels[-1].first if levels else None
 
     def best_limit(self) -> Price | None:
-        ranks = self.ranks
-        if ranks and ranks[-1] != _MARKET_RANK:
-            return ranks[-1] * self._sign
-        return ranks[-2] * self._sign if len(ranks) > 1 else None
+        levels = self._levels
+        if levels and levels[-1].price is not None:
+            return levels[-1].price
+        return levels[-2].price if len(levels) > 1 else None
 
     def top(self, count: int) -> list[Level]:
-        levels = self._levels
-        return [levels[rank] for rank in self.ranks[: -count - 1 : -1]]
+        return self._levels[: -count - 1 : -1]
+
+    def rows(self, count: int) -> list[Row]:
+        rows: list[Row] = []
+        for level in reversed(self._levels):
+            rows.append((level.price, level.shown, len(level.orders), level.has_quote))
+            if len(rows) == count:
+                break
+        return rows
 
     def levels(self) -> Iterator[Level]:
-        return (self._levels[rank] for rank in reversed(self.ranks))
+        return reversed(self._levels)
 
     def orders(self) -> Iterator[Order]:
-        return (order for level in self.levels() for order in level.orders.values())
+        for level in reversed(self._levels):
+            yield from level.orders.values()
 
     def add(self, order: Order) -> None:
         """Put the order at the back of its level."""
-        rank = self._rank(order.price)
-        level = self._levels.get(rank)
-        if level is None:
-            level = self._levels[rank] = Level(order.price)
-            insort(self.ranks, rank)
-        level.orders[order.priority] = order
+        rank, ranks = self._rank(order.price), self.ranks
+        at = bisect_left(ranks, rank)
+        if at == len(ranks) or ranks[at] != rank:
+            ranks.insert(at, rank)
+            self._levels.insert(at, Level(order))
+        level = self._levels[at]
+        level.orders[order.id] = order
         level.quantity += order.leaves
         level.shown += order.shown
+        if order.is_quote:
+            level.has_quote = True
 
     def insert(self, orders: list[Order]) -> None:
         """Add orders of one price that may be earlier than those already there."""
         for order in orders:
             self.add(order)
         if orders:
-            level = self._levels[self._rank(orders[0].price)]
-            level.orders = OrderedDict(sorted(level.orders.items()))
+            level = self._levels[self._place(orders[0].price)]
+            queue = sorted(level.orders.values(), key=lambda order: order.priority)
+            level.first, level.orders = queue[0], OrderedDict((order.id, order) for order in queue)
 
     def remove(self, order: Order) -> None:
-        rank = self._rank(order.price)
-        level = self._levels[rank]
-        del level.orders[order.priority]
-        if level.orders:
-            level.quantity -= order.leaves
-            level.shown -= order.shown
-        else:
-            del self._levels[rank]
-            del self.ranks[bisect_left(self.ranks, rank)]
+        at = self._place(order.price)
+        level = self._levels[at]
+        del level.orders[order.id]
+        if not level.orders:
+            del self._levels[at]
+            del self.ranks[at]
+            return
+        level.quantity -= order.leaves
+        level.shown -= order.shown
+        if order is level.first:
+            level.first = next(iter(level.orders.values()))
+        if order.is_quote:
+            level.has_quote = False
 
     def resize(self, order: Order, leaves: int, shown: int) -> None:
         """Change what is left of the order, which keeps its place."""
-        level = self._levels[self._rank(order.price)]
+        level = self._levels[self._place(order.price)]
         level.quantity += leaves - order.leaves
         level.shown += shown - order.shown
         order.leaves = leaves
         order.shown = shown
 
+    def move(self, order: Order, price: Price, size: int) -> None:
+        """Give a fully shown order a new price and size, at the back of its level.
+
+        An order that is alone, and passes no other level, takes its level along.
+        """
+        at, rank, ranks = self._place(order.price), self._rank(price), self.ranks
+        level = self._levels[at]
+        is_alone = len(level.orders) == 1
+        if is_alone and (not at or ranks[at - 1] < rank) and (at == len(ranks) - 1 or rank < ranks[at + 1]):
+            ranks[at] = rank
+            level.price = order.price = price
+            level.quantity = level.shown = order.leaves = order.shown = size
+        else:
+            self.remove(order)
+            order.price, order.leaves, order.shown = price, size, size
+            self.add(order)
+
+    def _place(self, price: Price | None) -> int:
+        """Where the level at that price is. It is nearly always the best."""
+        rank, ranks = self._rank(price), self.ranks
+        return len(ranks) - 1 if ranks[-1] == rank else bisect_left(ranks, rank)
+
     def _rank(self, price: Price | None) -> int:
-        return _MARKET_RANK if price is None else price * self._sign
+        return _MARKET_RANK if price is None else price if self._is_bid else -price
 
 
 class Book:
@@ -108,7 +150,7 @@ class Book:
 
     def is_crossed(self) -> bool:
         bids, asks = self.bids.ranks, self.asks.ranks
-        return bool(bids) and bool(asks) and bids[-1] + asks[-1] >= 0
+        return len(bids) > 0 and len(asks) > 0 and bids[-1] + asks[-1] >= 0
 
     def side(self, side: Side) -> BookSide:
         return self.bids if side is BUY else self.asks

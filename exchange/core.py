@@ -10,11 +10,12 @@ from exchange.errors import ErrorCode, Refusal
 from exchange.events import DayStarted, Event
 from exchange.firms import FirmRules
 from exchange.group import Group
-from exchange.listing import GroupRules, Instrument
+from exchange.listing import Instrument
 from exchange.market import Market
 from exchange.models import MODELS
 from exchange.orders import Order
 from exchange.risk.controls import Eviction
+from exchange.rules import GroupRules
 from exchange.schedule import Time, start_of
 from exchange.shared import Shared
 from exchange.state import SavedExchange, TradeRecord
@@ -92,7 +93,7 @@ class Exchange:
     def due(self, at: Time) -> Iterator[Command]:
         """The commands to execute at `at`, which is the deadline."""
         if at >= self._midnight:
-            yield from (EndDay(group_id) for group_id in self.groups)
+            yield from [EndDay(group_id) for group_id in self.groups]
             yield StartDay("")
         for group in self.groups.values():
             deadline = group.deadline()
@@ -104,7 +105,7 @@ class Exchange:
         for group in self.groups.values():
             touched = group.floor.touched
             if touched:
-                markets += [self.markets[symbol] for symbol in touched]
+                markets.extend(touched.values())
                 touched.clear()
         orders = list(self.ledger.changed.values())
         self.ledger.changed.clear()

@@ -1,10 +1,15 @@
 """What the markets of one trading group have in common while they run."""
 
+from typing import TYPE_CHECKING
+
 from sortedcontainers import SortedSet
 
 from exchange.events import Event
 from exchange.schedule import Phase, Time
 from exchange.shared import Shared
+
+if TYPE_CHECKING:
+    from exchange.market import Market
 
 
 class Floor:
@@ -16,6 +21,6 @@ class Floor:
         self.phase = phase
         self.now = now
         self.events: list[Event] = []
-        self.touched: dict[str, None] = {}  # The symbols that may have changed, in order.
+        self.touched: dict[str, Market] = {}  # Those that may have changed, in order.
         # An alarm is never taken back: a market that is woken looks whether anything is still due.
         self.alarms: SortedSet[tuple[Time, str]] = SortedSet()

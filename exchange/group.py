@@ -24,9 +24,10 @@ from exchange.commands import (
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import AuctionsBegan, PhaseChanged, Transferred
 from exchange.floor import Floor
-from exchange.listing import GroupRules, Instrument
+from exchange.listing import Instrument
 from exchange.market import Market
 from exchange.orders import Order
+from exchange.rules import GroupRules
 from exchange.schedule import CALLS, Phase, Time
 from exchange.shared import Shared
 

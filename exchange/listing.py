@@ -1,4 +1,4 @@
-"""What the venue lists: trading groups and their instruments. None of it changes with trading."""
+"""An instrument as the venue lists it. None of it changes with trading."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -7,18 +7,8 @@ from typing import Final
 
 from exchange.errors import ErrorCode, Refusal
 from exchange.prices import Price, TickTable
-from exchange.schedule import Phase, Schedule
 
 MAX_QUANTITY: Final = 1_000_000_000
-
-
-@dataclass(frozen=True, kw_only=True)
-class GroupRules:
-    """What every trading group has. Each market model adds its own settings in a subclass."""
-
-    id: str
-    phase: Phase = Phase.CONTINUOUS  # Where the group starts if it has no schedule.
-    schedule: Schedule | None = None
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

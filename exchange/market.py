@@ -1,10 +1,8 @@
 """One instrument's market: what every model does with requests, phases, calls and halts."""
 
-from typing import TypeAlias
-
 from msgspec import structs
 
-from exchange.book import BookSide
+from exchange.book import Row
 from exchange.commands import Cross, NewOrder
 from exchange.entry import check_replacement, keeps_priority, read_order
 from exchange.errors import ErrorCode, Refusal
@@ -31,9 +29,6 @@ from exchange.state import (
 )
 from exchange.trading import Trading
 
-# A displayed level: price (None for market orders), quantity, number of orders, and whether the LP is there.
-Row: TypeAlias = tuple[Price | None, int, int, bool]
-
 
 class Market(Trading):
     """A market model is a subclass that fills in `_arrive` and the methods under "The model's rules"."""
@@ -42,7 +37,7 @@ class Market(Trading):
 
     def depth(self, count: int) -> tuple[list[Row], list[Row]]:
         """The best displayed bids and asks."""
-        return self._rows(self.book.bids, count, None), self._rows(self.book.asks, count, None)
+        return self.book.bids.rows(count), self.book.asks.rows(count)
 
     def indicative(self) -> Auction | None:
         """What the auction would come to now, if the instrument is in a call."""
@@ -146,7 +141,7 @@ class Market(Trading):
 
     def touch(self) -> None:
         """Called before anything that may change this market."""
-        self.floor.touched[self.symbol] = None
+        self.floor.touched[self.symbol] = self
 
     def halt(self) -> None:
         if self.state.reason is HaltReason.MANUAL and self.state.opens_at is None:
@@ -302,10 +297,3 @@ class Market(Trading):
     def _set_alarm(self, at: Time | None) -> None:
         if at is not None:
             self.floor.alarms.add((at, self.symbol))
-
-    @staticmethod
-    def _rows(side: BookSide, count: int, lp_price: Price | None) -> list[Row]:
-        return [
-            (level.price, level.shown, len(level.orders), lp_price is not None and level.price == lp_price)
-            for level in side.top(count)
-        ]

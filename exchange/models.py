@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from exchange.group import Group
-from exchange.listing import GroupRules
 from exchange.order_driven.group import OrderDrivenGroup
 from exchange.order_driven.rules import OrderDrivenRules
+from exchange.rules import GroupRules
 from exchange.schedule import Time
 from exchange.shared import Shared
 from exchange.warrants.group import WarrantGroup

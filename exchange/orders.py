@@ -97,7 +97,7 @@ DAY: Final = Validity.DAY
 IN_BOOK: Final = Place.BOOK
 
 
-class Order(Struct, array_like=True, gc=False):
+class Order(Struct, array_like=True, omit_defaults=True, gc=False):
     """A broker's order, or one side of an LP's quote. Stored by position: add fields at the end."""
 
     id: int

@@ -21,9 +21,10 @@ def decimals(value: Decimal) -> int:
 
 def format_scaled(units: int, scale: int, places: int = 0) -> str:
     """Write an unsigned scaled integer exactly, with no exponent and at least `places` decimals."""
-    whole, fraction = divmod(units, 10**scale)
-    digits = f"{fraction:0{scale}d}".rstrip("0").ljust(places, "0")
-    return f"{whole}.{digits}" if digits else str(whole)
+    text = str(units).rjust(scale + 1, "0")
+    point = len(text) - scale
+    whole, digits = text[:point], text[point:].rstrip("0").ljust(places, "0")
+    return f"{whole}.{digits}" if digits else whole
 
 
 class TickTable:
@@ -34,6 +35,7 @@ class TickTable:
 
     def __init__(self, bands: Sequence[tuple[Decimal, Decimal]], min_scale: int = 0) -> None:
         self.scale = max(min_scale, *(max(decimals(start), decimals(tick)) + 1 for start, tick in bands))
+        self.unit: int = 10**self.scale
         self.starts = [self.scaled(start) for start, _ in bands]
         self.ticks = [self.scaled(tick) for _, tick in bands]
         self.lowest: Price = self.ticks[0]
@@ -44,8 +46,7 @@ class TickTable:
     def scaled(self, value: Decimal) -> Price:
         """The value in this scale, rounded down. It need not be on a tick."""
         numerator, denominator = value.as_integer_ratio()
-        unit: int = 10**self.scale
-        return numerator * unit // denominator
+        return numerator * self.unit // denominator
 
     def tick_at(self, price: Price) -> Price:
         return self.ticks[bisect_right(self.starts, price) - 1]

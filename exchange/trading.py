@@ -74,7 +74,7 @@ class Trading:
             self.stops.add(order)
 
     def _rest(self, order: Order) -> None:
-        order.shown = order.next_slice()
+        order.shown = order.next_slice() if order.peak else order.leaves
         self.book.side(order.side).add(order)
 
     def _remove(self, order: Order) -> None:

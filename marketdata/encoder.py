@@ -4,6 +4,7 @@ from datetime import date
 from itertools import zip_longest
 from typing import Final
 
+from exchange.book import Row
 from exchange.core import Exchange
 from exchange.events import (
     AuctionEnded,
@@ -19,7 +20,7 @@ from exchange.events import (
     Valuation,
     VolumeCapChanged,
 )
-from exchange.market import Market, Row
+from exchange.market import Market
 from exchange.prices import Price
 from exchange.schedule import Time
 from exchange.state import CALL

@@ -1,6 +1,7 @@
 """An instrument as the feed knows it."""
 
-from exchange.market import Market, Row
+from exchange.book import Row
+from exchange.market import Market
 from exchange.prices import Price
 from exchange.pricing import Auction
 from marketdata.state import Statistics

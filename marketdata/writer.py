@@ -4,8 +4,8 @@ from datetime import date, timedelta, tzinfo
 from functools import lru_cache
 from typing import Final
 
+from exchange.book import Row
 from exchange.events import RlpTotal, StateChanged
-from exchange.market import Row
 from exchange.prices import Price
 from exchange.schedule import MILLISECOND, SECOND, Time, start_of, to_datetime
 from exchange.state import CALL

@@ -262,7 +262,7 @@ class OrderDrivenMarket(Market):
         if needed <= 0:
             return prices
         for level in self.book.opposite(order.side).levels():
-            price = self._price_between(next(iter(level.orders.values())), order)
+            price = self._price_between(level.first, order)
             if price is None:
                 break
             available, is_blocked = _reachable(order, list(level.orders.values()))

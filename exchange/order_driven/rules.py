@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import StrEnum
 
-from exchange.listing import GroupRules
+from exchange.rules import GroupRules
 from exchange.schedule import SECOND, Time
 
 

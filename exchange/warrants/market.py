@@ -1,10 +1,10 @@
 """A warrant's market: nothing trades without the LP, or outside its quote."""
 
 from collections.abc import Iterator
-from typing import Final
 
 from msgspec import convert, structs
 
+from exchange.book import Row
 from exchange.commands import BulkQuote, Cross, StartOneSide
 from exchange.events import (
     Action,
@@ -18,8 +18,8 @@ from exchange.events import (
 )
 from exchange.floor import Floor
 from exchange.listing import Instrument
-from exchange.market import Market, Row
-from exchange.orders import BUY, DAY, IN_BOOK, LIMIT, SELL, AccountType, Order, Place, Side, Validity
+from exchange.market import Market
+from exchange.orders import BUY, IN_BOOK, LIMIT, SELL, AccountType, Order, Place, Side, Validity
 from exchange.prices import Price
 from exchange.pricing import auction_price
 from exchange.schedule import Time
@@ -30,8 +30,6 @@ from exchange.warrants.indicators import accrue, count_answer
 from exchange.warrants.quotes import SideUpdate
 from exchange.warrants.rules import WarrantRules
 from exchange.warrants.state import LpState, Tally
-
-_LP_ACCOUNT: Final = AccountType.LIQUIDITY_PROVIDER
 
 
 class WarrantMarket(Market):
@@ -48,14 +46,10 @@ class WarrantMarket(Market):
 
     def depth(self, count: int) -> tuple[list[Row], list[Row]]:
         """The LP is marked, except in a call on a side that would trade at the opening price."""
-        bid, ask = self.lp.bid, self.lp.ask
+        bids, asks = self.book.bids.rows(count), self.book.asks.rows(count)
         if self.state.trading is CALL and (auction := self.indicative()):
-            bid = None if bid is None or bid.accepts(auction.price) else bid
-            ask = None if ask is None or ask.accepts(auction.price) else ask
-        return (
-            self._rows(self.book.bids, count, None if bid is None else bid.price),
-            self._rows(self.book.asks, count, None if ask is None else ask.price),
-        )
+            return _unmarked(bids, self.lp.bid, auction.price), _unmarked(asks, self.lp.ask, auction.price)
+        return bids, asks
 
     def status(self, action: Action | None = None) -> StateChanged:
         return structs.replace(super().status(action), one_side=self.lp.one_side)
@@ -140,7 +134,7 @@ class WarrantMarket(Market):
             self._plan_repeat()
 
     def touch(self) -> None:
-        self.floor.touched[self.symbol] = None
+        self.floor.touched[self.symbol] = self
         accrue(self.lp.tally, self.lp, self.state.trading, self.floor.now)
 
     def remind(self, reason: AfqReason) -> None:
@@ -356,34 +350,26 @@ class WarrantMarket(Market):
     def _requote(
         self, quote: Order | None, side: Side, price: Price, size: int, bulk: BulkQuote
     ) -> Order | None:
+        """A side that has fills and loses its place becomes a new order, so that its CumQty starts again."""
         book_side = self.book.side(side)
-        if quote is not None:
-            if price == quote.price and 0 < size <= quote.leaves:
-                book_side.resize(quote, size, size)
-                quote.quantity = quote.filled + size
-                quote.session, quote.client_id, quote.account = bulk.session, bulk.quote_id, bulk.account
-                return quote
-            book_side.remove(quote)
-        if not size:
-            return None
-        quote = Order(
-            self.ledger.next_order_id(),
-            bulk.session,
-            bulk.firm,
-            bulk.quote_id,
-            self.symbol,
-            side,
-            LIMIT,
-            price,
-            size,
-            size,
-            DAY,
-            bulk.account,
-            _LP_ACCOUNT,
-        )
-        quote.priority = quote.arrival = self.ledger.next_priority()
-        quote.shown, quote.is_quote = size, True
-        book_side.add(quote)
+        if quote is not None and size and price == quote.price and size <= quote.leaves:
+            book_side.resize(quote, size, size)
+        elif quote is not None and size and not quote.filled:
+            book_side.move(quote, price, size)
+            quote.priority = quote.arrival = self.ledger.next_priority()
+        else:
+            if quote is not None:
+                book_side.remove(quote)
+            if not size:
+                return None
+            quote = Order(
+                self.ledger.next_order_id(), "", bulk.firm, "", self.symbol, side, LIMIT, price, size, size
+            )
+            quote.priority = quote.arrival = self.ledger.next_priority()
+            quote.account_type, quote.shown, quote.is_quote = AccountType.LIQUIDITY_PROVIDER, size, True
+            book_side.add(quote)
+        quote.quantity = quote.filled + size
+        quote.session, quote.client_id, quote.account = bulk.session, bulk.quote_id, bulk.account
         return quote
 
     def _delete_quotes(self, session: str | None) -> None:
@@ -429,3 +415,9 @@ class WarrantMarket(Market):
         if self.rules.afq_repeat and not is_present(self.lp):
             self.lp.repeat_afq_at = self.floor.now + self.rules.afq_repeat
             self._set_alarm(self.lp.repeat_afq_at)
+
+
+def _unmarked(rows: list[Row], quote: Order | None, opening_price: Price) -> list[Row]:
+    if quote is None or not quote.accepts(opening_price):
+        return rows
+    return [(price, quantity, orders, False) for price, quantity, orders, _ in rows]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Final
 
-from exchange.listing import GroupRules
+from exchange.rules import GroupRules
 from exchange.schedule import MILLISECOND, MINUTE, SECOND, Time
 
 # From each bid price upwards, how far above the bid the virtual offer stands.

@@ -251,7 +251,8 @@ class AuditedVenue(Venue):
             level for m in markets for side in (m.book.bids, m.book.asks) for level in side.levels()
         ):
             orders = level.orders.values()
-            assert list(level.orders) == sorted(order.priority for order in orders)
+            assert [order.priority for order in orders] == sorted(order.priority for order in orders)
+            assert level.first is next(iter(orders))
             assert level.quantity == sum(order.leaves for order in orders)
             assert level.shown == sum(order.shown for order in orders)
             assert all(

@@ -6,7 +6,8 @@ from typing import Final, Literal
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from exchange.market import Market, Row
+from exchange.book import Row
+from exchange.market import Market
 from exchange.midpoint.pool import DarkPool
 from exchange.order_driven.market import OrderDrivenMarket
 from exchange.orders import Order, OrderType, Place, Side

@@ -7,8 +7,8 @@ from typing import Annotated, ClassVar, Final, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from exchange.listing import GroupRules
 from exchange.order_driven.rules import CrossRule, OrderDrivenRules
+from exchange.rules import GroupRules
 from exchange.schedule import MILLISECOND, MINUTE, SECOND, Calendar, Phase, Schedule
 from exchange.warrants.rules import VIRTUAL_OFFERS, WarrantRules
 from venuesim.settings.errors import Fault, unknown

@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, model_validator
 
 from exchange.firms import FirmRules
-from exchange.listing import GroupRules, Instrument
+from exchange.listing import Instrument
+from exchange.rules import GroupRules
 from exchange.schedule import Time, to_time
 from gateway.members import GatewayRules
 from marketdata.rules import RecoveryRules
