@@ -16,7 +16,7 @@ class Chunk:
 
     first: int
     count: int
-    data: bytearray
+    data: bytes | bytearray  # Only the last chunk can grow.
 
 
 class Sent(NamedTuple):
@@ -33,12 +33,14 @@ class Archive:
         self.chunks: deque[Chunk] = deque()
         self._limit = limit
 
-    def append(self, first: int, count: int, data: bytes | bytearray) -> None:
+    def append(self, first: int, count: int, data: bytes) -> None:
         chunks = self.chunks
         if chunks and len(chunks[-1].data) < CHUNK_BYTES:
             chunks[-1].data += data
             chunks[-1].count += count
             return
+        if chunks:
+            chunks[-1].data = bytes(chunks[-1].data)
         chunks.append(Chunk(first, count, bytearray(data)))
         while len(chunks) > 1 and first + count - chunks[1].first >= self._limit:
             chunks.popleft()
@@ -46,7 +48,12 @@ class Archive:
     def between(self, first: int, last: int) -> Iterator[Sent]:
         """Those still held, read lazily. What happens to the archive meanwhile makes no difference."""
         chunks = [chunk for chunk in self.chunks if chunk.first <= last and first < chunk.first + chunk.count]
-        return (sent for chunk in chunks for sent in split(chunk.data) if first <= sent.number <= last)
+        return _read(chunks, first, last)
+
+
+def _read(chunks: list[Chunk], first: int, last: int) -> Iterator[Sent]:
+    for chunk in chunks:
+        yield from [sent for sent in split(chunk.data) if first <= sent.number <= last]
 
 
 def split(data: bytes | bytearray) -> Iterator[Sent]:

@@ -44,10 +44,8 @@ ACCOUNT_TYPES: Final = {
     "P": AccountType.HOUSE,
 }
 
-SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
 ONE_SIDE_CODES: Final = {side: code for code, side in ONE_SIDES.items()}
 NOT_STOCK_TYPES: Final = ("K", "W")
-VALIDITY_CODES: Final = {validity: code for code, validity in VALIDITIES.items()}
 ENDED_CODES: Final = {Status.FILLED: "2", Status.CANCELLED: "4", Status.EXPIRED: "C"}
 TRADE_TYPE_CODES: Final = {
     TradeKind.CONTINUOUS: "1",

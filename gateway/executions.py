@@ -11,9 +11,9 @@ from gateway.codes import (
     ENDED_CODES,
     NOT_STOCK_TYPES,
     ORDER_TYPES,
-    SIDE_CODES,
+    SIDES,
     TRADE_TYPE_CODES,
-    VALIDITY_CODES,
+    VALIDITIES,
 )
 from gateway.members import Role
 from gateway.message import Fields, Message
@@ -22,12 +22,17 @@ from gateway.session import Session, by_firm
 from gateway.times import Times
 
 _NO_FILL: Final = "32=0\x0131=0\x01"
-# OrdType goes with the dialect's own tags where its value is not FIX 4.2's.
-_STOCK_TYPES: Final = {
-    type: "" if code in NOT_STOCK_TYPES else f"40={code}\x01" for code, type in ORDER_TYPES.items()
-}
-_OWN_TYPES: Final = {
-    type: "" if _STOCK_TYPES[type] else f"40={code}\x01" for code, type in ORDER_TYPES.items()
+_PARTIAL_FILL: Final = "\x0120=0\x01150=1\x0139=1\x01"
+_FILL: Final = "\x0120=0\x01150=2\x0139=2\x01"
+# Side, OrdType and TimeInForce, as stock tags and as the dialect's own: FIX 4.2 lacks some order types.
+_TERMS: Final = {
+    (side, type, validity): (
+        f"54={side_code}\x01{'' if code in NOT_STOCK_TYPES else optional(40, code)}59={validity_code}\x01",
+        optional(40, code) if code in NOT_STOCK_TYPES else "",
+    )
+    for side_code, side in SIDES.items()
+    for code, type in ORDER_TYPES.items()
+    for validity_code, validity in VALIDITIES.items()
 }
 _CROSS: Final = TradeKind.CROSS
 _ORDER_REASONS: Final = {
@@ -54,23 +59,20 @@ class Executions:
     def change(self, order: Order, exec_type: str, extra: str = "") -> None:
         status = "5" if exec_type == "5" and not order.filled else order_status(order)
         self.last_id += 1
-        self._report(
-            order, f"17={self.last_id}\x0120=0\x01150={exec_type}\x0139={status}\x01{extra}{_NO_FILL}", ""
-        )
+        news = f"17={self.last_id}\x0120=0\x01150={exec_type}\x0139={status}\x01{extra}32=0\x0131=0\x01"
+        self._report(order, self._markets[order.symbol].instrument.ticks, news, "")
 
-    def fill(self, trade: Trade, order: Order) -> None:
-        status = "1" if order.leaves else "2"
-        price = self._markets[order.symbol].instrument.ticks.text(trade.price)
-        if trade.aggressor is None:
-            liquidity = "R" if trade.kind is _CROSS else "O"
-        else:
-            liquidity = "R" if trade.aggressor is order.side else "A"
-        self._report(
-            order,
-            f"17={trade.id}{'B' if order.side is BUY else 'S'}\x0120=0\x01150={status}\x0139={status}\x01"
-            f"32={trade.quantity}\x0131={price}\x01",
-            f"9730={liquidity}\x0121010={TRADE_TYPE_CODES[trade.kind]}\x01",
-        )
+    def fills(self, trade: Trade) -> None:
+        """The buyer's report, then the seller's."""
+        ticks, aggressor, kind = self._markets[trade.symbol].instrument.ticks, trade.aggressor, trade.kind
+        exec_id, figures = f"17={trade.id}", f"32={trade.quantity}\x0131={ticks.text(trade.price)}\x01"
+        for order, letter in ((trade.buy, "B"), (trade.sell, "S")):
+            if aggressor is None:
+                liquidity = "R" if kind is _CROSS else "O"
+            else:
+                liquidity = "R" if aggressor is order.side else "A"
+            news = f"{exec_id}{letter}{_PARTIAL_FILL if order.leaves else _FILL}{figures}"
+            self._report(order, ticks, news, f"9730={liquidity}\x0121010={TRADE_TYPE_CODES[kind]}\x01")
 
     def bust(self, bust: TradeBusted, order: Order) -> None:
         side, status = "B" if order.side is BUY else "S", order_status(order)
@@ -79,22 +81,24 @@ class Executions:
             identity, price, quantity = f"17={self.last_id}\x0120=1", bust.price, bust.quantity
         else:
             identity, price, quantity = f"17={bust.new_id}{side}\x0120=2", bust.new_price, bust.new_quantity
+        ticks = self._markets[order.symbol].instrument.ticks
         self._report(
             order,
+            ticks,
             f"{identity}\x0119={bust.id}{side}\x01150={status}\x0139={status}\x0132={quantity}\x01"
-            f"31={self._markets[order.symbol].instrument.ticks.text(price)}\x01",
+            f"31={ticks.text(price)}\x01",
             f"21010={TRADE_TYPE_CODES[bust.kind]}\x01",
         )
 
     def status(self, order: Order, own_tags: str = "") -> None:
         status = order_status(order)
-        body = self._body(order, f"17=0\x0120=3\x01150={status}\x0139={status}\x01{_NO_FILL}")
-        _send(self._sessions[order.session], body, _own_tags(order) + own_tags)
+        news = f"17=0\x0120=3\x01150={status}\x0139={status}\x01{_NO_FILL}"
+        self._report(order, self._markets[order.symbol].instrument.ticks, news, own_tags, is_copied=False)
 
     def refuse_order(self, session: Session, fields: Fields, refusal: Refusal) -> None:
         self.last_id += 1
         body = self._refusal(fields, f"17={self.last_id}\x0120=0\x01", refusal)
-        self._send_and_copy(session, f"{body}58={refusal.text}\x01", f"9955={refusal.code:d}\x01")
+        self._send(session, f"{body}58={refusal.text}\x01", f"9955={refusal.code:d}\x01", True)
 
     def refuse_status(self, session: Session, fields: Fields, refusal: Refusal) -> None:
         session.send("8", self._refusal(fields, "17=0\x0120=3\x01", refusal) + why(session, refusal))
@@ -111,38 +115,36 @@ class Executions:
             f"102={_CANCEL_REASONS.get(refusal.code, 2)}\x01{why(session, refusal)}",
         )
 
-    def _report(self, order: Order, news: str, own_tags: str) -> None:
-        self._send_and_copy(
-            self._sessions[order.session], self._body(order, news), _own_tags(order) + own_tags
+    def _report(
+        self, order: Order, ticks: TickTable, news: str, own_tags: str, is_copied: bool = True
+    ) -> None:
+        """The order as it stands, around what has just happened."""
+        stock_terms, own_terms = _TERMS[order.side, order.type, order.validity]
+        price, filled = order.price, order.filled
+        if (
+            order.account
+            or order.stop_price
+            or order.expires
+            or order.peak
+            or order.improvement
+            or order.minimum
+        ):
+            stock_terms += _rare_terms(order, ticks)
+        limit = "" if price is None else f"44={ticks.text(price)}\x01"
+        mean = _average_price(order.value, filled, ticks) if filled else "0"
+        self._send(
+            self._sessions[order.session],
+            f"37={order.id}\x0111={order.client_id}\x01{news}55={order.symbol}\x0138={order.quantity}\x01"
+            f"{stock_terms}{limit}151={order.leaves}\x0114={filled}\x016={mean}\x0160={self._times.transact_time}\x01",
+            f"{own_terms}21004={order.priority}\x01{own_tags}",
+            is_copied,
         )
 
-    def _send_and_copy(self, session: Session, stock_tags: str, own_tags: str) -> None:
-        _send(session, stock_tags, own_tags)
-        for copy in self._drop_copies.get(session.member.firm, ()):
-            _send(copy, f"{stock_tags}109={session.comp_id}\x01", own_tags)
-
-    def _body(self, order: Order, news: str) -> str:
-        """The stock fields of a report: the order as it stands, around what has just happened."""
-        ticks = self._markets[order.symbol].instrument.ticks
-        terms = "" if order.price is None else f"44={ticks.text(order.price)}\x01"
-        if order.account:
-            terms += f"1={order.account}\x01"
-        if order.stop_price is not None:
-            terms += f"99={ticks.text(order.stop_price)}\x01"
-        if order.expires is not None:
-            terms += f"432={order.expires:%Y%m%d}\x01"
-        if order.peak:
-            terms += f"111={order.peak}\x01"
-        if order.improvement:
-            terms += f"211={order.improvement}\x01"
-        if order.minimum:
-            terms += f"110={order.minimum}\x01"
-        return (
-            f"37={order.id}\x0111={order.client_id}\x01{news}55={order.symbol}\x0154={SIDE_CODES[order.side]}\x01"
-            f"38={order.quantity}\x01{_STOCK_TYPES[order.type]}59={VALIDITY_CODES[order.validity]}\x01"
-            f"{terms}151={order.leaves}\x0114={order.filled}\x01"
-            f"6={_average_price(order, ticks) if order.filled else '0'}\x0160={self._times.transact_time}\x01"
-        )
+    def _send(self, session: Session, stock_tags: str, own_tags: str, is_copied: bool) -> None:
+        session.send("8", stock_tags, own_tags)
+        if is_copied and self._drop_copies:
+            for copy in self._drop_copies.get(session.member.firm, ()):
+                copy.send("8", f"{stock_tags}109={session.comp_id}\x01", own_tags)
 
     def _refusal(self, fields: Fields, identity: str, refusal: Refusal) -> str:
         quantity = fields.get(38)
@@ -155,12 +157,15 @@ class Executions:
         )
 
 
-def _send(session: Session, stock_tags: str, own_tags: str) -> None:
-    session.send("8", stock_tags if session.member.is_plain else stock_tags + own_tags)
-
-
-def _own_tags(order: Order) -> str:
-    return f"{_OWN_TYPES[order.type]}21004={order.priority}\x01"
+def _rare_terms(order: Order, ticks: TickTable) -> str:
+    return (
+        optional(1, order.account)
+        + optional(99, None if order.stop_price is None else ticks.text(order.stop_price))
+        + optional(432, None if order.expires is None else f"{order.expires:%Y%m%d}")
+        + optional(111, order.peak or None)
+        + optional(211, order.improvement or None)
+        + optional(110, order.minimum or None)
+    )
 
 
 def order_status(order: Order) -> str:
@@ -169,8 +174,8 @@ def order_status(order: Order) -> str:
     return ENDED_CODES[order.status]
 
 
-def _average_price(order: Order, ticks: TickTable) -> str:
-    if not order.value % order.filled:
-        return ticks.text(order.value // order.filled)
-    divisor: int = order.filled * 10**ticks.scale
-    return format_scaled((order.value * 200_000_000 + divisor) // (2 * divisor), 8)
+def _average_price(value: int, filled: int, ticks: TickTable) -> str:
+    if not value % filled:
+        return ticks.text(value // filled)
+    divisor = filled * ticks.unit
+    return format_scaled((value * 200_000_000 + divisor) // (2 * divisor), 8)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from operator import itemgetter
 from typing import Any, Final, TypeAlias
 
 from gateway.layout import Layout, lay_out
@@ -19,6 +20,7 @@ MAX_CACHED_LAYOUTS: Final = 1_000
 MAX_CACHED_LAYOUT_TAGS: Final = 2_000
 
 _TAG: Final = re.compile(r"-?[0-9]{1,9}")
+_TAG_OF: Final = itemgetter(0)
 _QUOTE_ENTRIES: Final = 295
 # Identifiers never come again, and secrets are better forgotten.
 _NOT_CACHED: Final = frozenset({11, 34, 37, 41, 112, 117, *SECRET_TAGS})
@@ -40,12 +42,10 @@ class Parser:
         if not text.startswith("35="):
             raise Garbled("the third field is not MsgType")
         pairs = self._read_fields(text)
-        tags = tuple([pair[0] for pair in pairs])
-        type = pairs[0][1] or ""
-        layout = self._layouts.get((type, tags, ignore_unknown)) or self._new_layout(
-            type, tags, ignore_unknown
-        )
         fields: Fields = dict(pairs)
+        type = pairs[0][1] or ""
+        key = type, tuple(fields if len(fields) == len(pairs) else map(_TAG_OF, pairs)), ignore_unknown
+        layout = self._layouts.get(key) or self._new_layout(*key)
         fault = layout.fault
         if self._faults or layout.ignored:
             fields = {tag: value for tag, value in pairs if value is not None and tag not in layout.ignored}
@@ -57,16 +57,15 @@ class Parser:
         return Message(text, type, fields, entries, fault)
 
     def _read_fields(self, text: str) -> list[Pair]:
-        known = self._pairs
         self._faults.clear()
-        pairs: list[Pair] = []
-        for field in text[:-1].split(SOH):
-            pair = known.get(field)
-            if pair is None:
-                pair = self._read_field(field)
-                if pair[0] in DATA_AFTER:
-                    return self._read_with_data(text)
-            pairs.append(pair)
+        fields = text[:-1].split(SOH)
+        pairs: list[Any] = list(map(self._pairs.get, fields))
+        at = 0
+        for _ in range(pairs.count(None)):
+            at = pairs.index(None, at)
+            pair = pairs[at] = self._read_field(fields[at])
+            if pair[0] in DATA_AFTER:
+                return self._read_with_data(text)
         return pairs
 
     def _read_with_data(self, text: str) -> list[Pair]:

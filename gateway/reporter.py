@@ -48,8 +48,7 @@ class Reporter:
                 case Trade():
                     if event.kind is _CROSS:
                         self._name(event.buy)
-                    executions.fill(event, event.buy)
-                    executions.fill(event, event.sell)
+                    executions.fills(event)
                 case Accepted():
                     self._name(event.order)
                     executions.change(event.order, "0")

@@ -1,7 +1,7 @@
 """A member's FIX session: the numbers, messages and identifiers that outlive its connections."""
 
 from collections.abc import Iterator
-from typing import Final, Protocol, cast
+from typing import Final, Protocol
 
 from exchange.errors import ErrorCode, Refusal
 from gateway.archive import CHUNK_BYTES, Archive, Sent
@@ -54,6 +54,7 @@ class Session:
         self.throttle = None if member.throttle is None else Throttle(member.throttle)
         self._new_ids: dict[str, int] = {}
         self._was_reset = False
+        self._is_plain = member.is_plain
         self._times = times
         self._active = active
         self._comp_ids = f"49={rules.comp_id}\x0156={member.comp_id}\x01"
@@ -62,14 +63,13 @@ class Session:
         """Take part in the next commit."""
         self._active[self.comp_id] = self
 
-    def send(self, type: str, body: str = "") -> None:
+    def send(self, type: str, body: str = "", own_tags: str = "") -> None:
+        """`own_tags` are the dialect's, which a plain session does without."""
         if not self.outbox:
             self.touch()
             self.last_sent = self._times.wall
-        sending_time = self._times.sending_time
-        self.outbox.append(
-            frame(f"35={type}\x0134={self.next_out}\x01{self._comp_ids}52={sending_time}\x01{body}")
-        )
+        header = f"35={type}\x0134={self.next_out}\x01{self._comp_ids}52={self._times.sending_time}\x01"
+        self.outbox.append(frame(f"{header}{body}{'' if self._is_plain else own_tags}"))
         self.next_out += 1
 
     def claim(self, client_id: str) -> None:
@@ -119,12 +119,10 @@ class Session:
                 False,
                 {},
                 chunk.count,
-                cast(bytes, chunk.data),
+                bytes(chunk.data),
             )
             for chunk in self.archive.chunks
         ]
-        if parts:
-            parts[-1].messages = bytes(parts[-1].messages)  # The last chunk is still growing.
         state = SavedSession(
             self.comp_id, self.next_in, self.next_out, [*self.unsent], False, {**self.client_ids}
         )

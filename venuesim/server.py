@@ -22,6 +22,7 @@ from venuesim.api.access import Access
 from venuesim.api.connections import MAX_HEAD_BYTES, bounded_protocol
 from venuesim.counterparties.child import alongside
 from venuesim.errors import VenueError
+from venuesim.memory import settle_in
 from venuesim.progress import working
 from venuesim.settings import Settings
 from venuesim.sockets import address_of, listening_socket
@@ -84,6 +85,7 @@ async def serving(
         if ready_file is not None:
             stack.enter_context(_announced(ready_file, addresses))
         log.info("venue started", **addresses)
+        settle_in()
         yield Service(venue, addresses, (interrupted, venue.failure, api))
 
 
