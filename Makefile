@@ -1,14 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+COMPILED := build/compiled/installed
+HOT_TESTS := test_build.py e2e exchange gateway marketdata quickfix scenario store venuesim/test_api*.py
+SOURCES := $(shell find exchange gateway marketdata venuesim venuewire config -type f ! -name '*.pyc')
 
-.PHONY: run test lint format lock
+.PHONY: run test test-compiled benchmark lint format lock
 
 run: $(INSTALLED)
 	$(BIN)/venuesim run $(FILE)
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n 2
+
+# The tests that reach the hot modules, against a wheel in which they are compiled.
+test-compiled: $(COMPILED)
+	PYTHONPATH=$(CURDIR)/build/compiled $(BIN)/pytest -n 2 -o "pythonpath=build/compiled ." \
+		--ignore tests/e2e/test_sandbox.py $(addprefix tests/,$(HOT_TESTS))
+
+benchmark: $(COMPILED)
+	PYTHONPATH=$(CURDIR)/build/compiled $(BIN)/python -m benchmarks $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -28,4 +39,9 @@ lock:
 $(INSTALLED): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint requirements.lock --editable ".[dev]"
+	touch $@
+
+$(COMPILED): $(INSTALLED) hatch_build.py $(SOURCES)
+	rm -rf $(@D)
+	VENUESIM_COMPILE=1 $(BIN)/pip install --quiet --no-deps --target $(@D) .
 	touch $@

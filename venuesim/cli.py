@@ -46,14 +46,23 @@ def _print_version(is_asked: bool) -> None:
     if is_asked:
         from importlib.metadata import version
 
-        typer.echo(f"venuesim {version('venuesim')}")
+        from exchange import book
+
+        build = "plain Python" if book.__file__.endswith(".py") else "compiled with mypyc"
+        typer.echo(f"venuesim {version('venuesim')} ({build})")
         raise typer.Exit
 
 
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+        bool,
+        typer.Option(
+            "--version",
+            help="Print the version, and whether it is compiled.",
+            callback=_print_version,
+            is_eager=True,
+        ),
     ] = False,
 ) -> None:
     """The options that come before a command."""

@@ -56,10 +56,10 @@ def test_the_example_trades_on_the_sandbox_and_can_be_run_again(tmp_path):
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    """A folder with the built wheel installed in it."""
+    """A folder with the wheel installed in it, as a machine with no compiler builds it."""
     folder = tmp_path_factory.mktemp("wheel")
-    python("-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, ROOT)
-    (wheel,) = folder.glob("venuesim-*.whl")
+    python("-m", "pip", "wheel", "--no-deps", "--wheel-dir", folder, ROOT, env=os.environ | {"CC": "false"})
+    (wheel,) = folder.glob("venuesim-*-py3-none-any.whl")
     python("-m", "pip", "install", "--no-deps", "--no-index", "--target", folder / "site", wheel)
     return folder / "site"
 

@@ -1,0 +1,94 @@
+"""Compiles the hot modules with mypyc when a wheel is built. If it cannot, the wheel is plain Python.
+
+VENUESIM_COMPILE=0 skips it, and VENUESIM_COMPILE=1 makes a failure an error. Editable installs are plain.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
+
+# What every order and quote passes through. mypyc cannot compile a module that defines a msgspec Struct.
+HOT_MODULES = {
+    "exchange": "book core entry floor group ledger listing market prices stops tables trading",
+    "exchange/order_driven": "group market",
+    "exchange/warrants": "bounds group indicators market quotes",
+    "gateway": "admission archive broker_desk conversation executions gaps hub link lp_desk message monitor "
+    "parser reporter router session terms times values",
+    "marketdata": "codes encoder history listing packets writer",
+    "venuesim": "clock engine pipeline",
+    "venuewire/fix": "framing",
+}
+PACKAGES = ("exchange", "gateway", "marketdata", "venuesim", "venuewire")
+
+
+class CompileHook(BuildHookInterface):
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        self._scratch = TemporaryDirectory()
+        choice = os.environ.get("VENUESIM_COMPILE")
+        if version == "editable" or choice == "0":
+            return
+        # In a copy, so that no extension is left in the checkout to hide a later edit.
+        folder = Path(self._scratch.name)
+        for package in PACKAGES:
+            shutil.copytree(Path(self.root, package), folder / package)
+        result = subprocess.run([sys.executable, __file__], cwd=folder, capture_output=True, text=True)
+        if result.returncode and choice == "1":
+            raise RuntimeError(f"mypyc failed:\n{result.stdout}{result.stderr}")
+        if result.returncode:
+            self.app.display_warning("venuesim could not be compiled, and will run as plain Python")
+            return
+        for extension in folder.rglob(f"*{sysconfig.get_config_var('EXT_SUFFIX')}"):
+            if (name := extension.relative_to(folder)).parts[0] != "build":
+                build_data["force_include"][str(extension)] = name.as_posix()
+        build_data.update(pure_python=False, infer_tag=True)
+
+    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
+        self._scratch.cleanup()
+
+
+def compile_here() -> None:
+    from concurrent.futures import ThreadPoolExecutor
+
+    from mypyc.build import mypycify
+    from setuptools import setup
+    from setuptools.command.build_ext import build_ext
+
+    class ParallelBuild(build_ext):
+        """setuptools compiles one extension's files one after the other, and nearly all are in one."""
+
+        def build_extensions(self) -> None:
+            compile_some = self.compiler.compile
+
+            def compile_all(sources: list[str], **options: Any) -> list[str]:
+                with ThreadPoolExecutor(os.cpu_count()) as pool:
+                    made = pool.map(lambda source: compile_some([source], **options), sources)
+                    return [name for names in made for name in names]
+
+            self.compiler.compile = compile_all
+            super().build_extensions()
+
+    paths = [f"{package}/{name}.py" for package, names in HOT_MODULES.items() for name in names.split()]
+    extensions = mypycify(
+        ["--follow-imports=silent", "--ignore-missing-imports", *paths],
+        opt_level="1",
+        debug_level="0",
+        multi_file=True,
+        group_name="venuesim_native",
+    )
+    setup(
+        packages=[],
+        ext_modules=extensions,
+        cmdclass={"build_ext": ParallelBuild},
+        script_args=["build_ext", "--inplace"],
+    )
+
+
+if __name__ == "__main__":
+    compile_here()
