@@ -64,7 +64,8 @@ class Connection(asyncio.Protocol):
 
     def data_received(self, data: bytes) -> None:
         self._link.feed(data)
-        self._queue_work()
+        if not self._link.has_work:
+            self._queue_work()
         is_behind = self._is_queued or self._link.is_behind
         if is_behind and self._is_reading and self._link.unread > MAX_UNREAD_BYTES:
             self._is_reading = False
@@ -99,7 +100,8 @@ class Connection(asyncio.Protocol):
         finally:
             self._is_queued = self._is_queued and not is_work
         if self._link.has_work:
-            self._loop.call_soon(self._queue_work)
+            # Two hops, so that the loop looks at the other sockets before the next slice is queued.
+            self._loop.call_soon(self._loop.call_soon, self._queue_work)
         elif not (self._is_reading or self._link.is_behind or self._transport.is_closing()):
             self._is_reading = True
             self._transport.resume_reading()

@@ -11,8 +11,8 @@ from gateway.session import Wire
 from venuewire.fix.framing import SOH, Framer, Garbled, Unreadable, frame
 from venuewire.fix.messages import SESSION_TYPES
 
-# One job reads about this much, so that a busy member cannot keep the others waiting.
-SLICE_BYTES: Final = 12_000
+# One job reads up to about this much, so that a busy member cannot keep the others waiting.
+SLICE_BYTES: Final = 14_000
 _GARBLED_COST: Final = 200
 
 
@@ -53,9 +53,11 @@ class Link:
         if not self.is_behind:
             self._backlog_since = gateway.times.wall
         self.has_work, self._throttled_until = False, None
-        budget = SLICE_BYTES
+        if self._framer.unread > SLICE_BYTES // 4:
+            yield COMMIT  # The answers to earlier jobs need not wait for this long one.
+        budget, last_size = SLICE_BYTES, 0
         while self.is_open:
-            if budget <= 0:
+            if budget <= last_size:
                 self.has_work = True
                 return
             conversation = self._conversation
@@ -73,7 +75,8 @@ class Link:
                 if conversation is not None and self._must_wait(conversation, text):
                     self._waiting = text
                     return
-                budget -= len(text)
+                last_size = len(text)
+                budget -= last_size
                 if conversation is None:
                     job = self._admit(text)
                 else:

@@ -56,7 +56,7 @@ class LpDesk:
         if not entries:
             raise Refusal(ErrorCode.BULK_SIZE, "a bulk quote needs at least one entry")
         markets = self._exchange.markets
-        groups = {markets[entry.symbol].instrument.group for entry in entries if entry.symbol in markets}
+        groups = {market.instrument.group for entry in entries if (market := markets.get(entry.symbol))}
         if len(groups) > 1:
             names = " and ".join(sorted(groups))
             raise Refusal(ErrorCode.MIXED_GROUPS, f"a bulk quote is for one group, but this names {names}")

@@ -11,6 +11,7 @@ from exchange.schedule import SECOND, Time, to_datetime, to_time
 
 _INT: Final = re.compile(r"-?0*[0-9]{1,18}")
 _FLOAT: Final = re.compile(r"-?(?:[0-9]{1,64}(?:\.[0-9]{0,64})?|\.[0-9]{1,64})")
+_MILLISECONDS: Final = [f"{count:03d}" for count in range(1000)]
 _DATE: Final = re.compile(r"[0-9]{8}")
 _MONTH: Final = re.compile(r"[0-9]{4}(?:0[1-9]|1[0-2])")
 _TIMESTAMP: Final = re.compile(r"([0-9]{8}-[0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(?:\.((?:[0-9]{3}){1,3}))?")
@@ -101,4 +102,4 @@ def _second_text(second: int) -> str:
 
 
 def timestamp_text(at: Time) -> str:
-    return f"{_second_text(at // SECOND)}.{at // 1000 % 1000:03d}"
+    return f"{_second_text(at // SECOND)}.{_MILLISECONDS[at // 1000 % 1000]}"

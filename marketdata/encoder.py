@@ -240,16 +240,15 @@ class FeedEncoder:
                 writer.collars(listing)
             bids, asks = market.depth(LEVELS)
             old_bids, old_asks = listing.bids, listing.asks
-            if bids == old_bids and asks == old_asks:
-                continue
             listing.bids, listing.asks = bids, asks
-            if len(bids) == len(asks) == len(old_bids) == len(old_asks) == 1:  # Usual: the LP's quote alone.
-                writer.quote(listing, 1, bids[0], asks[0])
-                continue
-            rows = zip_longest(bids, asks, old_bids, old_asks, fillvalue=_EMPTY)
-            for level, (bid, ask, old_bid, old_ask) in enumerate(rows, 1):
-                if bid != old_bid or ask != old_ask:
-                    writer.quote(listing, level, bid, ask)
+            for at in range(max(max(len(bids), len(asks)), max(len(old_bids), len(old_asks)))):
+                bid, ask = _row(bids, at), _row(asks, at)
+                if bid != _row(old_bids, at) or ask != _row(old_asks, at):
+                    writer.quote(listing, at + 1, bid, ask)
+
+
+def _row(rows: list[Row], at: int) -> Row:
+    return rows[at] if at < len(rows) else _EMPTY
 
 
 def _write_indicative(writer: MessageWriter, listing: Listing) -> None:

@@ -63,7 +63,9 @@ class Publisher:
             for packet in dropped:
                 self._lose(packet, "the queue is full")
             self._pass_on(dropped)
-        self._wake.set()
+        # A lone packet is sent in less time than it takes to wake the task.
+        if len(self._queue) > 1 or not self._send():
+            self._wake.set()
 
     def drain(self) -> None:
         """Send everything that is queued before returning, unless the socket stays full for a second."""

@@ -22,6 +22,7 @@ from venuesim.errors import VenueError
 log = structlog.get_logger()
 
 _LONGEST_SLEEP: Final = 10.0  # The loop's timers stand still while a laptop sleeps; the wall clock does not.
+_FINISHED: Final = Command("")
 
 
 class Pipeline:
@@ -96,15 +97,15 @@ class Pipeline:
             try:
                 if follow_ups := self._engine.exchange.follow_ups:
                     return follow_ups.popleft()
-                step = next(job) if refusal is None else job.throw(refusal)
+                step = next(job, _FINISHED) if refusal is None else job.throw(refusal)
             except StopIteration:
-                self._job = refusal = None
-                continue
+                step = _FINISHED
             except Exception:
                 log.exception("job failed")
+                step = _FINISHED
+            if step is _FINISHED:
                 self._job = refusal = None
-                continue
-            if step is None:
+            elif step is None:
                 refusal = None
                 self._commit(is_barrier=True)
             elif step.group in self._turns:

@@ -58,6 +58,8 @@ class Framer:
     def next(self) -> str | None:
         """The next message's fields, from MsgType to just before CheckSum. None until it is all here."""
         buffer, at = self._buffer, self._at
+        if at == len(buffer):
+            return None
         head = _HEAD.match(buffer, at)
         if head is None:
             self._skip_to_start()
