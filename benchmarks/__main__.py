@@ -24,16 +24,16 @@ class Bench:
         self._folder, self._rounds, self._scale = folder, rounds, scale
         self._peer = venues.build_peer(folder / "peer") if has_peer else None
 
-    def orders(self) -> None:
+    def run_orders(self) -> None:
         ours, theirs = self._side_by_side(orders.throughput, self._sized(100_000), nodelay=False)
         _compare("orders a second", ours, theirs, "orders_a_second", 1, "at least 2")
 
-    def latency(self) -> None:
+    def run_latency(self) -> None:
         ours, theirs = self._side_by_side(orders.latency, self._sized(20_000), nodelay=True)
         for rank in ("p50", "p99"):
             _compare(f"{rank} to the acknowledgement, µs", ours, theirs, rank, 1e6, "at most 1")
 
-    def quotes(self) -> None:
+    def run_quotes(self) -> None:
         warrants, runs = max(self._sized(10_000), quotes.ENTRIES), []
         for _ in range(self._rounds):
             with self._scratch() as folder, venues.venuesim(folder, quotes.venue_file(warrants)) as venue:
@@ -43,7 +43,7 @@ class Bench:
         megabytes = _median(runs, "resident_bytes") / 1e6
         print(f"memory with {warrants:,} quoted warrants: {megabytes:.0f} MB (target: under 300)")
 
-    def growth(self) -> None:
+    def run_growth(self) -> None:
         print("at ten times the size (targets: a message at most 1.3 times, the others at most 10):")
         for dimension in growth.DIMENSIONS:
             base = self._sized(dimension.base)
@@ -135,7 +135,7 @@ def main() -> None:
     with TemporaryDirectory() as folder:
         bench = Bench(Path(folder), options.rounds, options.scale, has_peer)
         for load in loads:
-            getattr(bench, load)()
+            getattr(bench, f"run_{load}")()
 
 
 if __name__ == "__main__":

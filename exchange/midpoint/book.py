@@ -37,6 +37,9 @@ class DarkSide:
         """The orders from the most generous limit down, and how many they are."""
         return reversed(self._all), len(self._all)
 
+    def __bool__(self) -> bool:
+        return bool(self._all)
+
     def inside(self) -> Iterator[Order]:
         """The orders whose limits the midpoint is inside, best first."""
         return iter(self._inside)
@@ -56,6 +59,8 @@ class DarkSide:
 
     def move(self, midpoint: Price) -> list[Order]:
         """Follow the midpoint. Returns the orders whose limits it has just come inside."""
+        if midpoint == self._midpoint:
+            return []
         before, after = self._midpoint * self._sign, midpoint * self._sign
         self._midpoint = midpoint
         passed = list(self._all.irange_key((min(before, after),), (max(before, after),)))

@@ -85,8 +85,11 @@ class DarkPool(Annex):
             self.midpoint = None
             return
         self.midpoint = (bid + ask) // 2
-        if self.midpoint == before:
-            return
+        if self.midpoint == before or not all(self._sides.values()):
+            return  # With a side empty nothing can match, so the other follows only once it is needed.
+        if before is not None:
+            for side in self._sides.values():
+                side.move(before)
         woken = [order for side in self._sides.values() for order in side.move(self.midpoint)]
         if before is None and all(side.could_take(MAX_QUANTITY) for side in self._sides.values()):
             woken = [order for side in self._sides.values() for order in side.inside()]
@@ -149,6 +152,7 @@ class DarkPool(Annex):
         ):
             return [], False
         opposite = self._sides[SELL if order.side is BUY else BUY]
+        opposite.move(self.midpoint)
         while is_enough(order, matches := plan(order, opposite, self._market.is_volume_capped)):
             own = next((place for place, match in enumerate(matches) if is_prevented(order, match[0])), None)
             if own is None:
