@@ -15,7 +15,6 @@ MAX_IDENTIFIER: Final = 255
 _CLIENT: Final = AccountType.CLIENT
 _MIDPOINT: Final = OrderType.MIDPOINT
 _MID_PRICE: Final = 2
-_INSTRUCTION_TAGS: Final = frozenset({20052, 21015, 2362, 35487})
 
 
 def read_terms(fields: Fields, member: Member, group: str, side: Side) -> NewOrder:
@@ -44,13 +43,15 @@ def read_terms(fields: Fields, member: Member, group: str, side: Side) -> NewOrd
         fields.get(99),
         fields.get(111),
         fields.get(432),
-        None if _INSTRUCTION_TAGS.isdisjoint(fields) else _read_instructions(fields),
+        _read_instructions(fields),
         fields.get(110),
         fields.get(211),
     )
 
 
-def _read_instructions(fields: Fields) -> Instructions:
+def _read_instructions(fields: Fields) -> Instructions | None:
+    if not (20052 in fields or 21015 in fields or 2362 in fields or 35487 in fields):
+        return None
     flags = {position for position, flag in enumerate(fields.get(20052, "").split(" ")) if flag == "1"}
     return Instructions(
         stp_rule=STP_RULES.get(fields.get(21015, -1)),
