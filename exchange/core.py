@@ -159,6 +159,8 @@ class Exchange:
                 self.ledger.start_day(self.ledger.day + timedelta(days=1))
                 self.retail.start_day(self.ledger.day)
                 self.risk.rebuild()
+                for group in self.groups.values():
+                    group.floor.events = []  # A day's expiries would otherwise hold on to its memory.
                 self._midnight = self._next_midnight()
                 return [DayStarted(self.ledger.day)]
             case RiskCommand():

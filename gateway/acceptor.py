@@ -39,6 +39,7 @@ class Connection(asyncio.Protocol):
         self._is_reading = True
         self._timer: asyncio.TimerHandle | None = None
         self._timer_due: Time | None = None
+        self._lingering: asyncio.TimerHandle | None = None
         self._waiting: deque[bytes | Iterator[bytes] | float] = deque()  # Held up by a resend or a pause.
         self._waiting_bytes = 0
         self._written = 0
@@ -82,6 +83,8 @@ class Connection(asyncio.Protocol):
     def connection_lost(self, exc: Exception | None) -> None:
         self._acceptor.connections.discard(self)
         self._waiting.clear()
+        if self._lingering is not None:
+            self._lingering.cancel()
         self._acceptor.submit(self._guarded(self._link.finish(self._why_lost)))
 
     def _queue_work(self) -> None:
@@ -217,4 +220,4 @@ class Connection(asyncio.Protocol):
         if progress == progress_before:
             self._transport.abort()
         else:
-            self._loop.call_later(LINGER_SECONDS, self._linger, progress)
+            self._lingering = self._loop.call_later(LINGER_SECONDS, self._linger, progress)

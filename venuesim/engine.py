@@ -13,6 +13,7 @@ from gateway.hub import Gateway
 from gateway.jobs import COMMIT, Job
 from marketdata.encoder import FeedEncoder
 from marketdata.history import History
+from marketdata.packets import number_of
 from marketdata.publisher import Publisher
 from venuesim.clock import Clock, wall_time
 from venuesim.memory import release_memory
@@ -145,7 +146,6 @@ class Engine:
             self._publisher.drain()
         if is_new_era:
             self._is_new_era, self._day = False, self.exchange.ledger.day
-            release_memory()
         elif folder is not None and folder.wants_snapshot():
             self._snapshot(folder, [])
 
@@ -192,8 +192,11 @@ class Engine:
         while (deadline := self.deadline()) <= end:
             yield from self._reset_sessions(deadline)
             self._set_time(max(deadline, self.now))
+            day = self._day
             yield from self.exchange.due(deadline)
             yield COMMIT
+            if self._day != day:
+                release_memory()
         self._set_time(end)
 
     def _reset_sessions(self, at: Time) -> Job:
@@ -218,7 +221,8 @@ class Engine:
         state = Batch(now, last_id, exchange, feed, [], [], self._listings.save())
         parts = (part for session in self.gateway.sessions.values() for part in session.save())
         history = [Batch(now, last_id, None, None, [part], []) for part in parts]
-        packets = self.history.packets() + new_packets
+        resets = [at for at, packet in enumerate(new_packets) if number_of(packet) == 1]
+        packets = new_packets[resets[-1] :] if resets else self.history.packets() + new_packets
         history += [
             Batch(now, last_id, None, None, [], packets[start : start + 100])
             for start in range(0, len(packets), 100)
