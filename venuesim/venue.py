@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
+import structlog
+
 from exchange.commands import Command
 from exchange.core import Exchange
 from exchange.market import Market
@@ -26,6 +28,8 @@ from venuesim.store.folder import DataFolder
 from venuesim.tls import fix_context
 from venuewire.faults import Fault, Faults
 
+log = structlog.get_logger()
+
 
 class Venue:
     def __init__(self, settings: Settings, data: Path | None = None) -> None:
@@ -42,6 +46,8 @@ class Venue:
 
     async def _start(self, resources: ExitStack) -> None:
         settings, loop = self.settings, asyncio.get_running_loop()
+        for firm in settings.absent_firms():
+            log.warning("no session belongs to a firm of [[firms]]", firm=firm)
         tls = fix_context(settings.fix)
         folder = None
         if self._data is not None:

@@ -398,7 +398,7 @@ model = "order_driven"
         ('lp = "BROKER1"', "", 'lp ("A"): the order_driven model of group E1 has no use for this key'),
         ("volume_cap = true", "", "there is no dark book to cap"),
         ("", "auction_band = 0", "auction_band"),
-        ("", "rfe = true", 'unknown key "rfe"'),
+        ("", "rfe = true", "the order_driven model has no use for this key"),
         (
             "",
             "schedule = { open = 09:00:00, closing_call = 17:40:00, close = 17:35:00 }",
@@ -408,3 +408,10 @@ model = "order_driven"
 )
 def test_a_fault_in_an_order_driven_listing_is_named(refusal, instrument, group, expected):
     assert expected in refusal(SHARES.format(instrument=instrument, group=group))
+
+
+def test_a_firm_needs_no_session_and_other_models_keys_pass_at_their_defaults(tmp_path):
+    group = 'rfe = false\nrefresh_period_ms = 600\nafq_minutes = 15\n[[firms]]\nid = "A"\nrlp = true'
+    (tmp_path / "venue.toml").write_text(SHARES.format(instrument="", group=group))
+
+    assert load(tmp_path / "venue.toml").firm_ids() == ["BROKER1", "A"]

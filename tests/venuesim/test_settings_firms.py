@@ -10,7 +10,6 @@ from venuesim.settings import SettingsError, load
     ("entry", "words"),
     [
         (firm("A"), ["A", "duplicate"]),
-        (firm("NOBODY"), ["NOBODY", "session"]),
         (firm("C", "rpl = true"), ["rpl", "rlp"]),
         (firm("C", 'rlp_accounts = "in"'), ["rlp_accounts", "opt_in"]),
         (firm("C", 'rlp_provider = "A"'), ["rlp_provider", "rlp = true"]),

@@ -83,6 +83,19 @@ class GroupEntry(Section):
     schedule: ScheduleEntry | None = None
     calendar: str | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _pass_over_other_models(cls, table: object) -> object:
+        """Another model's key does no harm at its default, as when a file is switched between models."""
+        if not isinstance(table, dict):
+            return table
+        fields = WarrantsGroup.model_fields | OrderDrivenGroup.model_fields
+        foreign = (table.keys() & fields.keys()) - cls.model_fields.keys()
+        for key in sorted(foreign):
+            if table[key] != fields[key].default:
+                raise Fault((key,), f"the {table.get('model')} model has no use for this key")
+        return {key: value for key, value in table.items() if key not in foreign}
+
     def rules(self, schedule: Schedule | None) -> GroupRules:
         raise NotImplementedError
 

@@ -65,7 +65,12 @@ class Settings(Section):
         return [entry.instrument(grids.of(entry), categories[entry.group]) for entry in self.instruments]
 
     def firm_ids(self) -> list[str]:
-        return list(dict.fromkeys(session.firm for session in self.sessions))
+        return list(dict.fromkeys([*(session.firm for session in self.sessions), *self.absent_firms()]))
+
+    def absent_firms(self) -> list[str]:
+        """Those in [[firms]] that have no session."""
+        present = {session.firm for session in self.sessions}
+        return [firm.id for firm in self.firms if firm.id not in present]
 
     def firm_rules(self) -> list[FirmRules]:
         return [firm.rules() for firm in self.firms]
@@ -110,12 +115,9 @@ class Settings(Section):
 
     def _check_firms(self) -> None:
         _refuse_duplicates("firms", self.firms, "id")
-        members = self.firm_ids()
         enabled = [firm.id for firm in self.firms if firm.rlp]
         for place, firm in enumerate(self.firms):
             try:
-                if firm.id not in members:
-                    raise Fault(("id",), f"no session belongs to it: {unknown('firm', firm.id, members)}")
                 if firm.rlp_provider is not None and firm.rlp_provider not in enabled:
                     raise Fault(
                         ("rlp_provider",), f"{quoted(firm.rlp_provider)} is not a firm with rlp = true"
@@ -127,6 +129,7 @@ class Settings(Section):
     def _check_instruments(self) -> None:
         grids, groups = Grids(self.tick_tables), {group.id: group for group in self.groups}
         issuers = {session.firm for session in self.sessions if session.role == "lp"}
+        issuers.update(self.absent_firms())
         for place, entry in enumerate(self.instruments):
             try:
                 if entry.group not in groups:
