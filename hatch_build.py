@@ -18,7 +18,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 HOT_MODULES = {
     "exchange": "book core entry floor group ledger listing market prices stops tables trading",
     "exchange/order_driven": "group market",
-    "exchange/warrants": "bounds group indicators market quotes",
+    "exchange/warrants": "bounds group market quotes tally",
     "gateway": "admission archive broker_desk conversation executions gaps hub link lp_desk message monitor "
     "parser reporter router session terms times values",
     "marketdata": "codes encoder history listing packets writer",

@@ -6,6 +6,7 @@ from exchange.commands import Bust
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import TradeBusted, TradeKind
 from exchange.market import Market
+from exchange.orders import Order
 from exchange.state import TradeRecord
 
 
@@ -23,12 +24,12 @@ def bust(market: Market, trade: TradeRecord, command: Bust) -> None:
         )
     if not is_correction:
         quantity = 0
-    buy, sell = (structs.replace(order) if order.is_quote else order for order in ledger.parties(trade))
+    buy, sell = (_as_it_stands(market, order) for order in ledger.parties(trade))
     market.unfill(buy, sell, trade.quantity - quantity, trade.quantity * trade.price - quantity * price)
     new_id = ledger.next_trade_id() if is_correction else None
     ledger.amend_trade(structs.replace(trade, quantity=0, corrected_by=new_id or 0))
     if new_id is not None:
-        buyer, seller = (order if order.is_quote else order.id for order in (buy, sell))
+        buyer, seller = (structs.replace(order) if order.is_quote else order.id for order in (buy, sell))
         ledger.add_trade(
             market.symbol, TradeRecord(new_id, trade.at, price, quantity, trade.kind, buyer, seller)
         )
@@ -38,3 +39,11 @@ def bust(market: Market, trade: TradeRecord, command: Bust) -> None:
             market.symbol, trade.id, trade.price, trade.quantity, buy, sell, kind, new_id, price, quantity
         )
     )
+
+
+def _as_it_stands(market: Market, order: Order) -> Order:
+    """The ledger has only a copy of a quote, which must do once the quote has left the book."""
+    if not order.is_quote:
+        return order
+    standing = (each for each in market.book.side(order.side).orders() if each.id == order.id)
+    return next(standing, structs.replace(order))

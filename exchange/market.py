@@ -137,7 +137,7 @@ class Market(Trading):
     def start(self) -> None:
         """Begin in the group's phase, with no auction and no announcement."""
         self.state.trading = self._due_state()
-        self.state.opening_due = self.state.trading is not OPEN
+        self.state.opening_due = self.state.trading is not OPEN and self.floor.phase is not Phase.CLOSING_CALL
 
     def touch(self) -> None:
         """Called before anything that may change this market."""

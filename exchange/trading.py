@@ -198,10 +198,13 @@ class Trading:
     def _renew_slice(self, order: Order | None) -> None:
         """An iceberg whose slice is used up shows the next at the back of its level."""
         if order is not None and order.leaves and not order.shown:
-            self.book.side(order.side).remove(order)
-            order.priority = self.ledger.next_priority()
-            self._rest(order)
-            self.ledger.record(order)
+            self._requeue(order)
+
+    def _requeue(self, order: Order) -> None:
+        self.book.side(order.side).remove(order)
+        order.priority = self.ledger.next_priority()
+        self._rest(order)
+        self.ledger.record(order)
 
     def report_trade(
         self, buy: Order, sell: Order, price: Price, quantity: int, kind: TradeKind, aggressor: Side | None

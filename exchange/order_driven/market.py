@@ -33,7 +33,7 @@ from exchange.orders import (
 from exchange.prices import MAX_PRICE, Price
 from exchange.pricing import auction_price
 from exchange.schedule import Phase
-from exchange.state import CALL, OPEN, HaltReason, SavedMarket
+from exchange.state import CALL, OPEN, HaltReason, SavedMarket, TradingState
 
 IMMEDIATE: Final = frozenset({Validity.IOC, Validity.FOK})
 
@@ -304,6 +304,8 @@ class OrderDrivenMarket(Market):
 
     def follow_phase(self) -> None:
         super().follow_phase()
+        if self.state.trading is not TradingState.HALTED:
+            self.lit.is_at_last = self.floor.phase is _AT_LAST
         self._forget_trades()  # An auction that trading does not follow triggers no stop.
         self._settle()
 
@@ -320,8 +322,10 @@ class OrderDrivenMarket(Market):
     def _run_auction(self) -> Price | None:
         auction = auction_price(self.book, self._reference())
         price = None if auction is None else auction.price
-        if price is not None:
-            self._uncross(price)
+        if price is not None and self.lit.is_at_last and self.floor.phase is _AT_LAST:
+            price = self._reference()
+        if price is not None and not self._uncross(price):
+            price = None
         unpriced = [
             order
             for side in (self.book.bids, self.book.asks)
@@ -335,7 +339,7 @@ class OrderDrivenMarket(Market):
 
     def _open(self) -> None:
         self._run_auction()
-        self.state.opens_at = None
+        self.state.opens_at, self.lit.is_at_last = None, self.floor.phase is _AT_LAST
         self._become(OPEN, None, Action.OPENED)
         self._settle()
 

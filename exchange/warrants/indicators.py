@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from exchange.schedule import MILLISECOND, Time
-from exchange.state import OPEN, RESERVED, TradingState
-from exchange.warrants.bounds import is_present
-from exchange.warrants.state import LpState, Tally
+from exchange.schedule import MILLISECOND
+from exchange.warrants.state import Tally
 
 
 @dataclass(frozen=True)
@@ -23,33 +21,6 @@ class Indicators:
     rfes_answered: int
     mean_response_ms: float | None
     max_response_ms: float | None
-
-
-def accrue(tally: Tally, lp: LpState, trading: TradingState, now: Time) -> None:
-    """Count the time since the last call, during which the quote stood as it does now."""
-    until = now // MILLISECOND
-    elapsed = until - tally.until
-    tally.until = until
-    if elapsed <= 0 or (trading is not OPEN and trading is not RESERVED):
-        return
-    tally.session += elapsed
-    bid, ask = lp.bid, lp.ask
-    if bid is not None and ask is not None:
-        tally.present += elapsed
-        tally.two_sided += elapsed
-        tally.spread += elapsed * ((ask.price or 0) - (bid.price or 0))
-        tally.size += elapsed * (bid.leaves + ask.leaves)
-    elif lp.one_side is not None:
-        tally.one_sided += elapsed
-        if is_present(lp):
-            tally.present += elapsed
-            tally.size += elapsed * 2 * sum(quote.leaves for quote in (bid, ask) if quote is not None)
-
-
-def count_answer(tally: Tally, took: Time) -> None:
-    tally.answers += 1
-    tally.answer_total += took
-    tally.answer_longest = max(tally.answer_longest, took)
 
 
 def summarise(tallies: Sequence[tuple[Tally, int]]) -> Indicators:

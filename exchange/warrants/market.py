@@ -26,10 +26,10 @@ from exchange.schedule import Time
 from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, SavedMarket
 from exchange.warrants import checks
 from exchange.warrants.bounds import Bounds, bounds_of, confine, is_present
-from exchange.warrants.indicators import accrue, count_answer
 from exchange.warrants.quotes import SideUpdate
 from exchange.warrants.rules import WarrantRules
 from exchange.warrants.state import LpState, Tally
+from exchange.warrants.tally import accrue, count_answer
 
 
 class WarrantMarket(Market):
@@ -222,7 +222,7 @@ class WarrantMarket(Market):
     def _stop_levels(self) -> tuple[Price, Price]:
         """Buy stops trigger up to the first price, and sell stops down to the second."""
         bounds = self.bounds()
-        if bounds is None or self.state.trading is not OPEN:
+        if bounds is None or self.state.trading is not OPEN or self.lp.rfe_deadline is not None:
             return checks.NO_STOP_LEVELS
         if self.lp.one_side is SELL:
             return bounds[1], self.book.bids.best_limit() or 0
@@ -247,6 +247,7 @@ class WarrantMarket(Market):
         Returns the price of the first trade.
         """
         first_price = None
+        resliced: dict[int, Order] = {}
         while self.book.is_crossed() and self.state.trading is OPEN:
             buy, sell, bounds = self.book.bids.best(), self.book.asks.best(), self.bounds()
             assert buy is not None and sell is not None and bounds is not None
@@ -256,6 +257,8 @@ class WarrantMarket(Market):
                 break
             # An iceberg offers one slice at a time, but takes with all that it has.
             quantity = min(earlier.shown, later.leaves)
+            if later.shown <= quantity < later.leaves:
+                resliced[later.id] = later
             self._fill_resting(earlier, quantity, price)
             self._fill_resting(later, quantity, price)
             self._renew_slice(earlier)
@@ -264,6 +267,9 @@ class WarrantMarket(Market):
             self.report_trade(buy, sell, price, quantity, TradeKind.CONTINUOUS, later.side)
             self._drop_filled_quotes()
             first_price = first_price or price
+        for iceberg in resliced.values():
+            if iceberg.leaves:
+                self._requeue(iceberg)
         return first_price
 
     def _request_execution(self) -> None:

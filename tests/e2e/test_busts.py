@@ -90,6 +90,9 @@ def test_a_quotes_fill_can_be_busted(open_venue):
     market.post("/api/trades/1/bust")
 
     assert [report.pick(11, 20, 19, 14) for report in issuer.sync()] == [(quote, "1", "1S", "0")]
+    broker.buy(5, "0.12")
+    broker.sync()
+    assert [report.pick(38, 14, 151) for report in issuer.sync()] == [("90", "5", "85")]
 
 
 def test_a_dark_order_goes_on_trading_after_a_bust_and_a_restart(tmp_path):

@@ -155,3 +155,14 @@ def test_an_fok_does_not_count_on_the_firms_own_order():
     share.sell(5, "10")
     assert share.buy(10, "10", **FOK, **house(StpRule.CANCEL_RESTING)) == [accepted(10), cancelled("3")]
     assert share.book() == ([], [(10, "10.00")])
+
+
+def test_a_halt_in_trade_at_last_leaves_the_closing_price_alone():
+    share = new_share("closing_call")
+    share.sell(100, "9.90")
+    share.change_phase("trade_at_last")
+    share.sell(100, "10.00")
+    share.halt()
+    share.buy(50, "10.00")
+
+    assert trades(share.resume()) == [trade(50, "10.00")]

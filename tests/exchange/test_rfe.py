@@ -128,3 +128,24 @@ def test_an_order_that_crosses_only_outside_the_bounds_raises_no_request():
 
 def test_a_group_with_rfe_takes_no_cross():
     assert refusal(quoted_warrant(rfe=True).cross, 5, "0.12") == ErrorCode.CROSS_NOT_ALLOWED
+
+
+def test_a_second_stop_waits_until_the_first_has_matched():
+    warrant = new_warrant(rfe=True)
+    warrant.quote(bid=(100, "0.10"), ask=(100, "0.15"))
+    warrant.buy(100, stop="0.16")
+    warrant.buy(10, stop="0.16")
+
+    assert warrant.quote(ask=(100, "0.16")) == [quoted(), triggered("1"), request_for_execution()]
+    assert warrant.quote(ask=(100, "0.16")) == [quoted(), trade(100, "0.16"), reserved(), ask_for_quote("X")]
+
+
+def test_an_iceberg_that_takes_a_whole_slice_in_a_reopening_goes_to_the_back():
+    warrant = new_warrant()
+    warrant.sell(30, "0.12")
+    warrant.buy(100, "0.14", peak=10)
+    warrant.buy(10, "0.14")
+
+    warrant.quote(bid=(100, "0.10"), ask=(100, "0.15"))
+
+    assert [order.client_id for order in warrant.market.book.bids.orders()] == ["3", "2", "LP"]

@@ -247,7 +247,7 @@ def test_no_risk_code_runs_while_the_controls_are_off(is_on):
 @pytest.mark.parametrize("seed", range(8))
 def test_random_orders_are_refused_exactly_when_a_recount_says_so(seed):
     rng, limits = random.Random(seed), {None: Limits(40, None, 120, 150), "A": Limits(30, None, 60, 70)}
-    desks = Desks(rfe=seed % 2, limits=limits[None], accounts={"A": AccountRules(limits=limits["A"])})
+    desks = Desks(rfe=bool(seed % 2), limits=limits[None], accounts={"A": AccountRules(limits=limits["A"])})
     venue, fills, refusals = desks.venue, [], 0
     ledger = venue.exchange.ledger
 
