@@ -12,7 +12,7 @@ from gateway.link import Link
 
 MAX_UNREAD_BYTES: Final = 256 * 1024  # Past this, and one message, TCP holds the member back.
 LINGER_SECONDS: Final = 5
-_STREAM_BYTES: Final = 65_536  # What a waiting resend counts for in the send buffer.
+_STREAM_BYTES: Final = 2_048  # What a waiting resend counts for in the send buffer.
 
 
 class Acceptor:
@@ -43,6 +43,7 @@ class Connection(asyncio.Protocol):
         self._waiting: deque[bytes | Iterator[bytes] | float] = deque()  # Held up by a resend or a pause.
         self._waiting_bytes = 0
         self._written = 0
+        self._largest = 0  # The largest write still unread, which no reader could have kept up with.
         self._is_full = False
         self._is_paused = False
         self._is_closing = False
@@ -133,6 +134,7 @@ class Connection(asyncio.Protocol):
 
     def write(self, data: bytes) -> None:
         if self._has_room():
+            self._largest = max(self._largest, len(data))
             if self._waiting:
                 self._waiting.append(data)
                 self._waiting_bytes += len(data)
@@ -169,7 +171,9 @@ class Connection(asyncio.Protocol):
         if self._transport.is_closing():
             return False
         limit = self._gateway.rules.max_send_buffer_bytes
-        if self._transport.get_write_buffer_size() + self._waiting_bytes <= limit:
+        unread = self._transport.get_write_buffer_size() + self._waiting_bytes
+        self._largest = min(self._largest, unread)
+        if unread - self._largest <= limit:
             return True
         self._why_lost = f"cut off with more than {limit} bytes unread"
         self._transport.abort()

@@ -8,6 +8,8 @@ from typing import Final, NamedTuple
 from venuewire.fix.framing import SOH
 
 CHUNK_BYTES: Final = 65_536
+BYTES_A_MESSAGE: Final = 1_024  # Four times a usual report.
+LEAST_ROOM: Final = 64 * 2**20
 
 
 @dataclass(slots=True)
@@ -27,14 +29,21 @@ class Sent(NamedTuple):
 
 
 class Archive:
-    """Holds at least the last `limit` messages, and at most one chunk more."""
+    """Holds at least the last `limit` messages, and at most one chunk more, unless they are too large."""
 
     def __init__(self, limit: int) -> None:
         self.chunks: deque[Chunk] = deque()
         self._limit = limit
+        self._room = max(limit * BYTES_A_MESSAGE, LEAST_ROOM)
+        self._bytes = 0
+
+    def clear(self) -> None:
+        self.chunks.clear()
+        self._bytes = 0
 
     def append(self, first: int, count: int, data: bytes) -> None:
         chunks = self.chunks
+        self._bytes += len(data)
         if chunks and len(chunks[-1].data) < CHUNK_BYTES:
             chunks[-1].data += data
             chunks[-1].count += count
@@ -42,8 +51,10 @@ class Archive:
         if chunks:
             chunks[-1].data = bytes(chunks[-1].data)
         chunks.append(Chunk(first, count, bytearray(data)))
-        while len(chunks) > 1 and first + count - chunks[1].first >= self._limit:
-            chunks.popleft()
+        while len(chunks) > 1 and (
+            first + count - chunks[1].first >= self._limit or self._bytes > self._room
+        ):
+            self._bytes -= len(chunks.popleft().data)
 
     def between(self, first: int, last: int) -> Iterator[Sent]:
         """Those still held, read lazily. What happens to the archive meanwhile makes no difference."""

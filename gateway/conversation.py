@@ -97,7 +97,7 @@ class Conversation:
         elif self._is_probing:
             yield from self._gateway.log_out(session, "no answer to a TestRequest")
         else:
-            self._is_probing = True
+            self._last_heard, self._is_probing = now, True
             session.send("1", f"112={self._times.sending_time}\x01")
 
     def _beat(self, unless: FaultKind, body: str) -> None:
@@ -108,7 +108,7 @@ class Conversation:
 
     def _silence_limit(self) -> Time:
         """A fifth of the interval is allowed for transmission, before the probe and again after it."""
-        return self._last_heard + self._interval * 6 // 5 * (2 if self._is_probing else 1)
+        return self._last_heard + self._interval * 6 // 5
 
     # Messages in their turn
 

@@ -38,7 +38,7 @@ class Gateway:
         }
         self.executions = Executions(exchange, self.sessions, self.times)
         self.reporter = Reporter(exchange, self.sessions, self.executions)
-        self.router = Router(exchange, self.executions, self.reporter, self.sessions, self.times)
+        self.router = Router(exchange, self.executions, self.sessions, self.times)
 
     def seal(self) -> list[SavedSession]:
         """End the batch. Returns what it changed in each session, new messages included."""
@@ -57,8 +57,12 @@ class Gateway:
                 ):
                     self.monitor.sent(saved.comp_id, data)
             else:
+                was_alive = wire.is_alive
                 wire.write(saved.messages)
                 self.monitor.sent(saved.comp_id, saved.messages)
+                if was_alive and not wire.is_alive:  # It was cut off instead.
+                    self.sessions[saved.comp_id].owe(saved.next_out - saved.count, saved.next_out - 1)
+                    self.sessions[saved.comp_id].touch()
 
     def strike(self, kind: FaultKind, session: Session, msg_type: str | None = None) -> Fault | None:
         fault = self.faults.strike(kind, session.comp_id, msg_type)

@@ -158,24 +158,28 @@ class Link:
         if logon.type != "A":
             return self._refuse(f"the first message is of type {logon.type[:20]}, not Logon")
         if session is None:
-            return self._refuse(f"SenderCompID {comp_id[:40]} is not a session of this venue", comp_id[:40])
+            return self._refuse(
+                f"SenderCompID {comp_id[:40]} is not a session of this venue", comp_id[:40], True
+            )
         if session.wire is not None:
             # No Logout: it could upset the numbers of an engine that is reconnecting too early.
-            return self._refuse(f"{comp_id} is already logged on")
+            return self._refuse(f"{comp_id} is already logged on", comp_id)
         logon = gateway.parser.parse(text, session.member.ignore_unknown_tags)
         if refusal := logon_refusal(logon, session, gateway.rules, gateway.times.wall):
-            return self._refuse(refusal, comp_id)
+            # Engines count a Logout, and one that they count wrongly would hide a report from them.
+            starts_afresh = logon.fields.get(141) or session.member.reset_on_logon or session.next_out == 1
+            return self._refuse(refusal, comp_id, says_why=bool(starts_afresh))
         yield COMMIT  # What was numbered while the member was away must not reach the new connection.
         session.wire = self._wire
         self._conversation = Conversation(gateway, session)
         yield from self._conversation.log_on(logon)
         return None
 
-    def _refuse(self, reason: str, comp_id: str = "") -> None:
+    def _refuse(self, reason: str, comp_id: str = "", says_why: bool = False) -> None:
         """Turn the connection away. A Logout that says why is outside any session's numbering."""
         gateway = self._gateway
         gateway.monitor.warn(comp_id or self._wire.peer, "logon refused", reason)
-        if comp_id:
+        if comp_id and says_why:
             header = f"35=5\x0134=1\x0149={gateway.rules.comp_id}\x0156={comp_id}\x01"
             self._wire.write(frame(f"{header}52={gateway.times.sending_time}\x0158={reason}\x01"))
         self._is_refused = True

@@ -3,21 +3,19 @@
 from exchange.commands import BulkQuote, QuoteEntry, StartOneSide
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
-from exchange.events import QuotesAccepted
-from exchange.warrants.quotes import refuse_entry
+from exchange.schedule import Phase
+from exchange.warrants.group import WarrantGroup
 from gateway.codes import ONE_SIDES
 from gateway.jobs import Job
 from gateway.message import Message
 from gateway.rejects import why
-from gateway.reporter import Reporter
 from gateway.session import Session
 from gateway.terms import identifier
 
 
 class LpDesk:
-    def __init__(self, exchange: Exchange, reporter: Reporter) -> None:
+    def __init__(self, exchange: Exchange) -> None:
         self._exchange = exchange
-        self._reporter = reporter
 
     def bulk_quote(self, session: Session, message: Message) -> Job:
         fields, member = message.fields, session.member
@@ -27,15 +25,7 @@ class LpDesk:
         ]
         try:
             quote_id, account = identifier(fields, 117), identifier(fields, 1)
-            group = self._group_of(entries)
-            if group is not None:
-                yield BulkQuote(group, member.comp_id, member.firm, quote_id, entries, account)
-            else:
-                refused = [
-                    refuse_entry(entry, ErrorCode.UNKNOWN_SYMBOL, f"symbol {entry.symbol} is not listed")
-                    for entry in entries
-                ]
-                self._reporter.report([QuotesAccepted(member.comp_id, quote_id, refused)])
+            yield BulkQuote(self._group_of(entries), member.comp_id, member.firm, quote_id, entries, account)
         except Refusal as refusal:
             session.send("UJ", f"117={fields[117]}\x01297=5\x01{why(session, refusal)}")
 
@@ -51,8 +41,8 @@ class LpDesk:
             request = f"11={fields[11]}\x0155={fields[55]}\x019970={fields[9970]}\x01"
             session.send("UP", f"{request}297=5\x01{why(session, refusal)}")
 
-    def _group_of(self, entries: list[QuoteEntry]) -> str | None:
-        """The one group that the entries name, or None if no symbol is listed."""
+    def _group_of(self, entries: list[QuoteEntry]) -> str:
+        """The one group that the entries name, or any warrants group if no symbol is listed."""
         if not entries:
             raise Refusal(ErrorCode.BULK_SIZE, "a bulk quote needs at least one entry")
         markets = self._exchange.markets
@@ -60,4 +50,9 @@ class LpDesk:
         if len(groups) > 1:
             names = " and ".join(sorted(groups))
             raise Refusal(ErrorCode.MIXED_GROUPS, f"a bulk quote is for one group, but this names {names}")
-        return groups.pop() if groups else None
+        if groups:
+            return groups.pop()
+        for group in self._exchange.groups.values():
+            if isinstance(group, WarrantGroup) and group.phase is not Phase.CLOSED:
+                return group.id
+        raise Refusal(ErrorCode.UNKNOWN_SYMBOL, "none of the symbols is listed")

@@ -47,8 +47,12 @@ class Parser:
         key = type, tuple(fields if len(fields) == len(pairs) else map(_TAG_OF, pairs)), ignore_unknown
         layout = self._layouts.get(key) or self._new_layout(*key)
         fault = layout.fault
-        if self._faults or layout.ignored:
-            fields = {tag: value for tag, value in pairs if value is not None and tag not in layout.ignored}
+        if self._faults or layout.ignored or fault is not None:  # Of a repeated tag, the first counts.
+            fields = {
+                tag: value
+                for tag, value in reversed(pairs)
+                if value is not None and tag not in layout.ignored
+            }
             fault = next((found for found in self._faults if found.tag not in layout.ignored), fault)
         entries: list[Fields] = []
         if layout.groups and fault is None:

@@ -94,7 +94,10 @@ class Reporter:
                 self._executions.bust(event, event.buy)
                 self._executions.bust(event, event.sell)
             case Transferred():
-                self._name(event.order)
+                names = self._sessions[event.order.session].client_ids
+                namesake = self._ledger.orders.get(names.get(event.order.client_id, 0))
+                if namesake is None or not namesake.leaves or namesake.session != event.order.session:
+                    self._name(event.order)
                 self._executions.status(event.order)
             case PhaseChanged():
                 for session in self._sessions.values():

@@ -13,7 +13,7 @@ from gateway.mass_desk import MassDesk
 from gateway.members import Role
 from gateway.message import Message
 from gateway.rejects import business_reject
-from gateway.reporter import Reporter, send_phase
+from gateway.reporter import send_phase
 from gateway.session import Session
 from gateway.throttle import Throttle
 from gateway.times import Times
@@ -28,13 +28,12 @@ class Router:
         self,
         exchange: Exchange,
         executions: Executions,
-        reporter: Reporter,
         sessions: dict[str, Session],
         times: Times,
     ) -> None:
         self._exchange = exchange
         self._times = times
-        broker, lp = BrokerDesk(exchange, executions), LpDesk(exchange, reporter)
+        broker, lp = BrokerDesk(exchange, executions), LpDesk(exchange)
         mass = MassDesk(exchange, executions, sessions, times)
         anyone: dict[str, Handler] = {"g": self._phase_request, "j": self._ignore}
         self._handlers: dict[Role, dict[str, Handler]] = {

@@ -92,9 +92,7 @@ class Session:
             first, last = self.next_out - count, self.next_out - 1
             self.archive.append(first, count, data)
             if self.wire is None or not self.wire.is_alive:
-                if self.unsent and self.unsent[-1][1] == first - 1:
-                    first = self.unsent.pop()[0]
-                self.unsent.append((first, last))
+                self.owe(first, last)
         saved = SavedSession(
             self.comp_id,
             self.next_in,
@@ -107,6 +105,12 @@ class Session:
         )
         self._new_ids, self._was_reset = {}, False
         return saved
+
+    def owe(self, first: int, last: int) -> None:
+        """No connection has carried these messages, which are the latest."""
+        if self.unsent and self.unsent[-1][1] == first - 1:
+            first = self.unsent.pop()[0]
+        self.unsent.append((first, last))
 
     def save(self) -> list[SavedSession]:
         """The whole session, in parts that restore it when they are applied in order."""
@@ -130,7 +134,7 @@ class Session:
 
     def restore(self, saved: SavedSession) -> None:
         if saved.was_reset:
-            self.archive.chunks.clear()
+            self.archive.clear()
         if saved.count:
             self.archive.append(saved.next_out - saved.count, saved.count, saved.messages)
         self.next_in, self.next_out, self.unsent = saved.next_in, saved.next_out, saved.unsent
@@ -146,7 +150,7 @@ class Session:
             if sent.type not in _NOT_RESENT
         ]
         self.next_in = self.next_out = 1
-        self.archive.chunks.clear()
+        self.archive.clear()
         self.unsent, self._was_reset = [], True
         self.touch()
         return owed

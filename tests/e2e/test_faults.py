@@ -1,9 +1,9 @@
 """Faults on demand, as a member's engine and a feed listener meet them."""
 
 import pytest
-from tests.support.manual import blocks
 
 from tests.support.fix import duplicate_header
+from tests.support.manual import blocks
 from tests.support.outcomes import ack, rejected, told
 from tests.support.venues import LIT, SHARES
 

@@ -144,3 +144,20 @@ def test_another_firms_orders_cannot_be_taken(broker, orders, by_id):
     broker.send("U18", {11: "MINE", 37: orders[0][37] if by_id else None})
 
     assert [each.pick(35, 372) for each in broker.sync()] == [("j", "U18")]
+
+
+def test_an_order_taken_over_does_not_hide_its_namesake(open_venue):
+    market = open_venue(SERVICES, symbol=PLAIN)
+    firm = [
+        session["comp_id"] for session in market.get("/api/sessions") if session["comp_id"].startswith("DESK")
+    ]
+    giver, taker = market.logon(firm[0]), market.logon(firm[1])
+    giver.buy(10, "0.05", tags={11: "X"})
+    giver.sync()
+    taker.sell(10, "0.50", tags={11: "X"})
+    taker.send("U18", {11: "TAKE"})
+    taker.sync()
+
+    taker.cancel("X", "2")
+
+    assert [report.pick(150, 54) for report in taker.sync()] == [("4", "2")]

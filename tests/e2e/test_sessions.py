@@ -6,9 +6,9 @@ import re
 
 import pytest
 
-from tests.support.fix import BUY, duplicate_header
+from tests.support.fix import BUY, duplicate_header, frame
 from tests.support.outcomes import AGGRESSOR, ack, book, fill, summary, told
-from tests.support.venues import PLAIN
+from tests.support.venues import PLAIN, STANDARD
 
 LOGON = {98: 0, 108: 30}
 
@@ -184,3 +184,30 @@ def test_every_order_with_an_odd_value_gets_one_answer_and_none_an_internal_erro
             (answer,) = broker.sync()
             assert answer.type in {"3", "8"} and answer.get(9955) != "9999", (tag, value)
     assert "Traceback" not in market.process.log
+
+
+def test_a_refused_logon_in_mid_sequence_gets_no_logout_for_an_engine_to_count(open_venue):
+    market = open_venue(STANDARD)
+    first = market.logon("BROKER1")
+    first.logout()
+    second = market.connect("BROKER1", next_seq=first.next_seq)
+
+    second.send("A", {98: 0, 108: 90_000})
+
+    assert second.until_closed() == []
+
+
+def test_a_repeated_sequence_number_is_rejected_under_the_first(open_venue):
+    broker = open_venue(STANDARD).logon("BROKER1")
+
+    broker.send_raw(frame(broker.head("0") + "34=99|"))
+
+    assert [message.pick(35, 45, 371) for message in broker.sync()] == [("3", "2", "34")]
+
+
+def test_many_resend_requests_at_once_are_all_served(open_venue):
+    broker = open_venue(STANDARD).logon("BROKER1")
+
+    broker.send_raw(b"".join(broker.encode("2", {7: 1, 16: 1}) for _ in range(400)))
+
+    assert [message.type for message in broker.sync()] == ["4"] * 400
