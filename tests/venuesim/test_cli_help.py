@@ -14,7 +14,7 @@ from venuesim.cli import app
 def test_version():
     result = CliRunner().invoke(app, ["--version"])
 
-    assert (result.exit_code, result.stdout) == (0, f"venuesim {version('venuesim')}\n")
+    assert (result.exit_code, result.stdout) == (0, f"venuesim {version('venuesim')} (plain Python)\n")
 
 
 @pytest.mark.parametrize("command", get_command(app).commands)
