@@ -2,7 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 COMPILED := build/compiled/installed
-HOT_TESTS := test_build.py e2e exchange gateway marketdata quickfix scenario store venuesim/test_api*.py
+HOT_TESTS := test_build.py e2e exchange gateway marketdata quickfix scenario/test_command.py \
+	store/test_kill.py store/test_restart.py store/test_save_and_restore.py venuesim/test_api*.py
 SOURCES := $(shell find exchange gateway marketdata venuesim venuewire config -type f ! -name '*.pyc')
 
 .PHONY: run test test-compiled benchmark lint format lock
