@@ -34,7 +34,7 @@ def bust(market: Market, trade: TradeRecord, command: Bust) -> None:
             market.symbol, TradeRecord(new_id, trade.at, price, quantity, trade.kind, buyer, seller)
         )
     buy, sell, kind = ledger.record(buy), ledger.record(sell), TradeKind(trade.kind)
-    market.floor.events.append(
+    market.report_bust(
         TradeBusted(
             market.symbol, trade.id, trade.price, trade.quantity, buy, sell, kind, new_id, price, quantity
         )

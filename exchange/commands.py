@@ -124,11 +124,22 @@ class ChangePhase(Command, frozen=True):
     phase: Phase
 
 
+class TakeOut(Command, frozen=True):
+    """Cancel orders that leave in one step with others. Settle ends the step."""
+
+    order_ids: list[int]
+    reason: str
+
+
 class Evict(Command, frozen=True):
-    """Cancel the orders and quotes of a firm, or of one account, before any of them can trade again."""
+    """Likewise for the orders and quotes of a firm, or of one account."""
 
     scope: tuple[str, ...]
     reason: str
+
+
+class Settle(Command, frozen=True):
+    """All the orders of a step have gone, in every group. Whatever that makes possible may now happen."""
 
 
 class RiskCommand(Command, frozen=True):

@@ -1,11 +1,24 @@
 """The whole market: every group, and what they share."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta, tzinfo
+from itertools import groupby
 from typing import NamedTuple
 
-from exchange.commands import Bust, ChooseRlp, Command, EndDay, Evict, RiskCommand, StartDay, Wake
+from exchange.commands import (
+    Bust,
+    ChooseRlp,
+    Command,
+    EndDay,
+    Evict,
+    RiskCommand,
+    Settle,
+    StartDay,
+    TakeOut,
+    Wake,
+    WithdrawQuotes,
+)
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import DayStarted, Event
 from exchange.firms import FirmRules
@@ -13,7 +26,7 @@ from exchange.group import Group
 from exchange.listing import Instrument
 from exchange.market import Market
 from exchange.models import MODELS
-from exchange.orders import Order
+from exchange.orders import IN_BOOK, Order
 from exchange.risk.controls import Eviction
 from exchange.rules import GroupRules
 from exchange.schedule import Time, start_of
@@ -58,13 +71,27 @@ class Exchange:
             raise Refusal(ErrorCode.UNKNOWN_SYMBOL, f"symbol {symbol} is not listed")
         return market
 
-    def add(self, instrument: Instrument, now: Time) -> Market:
+    def add(self, instrument: Instrument, now: Time) -> list[Event]:
         """List a new instrument, in its group's phase."""
         group = self.groups[instrument.group]
-        group.floor.now = now
+        group.floor.now, group.floor.events = now, []
         market = self.markets[instrument.symbol] = group.add(instrument)
         market.touch()
-        return market
+        market.announce()
+        return group.floor.events
+
+    def removal(self, orders: Iterable[Order], reason: str, quoters: Sequence[str] = ()) -> list[Command]:
+        """The commands that cancel these orders, and those sessions' quotes, before anything can trade."""
+        commands: list[Command] = [
+            WithdrawQuotes(group.id, session)
+            for group in self.groups.values()
+            if group.takes_quotes
+            for session in quoters
+        ]
+        hidden_first = sorted(orders, key=lambda order: order.place is IN_BOOK)
+        for group, run in groupby(hidden_first, lambda order: self.markets[order.symbol].instrument.group):
+            commands.append(TakeOut(group, [order.id for order in run], reason))
+        return commands + [Settle(group) for group in dict.fromkeys(command.group for command in commands)]
 
     def execute(self, command: Command, now: Time) -> list[Event]:
         """Apply a command, or raise Refusal. Whatever was due by `now` must have been run first."""
@@ -173,7 +200,10 @@ class Exchange:
 
     def _evict(self, evictions: list[Eviction]) -> None:
         """Only a group's own task may change its books, so each gets a command of its own."""
-        self.follow_ups.extend(Evict(group, *eviction) for eviction in evictions for group in self.groups)
+        if evictions:
+            step = [Evict(group, *eviction) for eviction in evictions for group in self.groups]
+            self.follow_ups.extendleft(reversed(step))  # Before any settling that an earlier step has left.
+            self.follow_ups.extend(Settle(group) for group in self.groups)
 
     def _next_midnight(self) -> Time:
         return start_of(self.ledger.day + timedelta(days=1), self.zone)

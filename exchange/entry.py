@@ -7,7 +7,19 @@ from typing import Final
 from exchange.commands import NewOrder
 from exchange.errors import ErrorCode, Refusal
 from exchange.listing import Instrument
-from exchange.orders import DAY, LIMIT, MARKET, AccountType, Order, OrderType, Place, Validity, is_retail
+from exchange.orders import (
+    DAY,
+    LIMIT,
+    MARKET,
+    MAX_SLICES,
+    NO_INSTRUCTIONS,
+    AccountType,
+    Order,
+    OrderType,
+    Place,
+    Validity,
+    is_retail,
+)
 from exchange.prices import Price
 
 MAX_IMPROVEMENT: Final = 1_000
@@ -48,16 +60,33 @@ def read_order(terms: NewOrder, instrument: Instrument, today: date) -> Order:
         order.stop_price = _price(terms.stop_price, "stop price", is_stop, terms.type, instrument)
         order.place = Place.STOPS
     if terms.peak is not None:
-        if terms.type not in _WITH_LIMIT:
-            raise Refusal(ErrorCode.UNSUPPORTED, f"a {terms.type} order cannot be an iceberg")
-        order.peak = instrument.quantity(terms.peak, "displayed quantity")
+        order.peak = _peak(terms.peak, order, instrument)
     if terms.validity is not DAY:
         order.expires = _expiry(terms, today)
     if terms.instructions is not None or terms.minimum:
         _read_instructions(terms, order, instrument)
     if terms.type is _RLP:
         order.improvement = _improvement(terms.improvement)
+    elif terms.improvement:
+        raise Refusal(ErrorCode.UNSUPPORTED, f"a {terms.type} order takes no peg offset (211)")
     return order
+
+
+def changed_standing(order: Order, terms: NewOrder) -> str | None:
+    """The first term that says whose order it is, and that the replace names with another value."""
+    had, given = order.instructions or NO_INSTRUCTIONS, terms.instructions or NO_INSTRUCTIONS
+    if terms.account_type not in (None, order.account_type):
+        return "account type"
+    if given.retail not in (None, is_retail(order)):
+        return "retail flag"
+    if given.stp_rule not in (None, had.stp_rule):
+        return "STP rule"
+    return None if given.stp_id in ("", had.stp_id) else "STP ID"
+
+
+def check_standing(order: Order, terms: NewOrder) -> None:
+    if term := changed_standing(order, terms):
+        raise Refusal(ErrorCode.CANNOT_CHANGE, f"a replace cannot change the {term}: enter a new order")
 
 
 def check_replacement(order: Order, wanted: Order) -> None:
@@ -90,6 +119,17 @@ def _price(
     if value:  # Many engines send a zero where they mean no price.
         raise Refusal(ErrorCode.BAD_PRICE, f"a {type} order takes no {name}")
     return None
+
+
+def _peak(value: int | Decimal, order: Order, instrument: Instrument) -> int:
+    if order.type not in _WITH_LIMIT:
+        raise Refusal(ErrorCode.UNSUPPORTED, f"a {order.type} order cannot be an iceberg")
+    peak, lot = instrument.quantity(value, "displayed quantity"), instrument.lot
+    if peak * MAX_SLICES < order.quantity:
+        least = -(-order.quantity // (MAX_SLICES * lot)) * lot
+        text = f"displayed quantity {peak} makes more than {MAX_SLICES} slices: display at least {least}"
+        raise Refusal(ErrorCode.BAD_QUANTITY, text)
+    return peak
 
 
 def _read_instructions(terms: NewOrder, order: Order, instrument: Instrument) -> None:

@@ -22,5 +22,6 @@ class Floor:
         self.now = now
         self.events: list[Event] = []
         self.touched: dict[str, Market] = {}  # Those that may have changed, in order.
+        self.unsettled: dict[str, Market] = {}  # Orders have left these, and more may be about to.
         # An alarm is never taken back: a market that is woken looks whether anything is still due.
         self.alarms: SortedSet[tuple[Time, str]] = SortedSet()

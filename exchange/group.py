@@ -18,6 +18,8 @@ from exchange.commands import (
     NewOrder,
     Replace,
     Resume,
+    Settle,
+    TakeOut,
     Transfer,
     Wake,
 )
@@ -49,6 +51,10 @@ class Group:
     def phase(self) -> Phase:
         return self.floor.phase
 
+    @property
+    def takes_quotes(self) -> bool:
+        return False
+
     def add(self, instrument: Instrument) -> Market:
         market = self.markets[instrument.symbol] = self._new_market(instrument)
         market.start()
@@ -78,6 +84,13 @@ class Group:
                 order = self._open_order(command.order_id)
                 self.floor.ledger.transfer(order, command.session)
                 self.floor.events.append(Transferred(self.floor.ledger.record(order)))
+            case TakeOut():
+                for order in map(self._open_order, command.order_ids):
+                    self.markets[order.symbol].take_out([order], command.reason)
+            case Settle():
+                unsettled, self.floor.unsettled = self.floor.unsettled, {}
+                for market in unsettled.values():
+                    market.settle()
             case Evict():
                 for market in self.markets.values():
                     market.evict(command.scope, command.reason)

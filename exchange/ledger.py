@@ -6,14 +6,9 @@ from typing import Any
 
 from msgspec import structs
 
-from exchange.orders import IN_BOOK, Order, Status
+from exchange.orders import Order, Status
 from exchange.state import Numbers, TradeRecord
 from exchange.tables import Table, V
-
-
-def in_cancelling_order(orders: list[Order]) -> list[Order]:
-    """Hidden orders go first: cancelling a displayed one may move a price that would make them trade."""
-    return sorted(orders, key=lambda order: order.place is IN_BOOK)
 
 
 class Ledger:

@@ -4,7 +4,7 @@ from msgspec import structs
 
 from exchange.book import Row
 from exchange.commands import Cross, NewOrder
-from exchange.entry import check_replacement, keeps_priority, read_order
+from exchange.entry import check_replacement, check_standing, keeps_priority, read_order
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import (
     Accepted,
@@ -84,6 +84,7 @@ class Market(Trading):
     def replace(self, order: Order, terms: NewOrder) -> None:
         if terms.symbol != self.symbol:
             raise Refusal(ErrorCode.CANNOT_CHANGE, f"an order in {self.symbol} cannot move to {terms.symbol}")
+        check_standing(order, terms)
         wanted = self.read(terms)
         check_replacement(order, wanted)
         self._check_order(wanted, order)
@@ -122,6 +123,10 @@ class Market(Trading):
                 f"a cross needs {self.symbol} open, but its state is {self.state.trading}",
             )
         self._check_cross(order, order.price, command)
+        for best in (self.book.bids.best(), self.book.asks.best()):
+            if best is not None and best.price is None:
+                text = f"a cross may not pass the market order to {best.side} that rests in {self.symbol}"
+                raise Refusal(ErrorCode.CROSS_PRICE, text)
         self.check_risk(order, None, rests=False)
         buy, sell = order, structs.replace(order)
         buy.side, sell.side = BUY, SELL
@@ -138,6 +143,9 @@ class Market(Trading):
         """Begin in the group's phase, with no auction and no announcement."""
         self.state.trading = self._due_state()
         self.state.opening_due = self.state.trading is not OPEN and self.floor.phase is not Phase.CLOSING_CALL
+
+    def announce(self) -> None:
+        """The instrument has been listed while the venue runs."""
 
     def touch(self) -> None:
         """Called before anything that may change this market."""
@@ -161,12 +169,18 @@ class Market(Trading):
         else:
             self._schedule_opening(at)
 
+    def take_out(self, orders: list[Order], reason: str) -> None:
+        """Cancel orders that leave together with others. Nothing follows from it until `settle`."""
+        self.touch()
+        self.floor.unsettled[self.symbol] = self
+        self._evict(orders, reason)
+
     def evict(self, scope: tuple[str, ...], reason: str) -> None:
-        """All leave before the market settles, so that none trades because another has gone."""
-        if self._evict_party(scope, reason):
-            for blocked, why in self.floor.risk.blocks.rows.items():  # One trade may have tripped several.
-                self._evict_party(blocked, why)
-            self._settle()
+        if orders := [order for order in self.orders() if scope in scopes_of(order)]:
+            self.take_out(sorted(orders, key=lambda order: order.id), reason)
+
+    def settle(self) -> None:
+        self._settle()
 
     def follow_phase(self) -> None:
         """The group's phase has changed."""
@@ -251,13 +265,6 @@ class Market(Trading):
             risk.check(
                 order, self.instrument, self.state.reference, replaces, rests, self._quote_beside(order)
             )
-
-    def _evict_party(self, scope: tuple[str, ...], reason: str) -> bool:
-        orders = [order for order in self.orders() if scope in scopes_of(order)]
-        if orders:
-            self.touch()
-            self._evict(sorted(orders, key=lambda order: order.id), reason)
-        return bool(orders)
 
     # States
 

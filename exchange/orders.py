@@ -82,10 +82,11 @@ class Instructions(Struct, frozen=True, array_like=True, gc=False):
     sweep: bool = False
     minimum_per_fill: bool = False  # A minimum execution size, not a minimum acceptable quantity.
     dark_stp: bool = False
-    retail: bool = False
+    retail: bool | None = None  # None if the request did not say.
 
 
 NO_INSTRUCTIONS: Final = Instructions()
+MAX_SLICES: Final = 10_000  # Of an iceberg. Each is a trade, so this bounds what one order can cause.
 
 
 # Looking a member up on its enumeration takes 90 ns in Python 3.11, so hot paths use these.
@@ -128,14 +129,19 @@ class Order(Struct, array_like=True, omit_defaults=True, gc=False):
     minimum: int = 0
     is_large: bool = False  # Large in scale, when it was entered or last replaced.
     improvement: int = 0  # An RLP order's, in ticks.
+    busted: int = 0  # What busts have taken off a hidden order's quantity since its member last set it.
 
     def accepts(self, price: Price) -> bool:
         limit = self.price
         return limit is None or (price <= limit if self.side is BUY else price >= limit)
 
     def next_slice(self) -> int:
-        return self.peak if 0 < self.peak < self.leaves else self.leaves
+        if not self.peak:
+            return self.leaves
+        # One peak, except for an order with too many slices that an earlier release took and stored.
+        peaks = -(-self.quantity // (self.peak * MAX_SLICES))
+        return min(self.peak * peaks, self.leaves)
 
 
 def is_retail(order: Order) -> bool:
-    return order.instructions is not None and order.instructions.retail
+    return order.instructions is not None and bool(order.instructions.retail)

@@ -28,6 +28,7 @@ class HaltReason(StrEnum):
     NO_LP = "no LP"
     OUTSIDE_COLLARS = "outside collars"
     MANUAL = "manual"
+    RESUMING = "resuming"  # The operator's halt is over, and the auction waits for the LP's say.
 
 
 class MarketState(Struct, array_like=True, gc=False):

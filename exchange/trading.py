@@ -11,6 +11,7 @@ from exchange.events import (
     Replaced,
     Restated,
     Trade,
+    TradeBusted,
     TradeKind,
 )
 from exchange.floor import Floor
@@ -54,7 +55,7 @@ class Trading:
     def amend(self, order: Order, wanted: Order) -> None:
         """Give an order that is in no book its new name and quantity, and report the replace."""
         previous_id, order.client_id = order.client_id, wanted.client_id
-        order.quantity, order.leaves = wanted.quantity, wanted.quantity - order.filled
+        order.quantity, order.leaves, order.busted = wanted.quantity, wanted.quantity - order.filled, 0
         self.floor.events.append(Replaced(self.ledger.record(order), previous_id))
 
     def _evict(self, orders: list[Order], reason: str) -> None:
@@ -127,7 +128,7 @@ class Trading:
                 order.type, order.price = LIMIT, price
                 if order.validity is Validity.AT_OPENING:
                     order.validity = Validity.DAY
-                self.ledger.record(order)
+                self.floor.events.append(Restated(self.ledger.record(order), "limited to the auction price"))
         for side in Side if price is not None else ():
             self.book.side(side).insert([order for order in orders if order.side is side])
 
@@ -218,3 +219,6 @@ class Trading:
             self.symbol, TradeRecord(trade_id, self.floor.now, price, quantity, kind, buyer, seller)
         )
         self.floor.events.append(Trade(self.symbol, trade_id, price, quantity, buy, sell, kind, aggressor))
+
+    def report_bust(self, bust: TradeBusted) -> None:
+        self.floor.events.append(bust)

@@ -1,8 +1,8 @@
 """Every member's session, and the point where a batch of their messages is released."""
 
-from exchange.commands import Cancel, WithdrawQuotes
+from collections.abc import Iterable
+
 from exchange.core import Exchange
-from exchange.ledger import in_cancelling_order
 from gateway.executions import Executions
 from gateway.jobs import COMMIT, Job
 from gateway.members import GatewayRules, Role
@@ -87,46 +87,48 @@ class Gateway:
         session.wire = wire
 
     def log_out(self, session: Session, reason: str) -> Job:
-        return self.disconnect(session, reason or "the member logged out", optional(58, reason))
+        return self._part([session], reason or "the member logged out", optional(58, reason))
 
     def log_out_all(self, reason: str) -> Job:
-        for session in self.sessions.values():
-            if session.wire is not None:
-                yield from self.log_out(session, reason)
+        return self._part(self.sessions.values(), reason, optional(58, reason))
 
-    def disconnect(self, session: Session, reason: str, logout: str | None = None) -> Job:
+    def disconnect(self, session: Session, reason: str) -> Job:
+        return self._part([session], reason, None)
+
+    def cancel_on_disconnect(self, sessions: Iterable[Session]) -> Job:
+        """One step for them all, so that no session's order trades because another's has gone."""
+        members = [session.member for session in sessions if session.member.cancel_on_disconnect]
+        orders = [order for member in members for order in self._exchange.ledger.open_orders(member.comp_id)]
+        quoters = [member.comp_id for member in members if member.role is Role.LP]
+        yield from self._exchange.removal(orders, "cancel on disconnect", quoters)
+
+    def restart_numbers(self, sessions: list[Session]) -> Job:
+        """The daily reset. Reports that a member has never had are numbered again, and wait for it."""
+        reason = "daily sequence reset"
+        yield from self._part(sessions, reason, optional(58, reason))
+        yield COMMIT
+        for session in sessions:
+            for sent in session.reset():
+                session.send(sent.type, sent.body)
+
+    def _part(self, sessions: Iterable[Session], reason: str, logout: str | None) -> Job:
         """A Logout, if given its body, leaves after all else has: even what the disconnection cancels."""
         yield COMMIT
-        wire, session.wire = session.wire, None
-        if wire is None:
+        partings = []
+        for session in sessions:
+            wire, session.wire = session.wire, None
+            if wire is not None:
+                if logout is not None:
+                    session.send("5", logout)
+                partings.append((session, wire, b"".join(session.outbox)))
+                session.phase_requests.clear()
+        if not partings:
             return
-        if logout is not None:
-            session.send("5", logout)
-        farewell = b"".join(session.outbox)
-        session.phase_requests.clear()
-        yield from self.cancel_on_disconnect(session)
+        yield from self.cancel_on_disconnect([parting[0] for parting in partings])
         yield COMMIT
-        if farewell:
-            wire.write(farewell)
-            self.monitor.sent(session.comp_id, farewell)
-        wire.close()
-        self.monitor.note(session.comp_id, "disconnected", reason)
-
-    def cancel_on_disconnect(self, session: Session) -> Job:
-        member, markets = session.member, self._exchange.markets
-        if not member.cancel_on_disconnect:
-            return
-        if member.role is Role.LP:
-            quoted = (market.instrument for market in markets.values() if market.instrument.lp == member.firm)
-            for group in dict.fromkeys(instrument.group for instrument in quoted):
-                yield WithdrawQuotes(group, member.comp_id)
-        for order in in_cancelling_order(self._exchange.ledger.open_orders(member.comp_id)):
-            if order.leaves:
-                yield Cancel(markets[order.symbol].instrument.group, order.id, None, "cancel on disconnect")
-
-    def restart_numbers(self, session: Session) -> Job:
-        """The daily reset. Reports that the member has never had are numbered again, and wait for it."""
-        yield from self.log_out(session, "daily sequence reset")
-        yield COMMIT
-        for sent in session.reset():
-            session.send(sent.type, sent.body)
+        for session, wire, farewell in partings:
+            if farewell:
+                wire.write(farewell)
+                self.monitor.sent(session.comp_id, farewell)
+            wire.close()
+            self.monitor.note(session.comp_id, "disconnected", reason)

@@ -2,10 +2,9 @@
 
 from typing import Final
 
-from exchange.commands import Cancel, Transfer
+from exchange.commands import Transfer
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
-from exchange.ledger import in_cancelling_order
 from exchange.orders import Order
 from gateway.codes import SIDES
 from gateway.executions import Executions
@@ -44,13 +43,9 @@ class MassDesk:
                 reason = _CANCEL_REASONS.get(refusal.code, 99)
                 self._report_cancel(session, fields, f"531=0\x01532={reason}\x01{why(session, refusal)}")
             return
-        count = 0
-        for order in in_cancelling_order(orders):
-            if order.leaves:  # A cancel can trigger another member's stop, which then fills this one.
-                count += 1
-                yield Cancel(self._group_of(order), order.id, None, "mass cancel")
+        yield from self._exchange.removal(orders, "mass cancel")
         if not session.member.is_plain:
-            self._report_cancel(session, fields, f"531={fields[530]}\x01533={count}\x01")
+            self._report_cancel(session, fields, f"531={fields[530]}\x01533={len(orders)}\x01")
 
     def status(self, session: Session, message: Message) -> Job:
         fields = message.fields

@@ -60,7 +60,7 @@ def _read_instructions(fields: Fields) -> Instructions | None:
         sweep=3 in flags,
         minimum_per_fill=4 in flags,
         dark_stp=5 in flags,
-        retail=fields.get(35487) == 1,
+        retail=fields[35487] == 1 if 35487 in fields else None,
     )
 
 

@@ -29,6 +29,7 @@ HALT_REASONS: Final[dict[HaltReason | None, bytes]] = {
     HaltReason.NO_LP: b"R",
     HaltReason.OUTSIDE_COLLARS: b"C",
     HaltReason.MANUAL: b"M",
+    HaltReason.RESUMING: b"M",
 }
 PERIOD_SIDES: Final[dict[Side | None, bytes]] = {None: BLANK, Side.BUY: b"A", Side.SELL: b"V"}
 

@@ -153,8 +153,7 @@ class Engine:
 
     def open(self) -> Job:
         """After a restart every member has been disconnected, and that came before any timer since."""
-        for session in self.gateway.sessions.values():
-            yield from self.gateway.cancel_on_disconnect(session)
+        yield from self.gateway.cancel_on_disconnect(self.gateway.sessions.values())
         self._is_open = True
 
     def advance(self, duration: Time) -> Job:
@@ -170,7 +169,8 @@ class Engine:
         if self._folder is not None:
             self._facts |= self._newly_listed.facts
         for instrument in instruments:
-            markets.append(self.exchange.add(instrument, self.now))
+            self.gateway.reporter.report(self.exchange.add(instrument, self.now))
+            markets.append(self.exchange.markets[instrument.symbol])
             self.feed.add(markets[-1], self.now)
         self.listing_version += 1
         self._has_news = True
@@ -201,15 +201,17 @@ class Engine:
 
     def _reset_sessions(self, at: Time) -> Job:
         """This commits on the way, so it runs just before the instant, whose other work is still to do."""
-        due_now = [comp_id for comp_id, due in self._resets.items() if due <= at]
-        for comp_id in due_now:
-            self._set_time(max(at - 1, self.now))
-            session = self.gateway.sessions[comp_id]
-            yield from self.gateway.restart_numbers(session)
+        sessions = [self.gateway.sessions[comp_id] for comp_id, due in self._resets.items() if due <= at]
+        if not sessions:
+            return
+        self._set_time(max(at - 1, self.now))
+        yield from self.gateway.restart_numbers(sessions)
+        for session in sessions:
             assert session.member.daily_reset is not None
-            self._resets[comp_id] = next_occurrence(session.member.daily_reset, at, self.exchange.zone)
-        if due_now:
-            release_memory()
+            self._resets[session.comp_id] = next_occurrence(
+                session.member.daily_reset, at, self.exchange.zone
+            )
+        release_memory()
 
     def _set_time(self, now: Time) -> None:
         self.now = now

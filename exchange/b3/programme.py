@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Final
 
-from exchange.b3.state import Benefit, DayTotal, RetailShare, Usage
+from exchange.b3.state import Benefit, MarketUsage, RetailShare, Usage
 from exchange.firms import FirmRules
 from exchange.ledger import Ledger
 
@@ -22,7 +22,11 @@ class RetailProgramme:
         self.shares = ledger.table("rlp shares", RetailShare)  # By symbol.
         self.usage = ledger.table("rlp usage", Usage)  # By month, firm and symbol.
         self.benefits = ledger.table("rlp benefits", Benefit)  # By month, firm, symbol and account.
-        self.day_totals = ledger.table("rlp day totals", DayTotal)  # By symbol and firm.
+        self.markets = ledger.table("rlp markets", MarketUsage)  # By month and symbol.
+        # A row, whatever it holds, marks a symbol and firm whose day's total is yet to be published.
+        self.unpublished = ledger.table("rlp day totals", object)
+        # Whether a customer provided, by today's trade. The RLP order's account may change before a bust.
+        self.by_customer = ledger.table("rlp by customer", bool)
 
     def takes_part(self, firm: str, account: str) -> bool:
         rules = self.firms.get(firm)
@@ -39,8 +43,10 @@ class RetailProgramme:
         return [firm] if provider is None else [firm, provider]
 
     def start_day(self, day: date) -> None:
+        for trade in list(self.by_customer.rows):
+            self.by_customer.drop(trade)
         if day.day == 1:
             oldest = month_of(day.replace(year=day.year - MONTHS_KEPT // 12))
-            for table in (self.usage, self.benefits):
+            for table in (self.usage, self.benefits, self.markets):
                 for key in [key for key in table.rows if key[0] < oldest]:
                     table.drop(key)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from exchange.b3.programme import RetailProgramme
-from exchange.b3.state import Benefit, Usage
+from exchange.b3.state import Benefit, MarketUsage, Usage
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Line:
     rlp_share: Decimal | None
     cap: Decimal | None
     cap_used: Decimal | None
+    market_rlp_share: Decimal | None  # All firms' RLP volume over all volume, which Y bounds.
 
 
 @dataclass(frozen=True)
@@ -45,17 +46,24 @@ def report(programme: RetailProgramme, firm: str, month: str) -> Report:
             by_symbol[symbol].append((account, benefit))
             by_account[account].append((account, benefit))
     usages = {key[2]: usage for key, usage in programme.usage.rows.items() if key[:2] == (month, firm)}
+    markets = programme.markets.rows
     return Report(
         _sum(benefit for benefits in by_symbol.values() for benefit in benefits),
-        [_line(symbol, usages[symbol], _sum(by_symbol[symbol])) for symbol in sorted(usages)],
+        [
+            _line(
+                symbol, usages[symbol], _sum(by_symbol[symbol]), markets.get((month, symbol), MarketUsage())
+            )
+            for symbol in sorted(usages)
+        ],
         {account: _sum(by_account[account]) for account in sorted(by_account)},
     )
 
 
-def _line(symbol: str, usage: Usage, improvement: Improvement) -> Line:
+def _line(symbol: str, usage: Usage, improvement: Improvement, market: MarketUsage) -> Line:
     share = _ratio(usage.rlp_volume, usage.retail_volume)
     used = _ratio(usage.rlp_volume * usage.x, usage.retail_volume * usage.y)
-    return Line(symbol, improvement, usage, share, _ratio(usage.y, usage.x), used)
+    market_share = _ratio(market.rlp_volume, market.volume)
+    return Line(symbol, improvement, usage, share, _ratio(usage.y, usage.x), used, market_share)
 
 
 def _sum(benefits: Iterable[tuple[str, Benefit]]) -> Improvement:

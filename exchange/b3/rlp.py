@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from exchange.b3.accounting import Accounting
 from exchange.b3.programme import RetailProgramme
 from exchange.commands import NewOrder
-from exchange.entry import check_replacement
+from exchange.entry import check_replacement, check_standing
 from exchange.errors import ErrorCode, Refusal
-from exchange.events import TradeKind
+from exchange.events import TradeBusted, TradeKind
 from exchange.order_driven.annex import Annex
 from exchange.order_driven.bands import Band
 from exchange.order_driven.market import OrderDrivenMarket
 from exchange.orders import BUY, DAY, SELL, AccountType, Order, Place, Side, is_retail
 from exchange.prices import Price
+from exchange.schedule import Phase
 
 
 class RlpBook(Annex):
@@ -45,6 +46,7 @@ class RlpBook(Annex):
     def replace(self, order: Order, terms: NewOrder) -> None:
         if terms.symbol != order.symbol:
             raise Refusal(ErrorCode.CANNOT_CHANGE, f"an RLP order cannot move to {terms.symbol}")
+        check_standing(order, terms)
         wanted = self._market.read(terms)
         check_replacement(order, wanted)
         if wanted.validity is not DAY:
@@ -67,13 +69,13 @@ class RlpBook(Annex):
             is_retail(order) and market.is_continuous and programme.takes_part(order.firm, order.account)
         ):
             return []
-        bid, ask = market.book.bids.best_limit(), market.book.asks.best_limit()
-        if bid is None or ask is None or self._is_blocked(order.firm):
-            return []
         side = SELL if order.side is BUY else BUY
+        best, facing = market.book.side(side).best_limit(), market.book.opposite(side).best_limit()
+        if best is None or self._is_blocked(order.firm):
+            return []
         providers = [firm for firm in programme.providers(order.firm) if not self._is_blocked(firm)]
         rlps = [self._orders[firm, side] for firm in providers if (firm, side) in self._orders]
-        priced = [(rlp, self._pegged_price(rlp, bid, ask)) for rlp in rlps]
+        priced = [(rlp, self._pegged_price(rlp, best, facing)) for rlp in rlps]
         offers = [
             (rlp, price) for rlp, price in priced if order.accepts(price) and band[0] <= price <= band[1]
         ]
@@ -84,8 +86,12 @@ class RlpBook(Annex):
         offers = self.offers(order, band)
         if not offers:
             return
-        lit_price = market.book.opposite(order.side).best_limit()
+        lit = market.book.opposite(order.side)
+        lit_price = lit.best_limit()
         assert lit_price is not None
+        # A resting market order gives at least as good a price, and comes before any limit.
+        while order.leaves and (first := lit.best()) is not None and first.price is None:
+            market.match_once(order, band)
         for rlp, price in offers:
             for client in self._clients_at(price, rlp, order):
                 while client.leaves and order.leaves and market.match_once(order, band):
@@ -96,8 +102,13 @@ class RlpBook(Annex):
     def count_trade(self, buy: Order, sell: Order, quantity: int) -> None:
         self.accounting.count_trade(buy, sell, quantity)
 
+    def count_bust(self, bust: TradeBusted) -> None:
+        self.accounting.count_bust(bust)
+        if self._market.floor.phase is Phase.CLOSED:
+            self.publish_totals()
+
     def publish_totals(self) -> None:
-        self._market.floor.events += self.accounting.take_day_totals()
+        self._market.floor.events += self.accounting.take_changed_totals()
 
     def end_day(self) -> None:
         self.publish_totals()
@@ -106,12 +117,12 @@ class RlpBook(Annex):
     def _is_blocked(self, firm: str) -> bool:
         return self._market.rules.rlp_cap_blocks and self.accounting.is_over_cap(firm)
 
-    def _pegged_price(self, rlp: Order, bid: Price, ask: Price) -> Price:
+    def _pegged_price(self, rlp: Order, best: Price, facing: Price | None) -> Price:
         """The best price on its side, improved as far as it asks while it stays a tick from the other."""
         ticks = self._market.instrument.ticks
-        price, step, other = (bid, ticks.above, ask) if rlp.side is BUY else (ask, ticks.below, bid)
-        for _ in range(rlp.improvement):
-            if step(price) == other:
+        price, step = best, ticks.above if rlp.side is BUY else ticks.below
+        for _ in range(0 if facing is None else rlp.improvement):
+            if step(price) == facing:
                 break
             price = step(price)
         return price

@@ -39,8 +39,8 @@ class Benefit(Struct, array_like=True, gc=False):
     last_order: int = 0
 
 
-class DayTotal(Struct, array_like=True, gc=False):
-    """One firm's RLP trades in one instrument, not yet published."""
+class MarketUsage(Struct, array_like=True, gc=False):
+    """The whole market's month in one instrument."""
 
-    quantity: int = 0
-    trades: int = 0
+    volume: int = 0
+    rlp_volume: int = 0

@@ -8,9 +8,13 @@ from exchange.orders import BUY, Order, Side
 from exchange.prices import MAX_PRICE, Price
 
 
+def size_of(order: Order) -> int:
+    """The quantity that its member last set ranks an order, whatever has been filled or busted since."""
+    return order.quantity + order.busted
+
+
 def size_time(order: Order) -> tuple[int, int]:
-    """The total quantity ranks an order, however much of it has been filled."""
-    return -order.quantity, order.priority
+    return -size_of(order), order.priority
 
 
 def minimum_of(order: Order) -> int:

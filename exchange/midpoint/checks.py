@@ -3,6 +3,7 @@
 from typing import Final
 
 from exchange.commands import NewOrder
+from exchange.entry import changed_standing
 from exchange.errors import ErrorCode, Refusal
 from exchange.orders import NO_INSTRUCTIONS, AccountType, Order, Validity
 
@@ -39,12 +40,10 @@ def check_same_order(order: Order, terms: NewOrder) -> None:
         "validity": terms.validity is order.validity,
         "minimum quantity": terms.minimum in (None, order.minimum),
         "account": terms.account in ("", order.account),
-        "account type": terms.account_type in (None, order.account_type),
-        "STP rule": given.stp_rule in (None, had.stp_rule),
-        "STP ID": given.stp_id in ("", had.stp_id),
+        "stop price or displayed quantity": not terms.stop_price and terms.peak is None,
         "dark execution instruction": (given.dark, given.sweep, given.dark_stp) == (True, False, had.dark_stp)
-        and given.minimum_per_fill in (had.minimum_per_fill, had.minimum_per_fill and bool(terms.minimum)),
+        and (had.minimum_per_fill or not given.minimum_per_fill),
     }
-    for term, is_same in matches.items():
-        if not is_same:
-            raise Refusal(ErrorCode.UNKNOWN_ORDER, f"unknown order: the {term} is not that of the dark order")
+    differing = (term for term, is_same in matches.items() if not is_same)
+    if term := next(differing, None) or changed_standing(order, terms):
+        raise Refusal(ErrorCode.UNKNOWN_ORDER, f"unknown order: the {term} is not that of the dark order")

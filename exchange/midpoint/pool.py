@@ -100,7 +100,7 @@ class DarkPool(Annex):
         """Judge whether the order is large in scale, and refuse a small pure dark one under the cap."""
         instrument = self._market.instrument
         threshold, scale = instrument.lis_threshold, instrument.ticks.scale
-        value = order.quantity * (order.price or self.midpoint or self._market.state.reference)
+        value = order.quantity * (self.midpoint or self._market.state.reference)
         order.is_large = threshold is not None and value >= threshold.scaleb(scale)
         if self._market.is_volume_capped and not order.is_large and not _is_sweep(order):
             text = "the double volume cap is in force, and this instrument has no large-in-scale waiver"
@@ -153,7 +153,7 @@ class DarkPool(Annex):
             return [], False
         opposite = self._sides[SELL if order.side is BUY else BUY]
         opposite.move(self.midpoint)
-        while is_enough(order, matches := plan(order, opposite, self._market.is_volume_capped)):
+        while matches := plan(order, opposite, self._market.is_volume_capped):
             own = next((place for place, match in enumerate(matches) if is_prevented(order, match[0])), None)
             if own is None:
                 return matches, False

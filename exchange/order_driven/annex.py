@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from exchange.commands import NewOrder
+from exchange.events import TradeBusted
 from exchange.order_driven.bands import Band
 from exchange.orders import Order
 from exchange.prices import Price
@@ -47,7 +48,10 @@ class Annex:
         """A lit order is about to meet the lit book."""
 
     def count_trade(self, buy: Order, sell: Order, quantity: int) -> None:
-        """The instrument has traded, in any of its books. A bust has a negative quantity."""
+        """The instrument has traded, in any of its books."""
+
+    def count_bust(self, bust: TradeBusted) -> None:
+        """One of those trades has been busted or corrected."""
 
     def end_day(self) -> None:
         """It is midnight."""

@@ -8,7 +8,7 @@ from msgspec import convert
 from exchange.b3.crosses import check_cross
 from exchange.commands import Cross, NewOrder
 from exchange.errors import ErrorCode, Refusal
-from exchange.events import Action, TradeKind
+from exchange.events import Action, TradeBusted, TradeKind
 from exchange.floor import Floor
 from exchange.listing import Instrument
 from exchange.market import Market
@@ -238,9 +238,13 @@ class OrderDrivenMarket(Market):
             self._remove(order)
         super().unfill(buy, sell, quantity, value)
         for order in hidden:
+            order.busted += quantity
             self._put_back(order)
-        for annex in self.annexes.values() if quantity else ():
-            annex.count_trade(buy, sell, -quantity)
+
+    def report_bust(self, bust: TradeBusted) -> None:
+        super().report_bust(bust)
+        for annex in self.annexes.values():
+            annex.count_bust(bust)
 
     def _band(self) -> Band:
         return (None if self.floor.phase is _AT_LAST else self.collars()) or _NO_BAND

@@ -15,7 +15,7 @@ from exchange.listing import Instrument
 from exchange.orders import Order
 from exchange.prices import Price
 from exchange.risk.exposure import Exposure, Scope, scopes_of
-from exchange.risk.limits import check_exposure, check_size, name_of
+from exchange.risk.limits import check_exposure, check_size, name_of, price_at_risk
 from exchange.risk.protection import Window
 from exchange.schedule import Time
 
@@ -67,7 +67,7 @@ class RiskControls:
                 )
             limits = self.limits.get(scope)
             if limits is not None:
-                check_size(order, order.price or order.stop_price or reference, instrument, scope, limits)
+                check_size(order, price_at_risk(order, reference), instrument, scope, limits)
                 added = order.quantity
                 if replaces is not None and scope in scopes_of(replaces):
                     added -= replaces.quantity

@@ -5,7 +5,7 @@ from decimal import Decimal
 from exchange.errors import ErrorCode, Refusal
 from exchange.firms import Limits
 from exchange.listing import Instrument
-from exchange.orders import Order
+from exchange.orders import SELL, Order, OrderType
 from exchange.prices import Price, format_scaled
 from exchange.risk.exposure import Exposure, Scope
 
@@ -14,6 +14,12 @@ def name_of(scope: Scope) -> str:
     if len(scope) == 1:
         return f"firm {scope[0]}"
     return f"account {scope[1]} of firm {scope[0]}" if scope[1] else f"the unnamed account of firm {scope[0]}"
+
+
+def price_at_risk(order: Order, reference: Price) -> Price:
+    """A seller's limit is only a floor, and a dark order's says little of the midpoint."""
+    price = order.price or order.stop_price or reference
+    return max(price, reference) if order.side is SELL or order.type is OrderType.MIDPOINT else price
 
 
 def check_size(order: Order, price: Price, instrument: Instrument, scope: Scope, limits: Limits) -> None:

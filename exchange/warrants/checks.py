@@ -7,14 +7,12 @@ from exchange.book import Book
 from exchange.errors import ErrorCode, Refusal
 from exchange.listing import Instrument
 from exchange.orders import BUY, LIMIT, MARKET, SELL, AccountType, Order, OrderType, Side, Validity
-from exchange.prices import MAX_PRICE, Price, TickTable
+from exchange.prices import Price, TickTable
 from exchange.schedule import Phase
 from exchange.state import CLOSED, TradingState
 from exchange.warrants.bounds import Bounds, confine
 from exchange.warrants.rules import WarrantRules
 from exchange.warrants.state import LpState
-
-NO_STOP_LEVELS: Final = (0, MAX_PRICE + 1)
 
 _TYPES: Final = frozenset({LIMIT, MARKET, OrderType.STOP, OrderType.STOP_LIMIT})
 _VALIDITIES: Final = frozenset({Validity.DAY, Validity.GTD})

@@ -22,6 +22,10 @@ class WarrantGroup(Group):
         self._warrants: dict[str, WarrantMarket] = {}
         super().__init__(rules, shared, now)
 
+    @property
+    def takes_quotes(self) -> bool:
+        return True
+
     def _new_market(self, instrument: Instrument) -> WarrantMarket:
         market = self._warrants[instrument.symbol] = WarrantMarket(instrument, self.floor, self._rules)
         return market

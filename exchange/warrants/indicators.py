@@ -33,7 +33,7 @@ def summarise(tallies: Sequence[tuple[Tally, int]]) -> Indicators:
     spread = sum((Decimal(tally.spread).scaleb(-scale) for tally, scale in tallies), Decimal())
     return Indicators(
         open_seconds=session / 1000,
-        presence=present / session if session else None,
+        presence=(present - total("undersized")) / session if session else None,
         mean_spread=round(spread / two_sided, 8) if two_sided else None,
         mean_size=total("size") / 2 / present if present else None,
         one_sided_seconds=total("one_sided") / 1000,

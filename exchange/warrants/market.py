@@ -1,6 +1,7 @@
 """A warrant's market: nothing trades without the LP, or outside its quote."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from typing import Final
 
 from msgspec import convert, structs
 
@@ -21,15 +22,17 @@ from exchange.listing import Instrument
 from exchange.market import Market
 from exchange.orders import BUY, IN_BOOK, LIMIT, SELL, AccountType, Order, Place, Side, Validity
 from exchange.prices import Price
-from exchange.pricing import auction_price
+from exchange.pricing import auction_price, volume_at
 from exchange.schedule import Time
-from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, SavedMarket
+from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, SavedMarket, TradingState
 from exchange.warrants import checks
 from exchange.warrants.bounds import Bounds, bounds_of, confine, is_present
 from exchange.warrants.quotes import SideUpdate
 from exchange.warrants.rules import WarrantRules
 from exchange.warrants.state import LpState, Tally
 from exchange.warrants.tally import accrue, count_answer
+
+_COUNTS_ON_THE_LP: Final = (HaltReason.OUTSIDE_COLLARS, HaltReason.RESUMING)
 
 
 class WarrantMarket(Market):
@@ -60,7 +63,7 @@ class WarrantMarket(Market):
 
     def tally(self, now: Time) -> Tally:
         tally = structs.replace(self.lp.tally)
-        accrue(tally, self.lp, self.state.trading, now)
+        accrue(tally, self.lp, self.state.trading, self.instrument.lp_min_quantity, now)
         return tally
 
     # Restarts
@@ -85,8 +88,10 @@ class WarrantMarket(Market):
     def quote(self, bid: SideUpdate, ask: SideUpdate, bulk: BulkQuote) -> None:
         """Apply both sides of an accepted entry, and then match."""
         lp = self.lp
+        waited: Container[int] = ()
         if lp.rfe_deadline is not None:
             count_answer(lp.tally, self.floor.now - (lp.rfe_deadline - self.rules.refresh_period))
+            waited = set(self.waiting)
             self._end_wait()
         if bid is not None:
             lp.bid = self._requote(lp.bid, BUY, bid[0], bid[1], bulk)
@@ -98,11 +103,7 @@ class WarrantMarket(Market):
             self._note_absence(AfqReason.CANCELLED_BY_LP)
             return
         lp.repeat_afq_at = None
-        if self.state.trading is RESERVED:
-            self._reopen()
-        else:
-            self._match()
-        self._settle()
+        self._act_on_quote(waited)
 
     def start_one_side(self, command: StartOneSide) -> None:
         checks.check_one_side(command.firm, self.instrument, self.state.trading, self.lp, self.ledger.day)
@@ -116,15 +117,18 @@ class WarrantMarket(Market):
 
     def withdraw(self, reason: AfqReason, session: str | None = None) -> None:
         """Take out the quote, or only the sides that one session set."""
+        had_quote = self.lp.bid is not None or self.lp.ask is not None
         self._delete_quotes(session)
-        if not is_present(self.lp):
-            self._note_absence(reason)
+        if is_present(self.lp) or self._note_absence(reason):
+            return
+        if had_quote and reason is AfqReason.CANCELLED_BY_OPERATOR:  # It has no other way to learn of it.
+            self._ask_for_quote(reason)
 
     # The operator, the schedule and the clock
 
     def start(self) -> None:
         super().start()
-        accrue(self.lp.tally, self.lp, CLOSED, self.floor.now)
+        accrue(self.lp.tally, self.lp, CLOSED, 0, self.floor.now)
         if self.state.trading is OPEN:
             self.state.trading, self.state.reason, self.state.since = (
                 RESERVED,
@@ -133,9 +137,18 @@ class WarrantMarket(Market):
             )
             self._plan_repeat()
 
+    def announce(self) -> None:
+        if self.state.trading is RESERVED:
+            self._ask_for_quote(AfqReason.SECONDS_TO_OPENING)
+
+    def follow_phase(self) -> None:
+        if self.state.reason is HaltReason.RESUMING:  # The LP has not had its say, so no auction may run.
+            self.state.trading = TradingState.HALTED
+        super().follow_phase()
+
     def touch(self) -> None:
         self.floor.touched[self.symbol] = self
-        accrue(self.lp.tally, self.lp, self.state.trading, self.floor.now)
+        accrue(self.lp.tally, self.lp, self.state.trading, self.instrument.lp_min_quantity, self.floor.now)
 
     def remind(self, reason: AfqReason) -> None:
         """The group's opening is near."""
@@ -148,8 +161,7 @@ class WarrantMarket(Market):
         lp, now = self.lp, self.floor.now
         if lp.rfe_deadline is not None and lp.rfe_deadline <= now:
             self._end_wait()
-            self._match()
-            self._settle()
+            self._act_on_quote(())
         if lp.opening_afq_at is not None and lp.opening_afq_at <= now:
             lp.opening_afq_at = None
             if self.state.opens_at is not None and not is_present(lp):
@@ -162,7 +174,11 @@ class WarrantMarket(Market):
                 self._plan_repeat()
 
     def end_day(self) -> None:
-        self.withdraw(AfqReason.SECONDS_TO_OPENING)
+        if self.ledger.day == self.instrument.expiry:  # Nobody is asked to quote what will not open again.
+            self._delete_quotes(None)
+            self._end_one_side()
+        else:
+            self.withdraw(AfqReason.SECONDS_TO_OPENING)
         super().end_day()
         self.lp.tally = Tally(until=self.lp.tally.until)
 
@@ -196,7 +212,7 @@ class WarrantMarket(Market):
             self._request_execution()
         if self.lp.rfe_deadline is None:
             self._rest(order)
-            self._match()
+            self._match(())
         else:
             order.place = Place.WAITING
             self.waiting[order.id] = order
@@ -211,22 +227,24 @@ class WarrantMarket(Market):
             self.withdraw(AfqReason.CANCELLED_BY_OPERATOR)
 
     def _settle(self) -> None:
-        """Trigger stops one at a time, since each may move or use up the quote that the next needs."""
-        while self.stops.count and (reached := self.stops.reached(*self._stop_levels())):
+        if self.lp.rfe_deadline is not None and not self.waiting:
+            if self.state.reason is not HaltReason.RESUMING:
+                self._end_wait()
+            elif self._opening_price() is None:
+                self._end_wait()
+                self._open()
+        while reached := self._reached_stops():
             for stop in reached:
-                high, low = self._stop_levels()
-                trigger = stop.stop_price or 0
-                if trigger <= high if stop.side is BUY else trigger >= low:
-                    self._trigger(stop)
+                self._trigger(stop)
 
-    def _stop_levels(self) -> tuple[Price, Price]:
-        """Buy stops trigger up to the first price, and sell stops down to the second."""
-        bounds = self.bounds()
-        if bounds is None or self.state.trading is not OPEN or self.lp.rfe_deadline is not None:
-            return checks.NO_STOP_LEVELS
-        if self.lp.one_side is SELL:
-            return bounds[1], self.book.bids.best_limit() or 0
-        return bounds[1], bounds[0]
+    def _reached_stops(self) -> list[Order]:
+        """In order of entry. Only a quote that stands in an open instrument reaches any."""
+        if not self.stops.count or self.state.trading is not OPEN or (bounds := self.bounds()) is None:
+            return []
+        if self.lp.one_side is not SELL:
+            return self.stops.reached(bounds[1], bounds[0])
+        unseen = [order.price or 0 for order in self.waiting.values() if order.side is BUY]
+        return self.stops.reached(bounds[1], max([self.book.bids.best_limit() or 0, *unseen]))
 
     # Matching
 
@@ -241,7 +259,23 @@ class WarrantMarket(Market):
             return False
         return self._execution_price(resting, order, bounds) is not None
 
-    def _match(self) -> Price | None:
+    def _act_on_quote(self, waited: Container[int]) -> None:
+        """The quote is new, confirmed or past its deadline. `waited` has the ids of the orders that asked."""
+        if self.state.reason is HaltReason.RESUMING:
+            self._open()
+            return
+        reopens = self.state.trading is RESERVED
+        if reopens:
+            self._become(OPEN, None, Action.OPENED)
+        reached = self._reached_stops()  # Now, since matching may use the quote up.
+        price = self._match(waited)
+        if reopens:
+            self._finish_opening(price, with_valuation=False)
+        for stop in reached:
+            self._trigger(stop)
+        self._settle()
+
+    def _match(self, waited: Container[int]) -> Price | None:
         """The one loop behind continuous trading, reopening and the end of a request for execution.
 
         Returns the price of the first trade.
@@ -252,6 +286,8 @@ class WarrantMarket(Market):
             buy, sell, bounds = self.book.bids.best(), self.book.asks.best(), self.bounds()
             assert buy is not None and sell is not None and bounds is not None
             earlier, later = (buy, sell) if buy.arrival < sell.arrival else (sell, buy)
+            if later.is_quote and earlier.id in waited:  # An answer to an order does not take its place.
+                earlier, later = later, earlier
             price = self._execution_price(earlier, later, bounds)
             if price is None:
                 break
@@ -293,17 +329,17 @@ class WarrantMarket(Market):
             self._reserve(HaltReason.NO_LP, AfqReason.SECONDS_TO_OPENING)
         elif self._is_top_refused():
             self._reserve(HaltReason.OUTSIDE_COLLARS, AfqReason.SECONDS_TO_OPENING)
+        elif self.rules.rfe and self.state.trading is TradingState.HALTED and self._opening_price():
+            self.state.opens_at = None
+            self._become(CALL, HaltReason.RESUMING, None)
+            self._request_execution()
         else:
             price = self._run_auction()
             self._become(OPEN, None, Action.OPENED)
             self._finish_opening(price, with_valuation=True)
             self._drop_filled_quotes()
-            self._match()
-            self._settle()
-
-    def _reopen(self) -> None:
-        self._become(OPEN, None, Action.OPENED)
-        self._finish_opening(self._match(), with_valuation=False)
+            if self.state.trading is OPEN:
+                self._act_on_quote(())
 
     def _is_top_refused(self) -> bool:
         """The brochure's rule: an opening price outside the quote reserves the instrument."""
@@ -312,14 +348,20 @@ class WarrantMarket(Market):
         auction, bounds = auction_price(self.book, self._reference()), self.bounds()
         return auction is not None and bounds is not None and confine(auction.price, bounds) != auction.price
 
-    def _run_auction(self) -> Price | None:
+    def _opening_price(self) -> Price | None:
+        """Where an auction would trade now, if it would."""
         auction, bounds = auction_price(self.book, self._reference()), self.bounds()
         if auction is None or bounds is None or self._is_top_refused():
             return None
         price = confine(auction.price, bounds)
-        traded = self._uncross(price)
-        self._forget_filled_quotes()
-        return price if traded else None
+        return price if volume_at(self.book, price) else None
+
+    def _run_auction(self) -> Price | None:
+        price = self._opening_price()
+        if price is not None:
+            self._uncross(price)
+            self._forget_filled_quotes()
+        return price
 
     def _finish_opening(self, price: Price | None, with_valuation: bool) -> None:
         if not self.state.opening_due:
@@ -336,18 +378,18 @@ class WarrantMarket(Market):
             return
         bid, ask = self.book.bids.best_limit(), self.book.asks.best_limit()
         price = bounds[0] if self.lp.one_side is BUY or bid is None or ask is None else (bid + ask) // 2
-        self.state.reference = price
+        price = self.state.reference = confine(price, bounds)  # A halted book may be crossed.
         self.floor.events.append(Valuation(self.symbol, self.ledger.next_trade_id(), price, opening))
 
     def _suspend(self) -> None:
         self._end_wait()
 
     def _close(self) -> None:
-        if self.state.trading is OPEN:
-            self._value(opening=False)
+        self._value(opening=False)
         self._end_wait()
         self._delete_quotes(None)
-        self._end_one_side()
+        if not self.rules.one_side_overnight:
+            self._end_one_side()
         self.lp.repeat_afq_at = None
         super()._close()
 
@@ -404,10 +446,13 @@ class WarrantMarket(Market):
             self.floor.events.append(self.status(Action.ONE_SIDE_ENDS))
             self.lp.one_side = None
 
-    def _note_absence(self, why: AfqReason) -> None:
+    def _note_absence(self, why: AfqReason) -> bool:
+        """Returns whether that reserved the instrument."""
         self._end_wait()
-        if self.state.trading is OPEN or self.state.reason is HaltReason.OUTSIDE_COLLARS:
-            self._reserve(HaltReason.NO_LP, why)
+        if self.state.trading is not OPEN and self.state.reason not in _COUNTS_ON_THE_LP:
+            return False
+        self._reserve(HaltReason.NO_LP, why)
+        return True
 
     def _reserve(self, reason: HaltReason, why: AfqReason) -> None:
         self._become(RESERVED, reason, Action.RESERVED)

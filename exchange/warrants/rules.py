@@ -34,4 +34,5 @@ class WarrantRules(GroupRules):
     afq_repeat: Time = 0  # R, or 0 for never.
     max_bulk_quotes: int = 150
     reserve_if_top_outside_quote: bool = False
+    one_side_overnight: bool = False
     virtual_offers: tuple[tuple[Decimal, Decimal], ...] = VIRTUAL_OFFERS

@@ -20,6 +20,7 @@ class Tally(Struct, array_like=True, gc=False):
     answers: int = 0
     answer_total: Time = 0
     answer_longest: Time = 0
+    undersized: int = 0  # The part of `present` in which fills had left a side below the minimum.
 
 
 class LpState(Struct, array_like=True, gc=False):

@@ -6,7 +6,7 @@ from exchange.warrants.bounds import is_present
 from exchange.warrants.state import LpState, Tally
 
 
-def accrue(tally: Tally, lp: LpState, trading: TradingState, now: Time) -> None:
+def accrue(tally: Tally, lp: LpState, trading: TradingState, minimum: int, now: Time) -> None:
     """Count the time since the last call, during which the quote stood as it does now."""
     until = now // MILLISECOND
     elapsed = until - tally.until
@@ -15,16 +15,18 @@ def accrue(tally: Tally, lp: LpState, trading: TradingState, now: Time) -> None:
         return
     tally.session += elapsed
     bid, ask = lp.bid, lp.ask
+    if lp.one_side is not None:
+        tally.one_sided += elapsed
     if bid is not None and ask is not None:
-        tally.present += elapsed
         tally.two_sided += elapsed
         tally.spread += elapsed * ((ask.price or 0) - (bid.price or 0))
+    elif is_present(lp):
+        bid = ask = bid or ask  # The one side that it owes stands for both.
+    if bid is not None and ask is not None:
+        tally.present += elapsed
         tally.size += elapsed * (bid.leaves + ask.leaves)
-    elif lp.one_side is not None:
-        tally.one_sided += elapsed
-        if is_present(lp):
-            tally.present += elapsed
-            tally.size += elapsed * 2 * sum(quote.leaves for quote in (bid, ask) if quote is not None)
+        if bid.leaves < minimum or ask.leaves < minimum:
+            tally.undersized += elapsed
 
 
 def count_answer(tally: Tally, took: Time) -> None:

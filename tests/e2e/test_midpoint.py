@@ -168,7 +168,7 @@ def test_the_volume_cap_is_published_and_lets_only_large_orders_in(market, broke
     market.operate("volume-cap", on=True)
 
     assert eligibility(market.feed.messages()) == eligibility(refresh(market)) == [(1, 1, 50_000, 1)]
-    small, large = (broker.buy(size, "10", tags=midpoint()) for size in (4999, 5000))
+    small, large = (broker.buy(size, "10", tags=midpoint()) for size in (4997, 4998))  # At 10.005.
     assert told(broker) == [rejected(small, ErrorCode.VOLUME_CAP), ack(large)]
 
     market.operate("volume-cap", on=False)

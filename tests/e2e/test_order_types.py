@@ -13,6 +13,7 @@ from tests.support.outcomes import (
     ack,
     book,
     fill,
+    limited,
     published,
     rejected,
     told,
@@ -122,5 +123,5 @@ def test_the_rest_of_a_market_on_opening_order_takes_the_opening_price(market, b
 
     market.phase("W3", "continuous")
 
-    assert told(broker) == [fill(order, 100, "0.20", AUCTION)]
+    assert told(broker) == [fill(order, 100, "0.20", AUCTION), limited(order)]
     assert market.book() == book([(30, "0.20"), (100, "0.10")], [])

@@ -10,7 +10,9 @@ from tests.support.core import (
     auction,
     auctions_began,
     cancelled,
+    expired,
     halted,
+    limited,
     new_warrant,
     opened,
     phase,
@@ -91,7 +93,7 @@ def test_what_is_left_of_a_market_on_opening_order_keeps_its_time_at_the_opening
     warrant.buy(5, "0.12")
     warrant.sell(10, "0.11")
     assert warrant.change_phase("continuous") == opening(
-        trade(10, "0.12", "1"), auction(10, "0.12"), opened()
+        trade(10, "0.12", "1"), auction(10, "0.12"), opened(), limited("1")
     )
     assert warrant.book()[0] == [(25, "0.12"), (5, "0.10", "LP")]
     assert warrant.sell(1) == [accepted(1), trade(1, "0.12", "1")]
@@ -115,6 +117,7 @@ def test_market_on_opening_waits_through_a_reservation():
         trade(10, "0.15"),
         reserved(),
         ask_for_quote("X"),
+        limited("1"),
     ]
     assert warrant.book()[0][0] == (20, "0.15")
 
@@ -136,15 +139,40 @@ def test_a_valuation_is_the_reference_price_and_is_rounded_down_to_trade():
     assert warrant.resume() == [trade(5, "0.12"), auction(5, "0.12", "auction"), opened()]
 
 
-def test_no_valuation_while_offer_only_reserved_or_halted():
-    offer_only, absent, stopped = new_warrant(phase="pre_open"), new_warrant(), quoted_warrant()
+def test_no_valuation_while_offer_only_or_reserved():
+    offer_only, absent = new_warrant(phase="pre_open"), new_warrant()
     offer_only.one_side(SELL)
     offer_only.quote(ask=(5, "0.05"))
     offer_only.buy(5, "0.01")
-    stopped.halt()
     assert offer_only.change_phase("continuous") == opening(opened())
     assert absent.change_phase("closed") == [state("closed"), phase("closed")]
-    assert stopped.change_phase("closed") == [phase("closed")]
+
+
+def test_a_halted_warrant_gets_its_closing_valuation_inside_the_quote():
+    quiet, crossed = quoted_warrant(), quoted_warrant()
+    quiet.halt()
+    crossed.change_phase("halted")
+    crossed.buy(5, "0.50")
+    assert quiet.change_phase("closed") == [valuation("0.125"), phase("closed")]
+    assert crossed.change_phase("closed") == [valuation("0.15"), expired("1"), phase("closed")]
+
+
+@pytest.mark.parametrize("name", ["pre_open", "halted"])
+def test_the_lp_hears_of_the_operators_cancellation_in_any_phase(name):
+    warrant = quoted_warrant(phase=name)
+    assert warrant.cancel_quotes() == [ask_for_quote("C")]
+    assert warrant.cancel_quotes() == []
+
+
+@pytest.mark.parametrize("overnight", [False, True])
+def test_a_one_side_period_may_outlast_the_close(overnight):
+    warrant = new_warrant(one_side_overnight=overnight)
+    warrant.one_side(BUY)
+    warrant.change_phase("closed")
+    warrant.advance(86_400)
+    warrant.change_phase("continuous")
+    warrant.quote(bid=(5, "0.10"))
+    assert warrant.state == ("open" if overnight else "reserved")
 
 
 def test_a_halt_takes_orders_and_quotes_but_trades_and_triggers_nothing():

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 import pytest
 
+from exchange import commands
 from exchange.errors import ErrorCode
 from exchange.orders import SELL, AccountType, Instructions, OrderType, StpRule, Validity
 from tests.support.core import accepted, cancelled, expired, replaced, trade
@@ -125,8 +126,8 @@ def test_an_instrument_with_no_dark_book():
 def test_under_the_cap_only_large_orders_trade_in_the_dark():
     share = quoted_share(instrument=LARGE_FROM_1000 | {"volume_cap": True})
     share.refuses(ErrorCode.VOLUME_CAP, "large-in-scale", share.dark_buy, 99)
-    share.refuses(ErrorCode.VOLUME_CAP, "large-in-scale", share.dark_sell, 100, "9.99")
-    share.dark_sell(100)
+    share.refuses(ErrorCode.VOLUME_CAP, "large-in-scale", share.dark_buy, 1, "100000")
+    share.dark_sell(100, "9.50")
     share.refuses(ErrorCode.VOLUME_CAP, "large-in-scale", share.dark_replace, "4", 99)
     assert share.dark_buy(99, sweep=True)[1:] == [swept("5"), trade(99, "10.10", "5", "2")]
     assert share.dark_buy(100, sweep=True)[1:] == [dark_trade(100, "6", "4")]
@@ -212,3 +213,50 @@ def test_a_swept_order_is_replaced_as_a_lit_one(share):
         share.refuses(ErrorCode.UNKNOWN_ORDER, "lit book", share.replace, "4", 20, "9.96", instructions=flags)
     assert share.replace("4", 20, "9.96") == [replaced(20)]
     assert share.book()[0][0] == (20, "9.96")
+
+
+def two_sells():
+    """Order 4 is for 120, with 60 left. Order 6 is for 100, with a minimum of 100."""
+    share = quoted_share()
+    share.dark_sell(120)
+    share.dark_buy(60)
+    share.dark_sell(100, minimum=100)
+    return share
+
+
+@pytest.mark.parametrize("terms", [{"minimum": 100}, {"validity": Validity.FOK}])
+def test_the_first_that_meets_a_minimum_alone_trades_if_the_ranking_cannot(terms):
+    assert trades(two_sells().dark_buy(100, **terms)) == [dark_trade(100, "7", "6")]
+
+
+def test_what_is_left_after_that_fill_goes_on_in_rank():
+    assert trades(two_sells().dark_buy(150, minimum=100)) == [
+        dark_trade(100, "7", "6"),
+        dark_trade(50, "7", "4"),
+    ]
+
+
+@pytest.mark.parametrize("correction", [None, 1])
+def test_a_bust_changes_no_rank(correction):
+    share = quoted_share()
+    share.dark_sell(120)
+    share.dark_sell(100)
+    share.dark_buy(60)
+    share.venue.execute(commands.Bust("G", 1, quantity=correction))
+    assert trades(share.dark_buy(10)) == [dark_trade(10, "7", "4")]
+    share.dark_replace("4", 70)
+    assert trades(share.dark_buy(10)) == [dark_trade(10, "8", "5")]
+
+
+def test_a_replace_may_leave_the_kind_of_minimum_unset():
+    share = quoted_share()
+    share.dark_sell(100, minimum=50, mes=True)
+    assert share.dark_replace("4", 90, minimum=50) == [replaced(90)]
+    assert share.order("4").instructions.minimum_per_fill
+
+
+def test_a_peg_offset_is_refused():
+    share = quoted_share()
+    share.refuses(ErrorCode.UNSUPPORTED, "peg offset", share.dark_sell, 100, improvement=Decimal("0.01"))
+    share.dark_sell(100)
+    share.refuses(ErrorCode.UNSUPPORTED, "peg offset", share.dark_replace, "4", 90, improvement=Decimal(-1))

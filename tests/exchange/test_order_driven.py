@@ -166,3 +166,16 @@ def test_a_halt_in_trade_at_last_leaves_the_closing_price_alone():
     share.buy(50, "10.00")
 
     assert trades(share.resume()) == [trade(50, "10.00")]
+
+
+def test_a_cross_may_not_pass_a_resting_market_order():
+    share = new_share()
+    share.sell(5)
+    share.refuses(ErrorCode.CROSS_PRICE, "market order to sell", share.cross, 5, "10.00")
+
+
+@pytest.mark.parametrize("named", [Instructions(StpRule.CANCEL_BOTH), Instructions(stp_id="DESK")])
+def test_a_replace_that_names_other_self_trade_terms_is_refused(named):
+    share = new_share()
+    share.sell(5, "10.00", instructions=Instructions(StpRule.CANCEL_RESTING))
+    share.refuses(ErrorCode.CANNOT_CHANGE, "STP", share.replace, "1", 4, "10.00", instructions=named)

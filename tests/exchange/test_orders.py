@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from exchange.commands import Cancel, Transfer
-from exchange.errors import ErrorCode
+from exchange.errors import ErrorCode, Refusal
 from exchange.orders import BUY, SELL, AccountType, OrderType, Validity
 from tests.support.core import (
     accepted,
@@ -208,6 +208,7 @@ def test_any_stop_is_taken_while_reserved_and_triggers_only_while_open():
         trade(5, "0.15"),
         reserved(),
         ask_for_quote("X"),
+        triggered("2"),
     ]
     assert warrant.cancel("2") == [cancelled("2")]
 
@@ -240,3 +241,56 @@ def test_a_cross_trades_with_itself_inside_the_best_prices(warrant):
     assert refusal(warrant.cross, 7, None) == ErrorCode.CROSS_NOT_ALLOWED
     warrant.cancel_quotes()
     assert refusal(warrant.cross, 7, "0.12") == ErrorCode.WRONG_PHASE
+
+
+def test_a_stop_triggers_even_if_an_earlier_stop_uses_the_quote_up():
+    warrant = new_warrant()
+    warrant.quote(bid=(100, "0.12"), ask=(100, "0.15"))
+    warrant.sell(100, stop="0.11")
+    warrant.sell(100, stop="0.11")
+    assert warrant.quote(bid=(100, "0.10")) == [
+        quoted(),
+        triggered("1"),
+        trade(100, "0.10", "LP", "1"),
+        reserved(),
+        ask_for_quote("X"),
+        triggered("2"),
+    ]
+    assert warrant.book()[1] == [(100, None), (100, "0.15", "LP")]
+
+
+def test_a_stop_triggers_after_the_resting_order_that_uses_the_quote_up():
+    warrant = quoted_warrant()
+    warrant.buy(5, stop="0.18")
+    warrant.sell(10, "0.16")
+    assert warrant.quote(bid=(10, "0.17"), ask=(10, "0.18")) == [
+        quoted(),
+        trade(10, "0.17", "LP", "2"),
+        reserved(),
+        ask_for_quote("X"),
+        triggered("1"),
+    ]
+
+
+def test_an_iceberg_has_at_most_ten_thousand_slices():
+    warrant = quoted_warrant(instrument={"lot": 10})
+    assert warrant.buy(100_000, "0.11", peak=10) == [accepted(100_000)]
+    with pytest.raises(Refusal, match="more than 10000 slices: display at least 20") as caught:
+        warrant.buy(100_010, "0.11", peak=10)
+    assert caught.value.code is ErrorCode.BAD_QUANTITY
+    assert refusal(warrant.replace, "1", 100_010, "0.11", peak=10) == ErrorCode.BAD_QUANTITY
+
+
+def test_a_stored_iceberg_with_more_slices_shows_whole_peaks_at_a_time():
+    warrant = quoted_warrant()
+    warrant.buy(1_000_000_000, "0.11", peak=100_000)
+    warrant.order("1").peak = 3
+    assert warrant.order("1").next_slice() == 100_002
+
+
+def test_a_cross_may_not_pass_a_resting_market_order():
+    warrant = new_warrant()
+    warrant.one_side(BUY)
+    warrant.quote(bid=(5, "0.10"))
+    warrant.buy(5)
+    assert refusal(warrant.cross, 5, "0.12") == ErrorCode.CROSS_PRICE

@@ -138,7 +138,7 @@ class AuditedVenue(Venue):
         super().__init__(*listings(rules))
         self.rfe, self.reached = rules["rfe"], reached
         self.quotes = {symbol: Quote() for symbol in self.exchange.markets}
-        self.filled = Counter()
+        self.filled, self.waiting = Counter(), {}
         self.encoder, self.decoder, self.feed = FeedEncoder(self.exchange, 1), FeedDecoder(), FeedBook()
         self.encoder.start(self.now)
 
@@ -202,12 +202,16 @@ class AuditedVenue(Venue):
                 case events.RequestForExecution(symbol):
                     assert self.rfe and self.quotes[symbol].rfe_deadline is None
                     self.quotes[symbol].rfe_deadline = self.now + 600_000
+                case events.Cancelled(order) if self.waiting.get(order.symbol) == [order.id]:
+                    self.quotes[order.symbol].rfe_deadline = None
+                    self.reached["the last waiting order left"] += 1
                 case events.PhaseChanged(phase=Phase.CLOSED):
                     self.quotes = {symbol: Quote() for symbol in self.quotes}
         for symbol, market in self.exchange.markets.items():
             quote, is_open = self.quotes[symbol], market.state.trading == "open"
             assert market.bounds() == quote.bounds()
-            if not is_open:
+            self.waiting[symbol] = list(market.waiting) if is_open else []
+            if not is_open and market.state.reason != "resuming":
                 quote.rfe_deadline = None
             if is_open:
                 assert quote.bounds(), "open without the LP"

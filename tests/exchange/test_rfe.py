@@ -9,6 +9,7 @@ from tests.support.core import (
     accepted,
     ask_for_quote,
     auction,
+    auctions_began,
     cancelled,
     expired,
     halted,
@@ -21,10 +22,28 @@ from tests.support.core import (
     replaced,
     request_for_execution,
     reserved,
+    state,
     trade,
     triggered,
     valuation,
 )
+
+RESUMING = state("call", "resuming")
+
+
+def resumption(quantity, price):
+    return [trade(quantity, price, aggressor=None), auction(quantity, price, "auction"), opened()]
+
+
+@pytest.fixture
+def resuming():
+    """A buy of 10 at the offer came during a halt, whose auction now waits for the LP."""
+    warrant = quoted_warrant(rfe=True)
+    warrant.halt()
+    warrant.buy(10, "0.15")
+    warrant.advance(3600)
+    assert warrant.resume() == [RESUMING, request_for_execution()]
+    return warrant
 
 
 @pytest.fixture
@@ -46,7 +65,7 @@ def test_a_confirmation_trades_at_once(warrant):
 
 
 def test_a_changed_quote_sets_the_price(warrant):
-    assert warrant.quote(ask=(100, "0.14")) == [quoted(), trade(10, "0.14", aggressor=SELL)]
+    assert warrant.quote(ask=(100, "0.14")) == [quoted(), trade(10, "0.14", aggressor=BUY)]
 
 
 def test_a_quote_that_moves_away_leaves_the_order_displayed(warrant):
@@ -87,7 +106,9 @@ def test_an_old_deadline_does_not_end_a_new_wait(warrant):
 
 def test_a_halt_ends_the_wait_and_the_resumption_is_an_auction(warrant):
     assert warrant.halt() + warrant.advance(1) == [halted()]
-    assert warrant.resume() == [trade(10, "0.15", aggressor=None), auction(10, "0.15", "auction"), opened()]
+    assert warrant.resume() == [RESUMING, request_for_execution()]
+    assert warrant.advance(0.599999) == []
+    assert warrant.advance(0.000001) == resumption(10, "0.15")
 
 
 def test_the_close_ends_the_wait_with_no_trade(warrant):
@@ -130,14 +151,121 @@ def test_a_group_with_rfe_takes_no_cross():
     assert refusal(quoted_warrant(rfe=True).cross, 5, "0.12") == ErrorCode.CROSS_NOT_ALLOWED
 
 
-def test_a_second_stop_waits_until_the_first_has_matched():
+@pytest.mark.parametrize("count", [3, 20])
+@pytest.mark.parametrize("answers", [True, False])
+def test_every_stop_that_a_quote_reaches_triggers_and_they_share_one_request(count, answers):
     warrant = new_warrant(rfe=True)
-    warrant.quote(bid=(100, "0.10"), ask=(100, "0.15"))
-    warrant.buy(100, stop="0.16")
-    warrant.buy(10, stop="0.16")
+    warrant.quote(bid=(1000, "2.49"), ask=(1000, "2.51"))
+    names = [str(number) for number in range(1, count + 1)]
+    for _ in names:
+        warrant.sell(10, stop="2.45")
 
-    assert warrant.quote(ask=(100, "0.16")) == [quoted(), triggered("1"), request_for_execution()]
-    assert warrant.quote(ask=(100, "0.16")) == [quoted(), trade(100, "0.16"), reserved(), ask_for_quote("X")]
+    first, *others = map(triggered, names)
+    assert warrant.quote(bid=(1000, "2.40")) == [quoted(), first, request_for_execution(), *others]
+
+    happened = warrant.quote(bid=(1000, "2.49"))[1:] if answers else warrant.advance(0.6)
+    assert happened == [trade(10, "2.49" if answers else "2.40", "LP", name, SELL) for name in names]
+    assert warrant.advance(60) == []
+
+
+def test_a_stop_that_the_answer_reaches_arrives_after_the_orders_that_waited(warrant):
+    warrant.buy(7, stop="0.16")
+    assert warrant.quote(ask=(100, "0.16")) == [
+        quoted(),
+        trade(10, "0.16", "1"),
+        triggered("2"),
+        request_for_execution(),
+    ]
+
+
+def test_a_sell_stop_follows_the_best_bid_during_a_wait_while_offer_only():
+    warrant = new_warrant(rfe=True)
+    warrant.sell(5, stop="0.02")
+    warrant.buy(5, "0.03")
+    warrant.one_side(SELL)
+    warrant.quote(ask=(100, "0.05"))
+    assert warrant.replace("2", 5, "0.05") == [replaced(5), request_for_execution()]
+    warrant.sell(1, "0.09")
+    assert warrant.cancel("2") == [cancelled("2"), triggered("1")]
+
+
+def test_the_wait_ends_when_the_last_waiting_order_leaves(warrant):
+    warrant.cancel("1")
+    warrant.advance(0.599)
+    assert warrant.buy(5) == [accepted(5), request_for_execution()]
+    assert warrant.advance(0.599) == []
+    assert warrant.advance(0.001) == [trade(5, "0.15")]
+
+
+def test_the_order_that_waited_is_the_aggressor_however_the_answer_ranks(warrant):
+    confirmed = {"bid": (100, "0.10"), "ask": (100, "0.15")}
+    assert warrant.quote(**confirmed)[1:] == [trade(10, "0.15", aggressor=BUY)]
+    warrant.buy(10, "0.16")
+    assert warrant.quote(**confirmed)[1:] == [trade(10, "0.15", aggressor=BUY)]
+
+
+def test_the_answer_is_the_aggressor_against_an_order_that_did_not_wait():
+    warrant = quoted_warrant(rfe=True)
+    warrant.buy(5, "0.14")
+    warrant.buy(10, "0.15")
+    assert warrant.quote(ask=(100, "0.14"))[1:] == [
+        trade(10, "0.14", "2", aggressor=BUY),
+        trade(5, "0.14", "1", aggressor=SELL),
+    ]
+
+
+def test_the_answer_runs_the_resumptions_auction_with_the_orders_that_joined(resuming):
+    assert resuming.buy(5, "0.14") == [accepted(5)]
+    assert resuming.book()[0] == [(10, "0.15"), (100, "0.10", "LP")]
+    assert resuming.quote(ask=(100, "0.14"))[1:] == [
+        trade(10, "0.14", aggressor=None),
+        trade(5, "0.14", aggressor=None),
+        auction(15, "0.14", "auction"),
+        opened(),
+    ]
+    assert resuming.advance(1) == []
+
+
+def test_a_resumption_that_no_longer_trades_opens_at_once(resuming):
+    assert resuming.cancel("1") + resuming.advance(1) == [cancelled("1"), opened()]
+
+
+def test_a_withdrawal_during_a_resumption_reserves(resuming):
+    assert resuming.withdraw() + resuming.advance(1) == [reserved(), ask_for_quote("A")]
+
+
+def test_a_new_halt_calls_the_resumption_off(resuming):
+    assert resuming.halt() + resuming.advance(1) == [halted()]
+
+
+def test_the_close_runs_no_auction_that_the_lp_has_not_confirmed(resuming):
+    assert resuming.change_phase("closed") + resuming.advance(1) == [
+        valuation("0.15"),
+        expired("1"),
+        state("closed"),
+        phase("closed"),
+    ]
+
+
+def test_a_resumption_with_nothing_to_trade_raises_no_request():
+    warrant = quoted_warrant(rfe=True)
+    warrant.halt()
+    assert warrant.resume() == [opened()]
+
+
+def test_the_end_of_a_groups_halt_raises_a_request_and_its_opening_does_not():
+    warrant = quoted_warrant(rfe=True, phase="pre_open")
+    warrant.buy(10, "0.15")
+    assert trade(10, "0.15") in warrant.change_phase("continuous")
+    warrant.change_phase("halted")
+    warrant.buy(10, "0.15")
+    assert warrant.change_phase("continuous") == [
+        auctions_began(),
+        RESUMING,
+        request_for_execution(),
+        phase("continuous"),
+    ]
+    assert warrant.advance(0.6) == resumption(10, "0.15")
 
 
 def test_an_iceberg_that_takes_a_whole_slice_in_a_reopening_goes_to_the_back():

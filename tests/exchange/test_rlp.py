@@ -6,9 +6,9 @@ import pytest
 
 from exchange.errors import ErrorCode
 from exchange.firms import AccountRules
-from exchange.orders import AccountType, OrderType, Validity
+from exchange.orders import AccountType, Instructions, OrderType, Validity
 from tests.support.b3 import RETAIL, firm, new_future, quoted_future
-from tests.support.core import expired
+from tests.support.core import expired, trade
 
 both_sides = pytest.mark.parametrize("mirrored", [False, True], ids=["retail buys", "retail sells"])
 
@@ -90,11 +90,13 @@ def test_only_the_firms_flagged_orders_meet_it(mirrored):
 
 
 @both_sides
-def test_it_needs_a_lit_bid_and_ask(mirrored):
-    future = quoted_future(mirrored)
-    future.rlp_ask("A")
-    future.cancel("1")
-    assert future.retail("A", 100, 75_000) == [("A", "D", 100, 75_000)]
+def test_it_needs_a_lit_price_on_its_own_side_only(mirrored):
+    future = new_future(mirrored)
+    future.ask("D", 1, 75_000)
+    future.ask("D", 100, 75_100)
+    future.rlp_ask("A", improvement=Decimal(2))
+    assert future.retail("A", 10) == [("A", "RLP A", 10, 75_000)]
+    future.bid("C", 101)
     future.bid("C", 1, 74_995)
     assert future.retail("A", 1, 75_000) == []
 
@@ -209,3 +211,33 @@ def test_the_better_priced_provider_goes_first(mirrored):
     future.rlp_ask("B", 3)
     future.rlp_ask("A", 4, improvement=Decimal(2))
     assert future.retail("B", 5) == [("B", "RLP A", 4, 75_010), ("B", "RLP B", 1, 75_015)]
+
+
+@both_sides
+def test_a_resting_market_order_comes_before_it(mirrored):
+    future = new_future(mirrored)
+    future.ask("D", 100, 75_100)
+    future.ask("C", 4)
+    future.rlp_ask("A")
+    assert future.retail("A", 10) == [("A", "C", 4, 75_000), ("A", "RLP A", 6, 75_100)]
+
+
+@pytest.mark.parametrize(
+    "change", [{"instructions": Instructions(retail=False)}, {"account_type": AccountType.HOUSE}]
+)
+def test_a_replace_cannot_take_the_retail_flag_away(change):
+    future = quoted_future()
+    future.rlp_ask("A")
+    future.retail("A", 10, 74_000)
+    future.refuses(ErrorCode.CANNOT_CHANGE, "cannot change the", future.replace, "4", 10, 75_000, **change)
+    assert future.replace("4", 10, 75_000)[1:] == [trade(10, "75000", "4", "3")]
+
+
+def test_a_replace_cannot_give_the_retail_flag_or_change_an_rlp_orders_account_type():
+    future = quoted_future()
+    future.rlp_ask("A", account_type=AccountType.HOUSE)
+    future.refuses(
+        ErrorCode.CANNOT_CHANGE, "retail flag", future.replace, "1", 9, 74_995, instructions=RETAIL
+    )
+    as_client = {"type": OrderType.RLP, "account_type": AccountType.CLIENT}
+    future.refuses(ErrorCode.CANNOT_CHANGE, "account type", future.replace, "3", 9, **as_client)

@@ -5,7 +5,10 @@ from decimal import Decimal as D
 import pytest
 
 from exchange.b3.report import Improvement
+from exchange.commands import Bust
 from exchange.events import RlpTotal
+from exchange.orders import OrderType
+from exchange.schedule import Phase
 from tests.support.b3 import firm, quoted_future
 
 
@@ -108,3 +111,58 @@ def test_benefit_is_what_the_lit_book_would_have_cost(mirrored):
     assert figures.total == line(future, "A").improvement == Improvement(3, 44, 2, 74, 37)
     assert figures.customers == {"deep": Improvement(2, 40, 1, 70, 70), "limit": Improvement(1, 4, 1, 4, 4)}
     assert future.report("B").total == Improvement(0, 0, 0, 0, None)
+
+
+def totals(happened):
+    return [(each.firm, each.quantity, each.trades) for each in happened if isinstance(each, RlpTotal)]
+
+
+@pytest.mark.parametrize("phase", [phase.value for phase in Phase])
+@pytest.mark.parametrize(
+    ("change", "total"), [({}, (7, 1)), ({"quantity": 4}, (11, 2)), ({"price": D(74_995)}, (17, 2))]
+)
+def test_the_last_totals_published_follow_a_bust_or_a_correction_in_any_phase(phase, change, total):
+    future = quoted_future()
+    future.rlp_ask("A")
+    future.retail("A", 10)
+    future.retail("A", 7)
+    before = future.change_phase(phase)
+
+    at_once = future.venue.execute(Bust("G", 1, **change))
+    at_midnight = future.advance(86_400)
+
+    published = [totals(events) for events in (before, at_once, at_midnight)]
+    right = [("A", *total)]
+    assert published == ([[("A", 17, 2)], right, []] if phase == "closed" else [[], [], right])
+    assert line(future, "A").usage.rlp_volume == total[0]
+
+
+def test_a_second_close_gives_the_whole_days_totals():
+    future = quoted_future()
+    for quantity, total in ((10, ("A", 10, 1)), (7, ("A", 17, 2))):
+        future.ask("D", 1, 75_000)
+        future.rlp_ask("A")
+        future.retail("A", quantity)
+        assert totals(future.change_phase("closed")) == [total]
+        future.change_phase("continuous")
+
+
+def test_a_bust_takes_back_what_the_trade_counted_though_the_account_has_changed():
+    future = quoted_future(firms=[firm("A", rlp_customer="77", rlp_customer_fee=D("0.3"))])
+    future.rlp_ask("A", account="77")
+    future.retail("A", 10)
+    future.replace("3", 1000, type=OrderType.RLP, account="house")
+    future.venue.execute(Bust("G", 1, quantity=4))
+    future.venue.execute(Bust("G", 2))
+    usage = line(future, "A").usage
+    assert (usage.retail_volume, usage.rlp_volume, usage.fees_received) == (0, 0, 0)
+
+
+def test_the_report_gives_the_whole_markets_rlp_share():
+    future = quoted_future()
+    future.rlp_ask("A")
+    future.rlp_ask("B")
+    future.retail("A", 10)
+    future.retail("B", 30)
+    future.bid("C", 80, 75_000)
+    assert [line(future, name).market_rlp_share for name in "AB"] == [D("0.2")] * 2  # 40 sides of 200.

@@ -363,7 +363,9 @@ def test_the_book_rebuilt_from_the_feed_is_the_displayed_book(rfe, deep, batches
             [(price and D(price) / 1000, *rest) for price, *rest in rows] for rows in market.depth(10)
         ]
         assert view.indicative == (auction and (D(auction.price) / 1000, auction.quantity))
-        assert view.halt_reason == {None: "", "no LP": "R", "manual": "M"}[market.state.reason]
+        assert (
+            view.halt_reason == {None: "", "no LP": "R", "manual": "M", "resuming": "M"}[market.state.reason]
+        )
         assert view.period_side == ("V" if market.lp.one_side else "")
         late = feed.refreshed()
         assert (late.phases, public(late["W1"])) == (feed.book.phases, public(view))

@@ -78,6 +78,10 @@ def triggered(name):
     return ("stop triggered", name)
 
 
+def limited(name):
+    return ("limited to the auction price", name)
+
+
 def trade(quantity, price, buy=ANY, sell=ANY, aggressor=ANY, kind=ANY):
     return ("trade", quantity, Decimal(price), buy, sell, aggressor, kind)
 

@@ -35,7 +35,7 @@ def triggered(order):
     return "triggered", order
 
 
-swept = triggered  # Both are 150=D.
+swept = limited = triggered  # All are 150=D.
 
 
 def rejected(order, code):

@@ -62,9 +62,18 @@ class PlainDark:
         return True
 
     def _plan(self, order):
-        """Again and again, the best counterparty that both minimums allow, and its fill."""
-        fills, left = [], order.leaves
+        """In rank if that is enough, or else beginning with the first that is enough alone."""
         others = list(filter(self._takes_part, self.queue(OTHER[order.side])))
+        fills = self._in_rank(order, [*others], [])
+        for other in others if self._takes_part(order) and not is_enough(order, fills) else []:
+            alone = [(other, min(order.leaves, other.leaves))]
+            if is_enough(order, alone) and alone[0][1] >= minimum(other):
+                return self._in_rank(order, [each for each in others if each is not other], alone)
+        return fills
+
+    def _in_rank(self, order, others, fills):
+        """Again and again, the best counterparty that both minimums allow, and its fill."""
+        left = order.leaves - sum(quantity for _, quantity in fills)
         while left and self._takes_part(order):
             least = min(order.minimum, left) if order.asks.minimum_per_fill else 0
             fitting = [other for other in others if min(left, other.leaves) >= max(least, minimum(other))]

@@ -195,7 +195,7 @@ class PlainMarket:
             yield from self._band_rules(order.price)
 
     def _is_large(self, order):
-        return order.quantity * (order.price or self.dark.midpoint or self.book.reference) >= self.threshold
+        return order.quantity * (self.dark.midpoint or self.book.reference) >= self.threshold
 
     # Orders
 

@@ -65,6 +65,8 @@ class InstrumentLine(Totals):
     cap: Figure | None = Field(description="Y/X")
     rlp_share: Figure | None = Field(description="RLP volume over retail volume")
     cap_used: Figure | None = Field(description="The share over the cap: above 1 is a breach")
+    market_rlp_share: Figure | None = Field(description="All firms' RLP volume over the instrument's volume")
+    market_over_cap: bool = Field(description="That share is above Y")
 
 
 class RlpReport(Totals):
@@ -107,6 +109,8 @@ async def get_rlp_report(venue: TheVenue, firm: str, month: str | None = None) -
             cap=line.cap,
             rlp_share=line.rlp_share,
             cap_used=line.cap_used,
+            market_rlp_share=line.market_rlp_share,
+            market_over_cap=(line.market_rlp_share or 0) > line.usage.y,
         )
         for line in figures.lines
     ]

@@ -7,10 +7,11 @@ from typing import Final
 
 from pydantic import ValidationError
 
-from exchange.commands import Cancel, CancelQuotes, ChangePhase, Halt, Resume, SetVolumeCap
+from exchange.commands import ChangePhase, Halt, Resume, SetVolumeCap
+from exchange.core import Exchange
 from exchange.errors import Refusal
-from exchange.ledger import in_cancelling_order
 from exchange.schedule import Phase
+from gateway.jobs import Job, job_of
 from venuesim.certify.exam import Exam
 from venuesim.certify.profile import Profile
 from venuesim.errors import VenueError
@@ -64,11 +65,7 @@ async def clean(exam: Exam) -> None:
     exam.session.throttle = None
     await exam.limit_size(None)
     markets = venue.exchange.markets
-    for comp_id in venue.gateway.sessions:
-        for order in in_cancelling_order(venue.exchange.ledger.open_orders(comp_id)):
-            with suppress(Refusal):  # The member may have just cancelled it.
-                group = markets[order.symbol].instrument.group
-                await venue.execute(Cancel(group, order.id, None, "the case has ended"))
+    await venue.run(_cancel_all(venue.exchange))
     for group in venue.exchange.groups:
         await venue.execute(ChangePhase(group, Phase.CONTINUOUS))
     for symbol, market in markets.items():
@@ -78,10 +75,17 @@ async def clean(exam: Exam) -> None:
         if instrument.lp:
             with suppress(Refusal):  # It may be halted already.
                 await venue.execute(Halt(group, symbol))
-            await venue.execute(CancelQuotes(group, symbol))
-        if instrument.lp in ("", HOUSE_LP):
+    # As if the LPs had withdrawn: they would be told of the operator's cancellation, even in a halt.
+    await venue.run(job_of(*venue.exchange.removal([], "", list(venue.gateway.sessions))))
+    for symbol, market in markets.items():
+        if market.instrument.lp in ("", HOUSE_LP):
             with suppress(Refusal):  # It may not be halted.
-                await venue.execute(Resume(group, symbol))
+                await venue.execute(Resume(market.instrument.group, symbol))
     await exam.house.receive()
     await exam.house_lp.receive()
     exam.tap.clear()
+
+
+def _cancel_all(exchange: Exchange) -> Job:
+    orders = [order for order in exchange.ledger.orders.values() if order.leaves]
+    yield from exchange.removal(orders, "the case has ended")

@@ -146,6 +146,7 @@ class WarrantsGroup(GroupEntry):
     afq_repeat_minutes: Minutes = Field(default=WarrantRules.afq_repeat // MINUTE, validate_default=True)
     max_bulk_quotes: Annotated[Whole, Field(ge=1, le=10_000)] = WarrantRules.max_bulk_quotes
     top_outside_quote: Literal["adjust", "reserve"] = "adjust"
+    one_side_overnight: bool = WarrantRules.one_side_overnight
     virtual_offers: Annotated[list[VirtualOffer], ASCENDING_FROM_ZERO] = Field(
         default_factory=_rule_book_offers
     )
@@ -162,6 +163,7 @@ class WarrantsGroup(GroupEntry):
             afq_repeat=int(self.afq_repeat_minutes * MINUTE),
             max_bulk_quotes=self.max_bulk_quotes,
             reserve_if_top_outside_quote=self.top_outside_quote == "reserve",
+            one_side_overnight=self.one_side_overnight,
             virtual_offers=tuple((offer.start, offer.threshold) for offer in self.virtual_offers),
         )
 
