@@ -225,6 +225,19 @@ class FeedEncoder:
             self._trade(
                 listing, bust.new_id, bust.new_price, bust.new_quantity, codes.TRADE_FLAGS[bust.kind], True
             )
+        else:
+            self._restate_last_trade(listing)
+
+    def _restate_last_trade(self, listing: Listing) -> None:
+        """A refresh gives the day's volume in its 240, which must be of a trade that still stands."""
+        ledger = self._exchange.ledger
+        listing.statistics.last_trade = b""
+        for trade_id in reversed(ledger.trade_ids[listing.market.symbol]):
+            trade = ledger.trades[trade_id]
+            if trade.quantity:
+                writer, flags = self._restater([], trade.at), codes.TRADE_FLAGS[TradeKind(trade.kind)]
+                writer.trade(listing, trade.id, trade.price, trade.quantity, flags, codes.BLANK, True)
+                return
 
     def _update_books(self, markets: list[Market]) -> None:
         listings, writer = self._listings, self._writer

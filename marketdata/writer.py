@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta, tzinfo
 from functools import lru_cache
+from struct import Struct
 from typing import Final
 
 from exchange.book import Row
@@ -47,6 +48,8 @@ _pack_collars: Final = layouts.COLLARS.packer(
     "SymbolIndex SourceSeqNum SourceTime HighCollar LowCollar SourceTimeMicroSecs HighScaleCode LowScaleCode"
 )
 _GROUP_CODE_SIZE: Final = layouts.CLASS_STATE.fields["InstrumentGroupCode"].size
+_NUMBER_AND_TIME: Final = Struct(">II")
+_MICROSECONDS: Final = Struct(">H")
 _NO_MOMENT: Final = (BLANK * 8, BLANK * 6)
 
 
@@ -221,7 +224,6 @@ class MessageWriter:
             )
 
     def trade_cancellation(self, listing: Listing, trade_id: int) -> None:
-        listing.statistics.last_trade = b""  # A refresh must not repeat a volume that no longer holds.
         self._write(layouts.TRADE_CANCELLATION, listing, OriginalTradeIDNumber=trade_id & MAX_U32)
 
     def rlp_total(self, listing: Listing, total: RlpTotal) -> None:
@@ -230,7 +232,7 @@ class MessageWriter:
 
     def reference_data(self, listings: list[Listing]) -> None:
         self._messages.append(layouts.REFERENCE_START.build(Indicator="S"))
-        self._messages.extend(listing.reference or self.describe(listing) for listing in listings)
+        self._messages.extend(self._reference(listing) for listing in listings)
         self._messages.append(layouts.REFERENCE_END.build(Indicator="E"))
 
     def describe(self, listing: Listing) -> bytes:
@@ -256,6 +258,9 @@ class MessageWriter:
             PrevVolumeTraded=min(listing.statistics.previous_volume, MAX_U32),
         )
         return listing.reference
+
+    def _reference(self, listing: Listing) -> bytes:
+        return self.describe(listing)
 
     def _write(self, layout: MessageLayout, listing: Listing, **fields: int | str) -> None:
         """For rare messages, which need no packer of their own."""
@@ -283,3 +288,10 @@ class RefreshWriter(MessageWriter):
 
     def _next_number(self) -> int:
         return self._counters.message
+
+    def _reference(self, listing: Listing) -> bytes:
+        """Stamped like the rest of the refresh, and so the same whenever it was built."""
+        message = bytearray(listing.reference)
+        _NUMBER_AND_TIME.pack_into(message, 8, self._counters.message, self._millis)
+        _MICROSECONDS.pack_into(message, 32, self._micros)
+        return bytes(message)

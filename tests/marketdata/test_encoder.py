@@ -10,7 +10,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec import msgpack
 
-from exchange.commands import BulkQuote, ChangePhase, Cross, Halt, NewOrder, QuoteEntry, Resume, StartOneSide
+from exchange.commands import (
+    BulkQuote,
+    Bust,
+    ChangePhase,
+    Cross,
+    Halt,
+    NewOrder,
+    QuoteEntry,
+    Resume,
+    StartOneSide,
+)
 from exchange.core import Exchange
 from exchange.errors import Refusal
 from exchange.listing import Instrument
@@ -282,6 +292,28 @@ def test_a_refresh_restates_everything_and_uses_up_no_number():
     assert packet.messages[0]["LastSeqNum"] == packet.messages[-1]["LastSeqNum"] == 4
     assert feed.batch(order(BUY, 1, "0.01"))[0]["SourceSeqNum"] == last["SourceSeqNum"] + 1
     assert feed.packets[0].number == 5
+
+
+def test_a_refresh_after_a_bust_has_the_volume_that_is_left():
+    feed = Feed()
+    feed.batch(quote(), order(BUY, 3, "0.12"), order(SELL, 4, "0.09"), order(BUY, 5, "0.12"))
+    views = []
+    for trade_id in (1, 3, 2):
+        feed.batch(Bust("G", trade_id))
+        views.append(feed.refreshed()["W1"])
+
+    assert [(view.last_price, view.volume) for view in views] == [(D("0.12"), 9), (D("0.09"), 4), (None, 0)]
+
+
+def test_a_refresh_shows_no_sign_of_a_restart():
+    feed = Feed()
+    feed.batch(quote(), order(BUY, 3, "0.12"))
+    feed.advance(MINUTE + 1)
+    before = feed.encoder.refresh(feed.now, WALL)
+
+    feed.restart(feed.encoder.save(everything=True))
+
+    assert feed.encoder.refresh(feed.now, WALL) == before
 
 
 def test_only_statistics_that_changed_are_saved():
