@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 import simplefix
 
+from tests.support.dictionary import RELEASED
+
 BUY, SELL, CROSS = "1", "2", "8"
 TIMEOUT_SECONDS = 10
 
@@ -177,9 +179,13 @@ class Member:
 
 
 class FixClient(Member):
-    """One connection. `next_seq` is the next MsgSeqNum to send, and may be set."""
+    """One connection. `next_seq` is the next MsgSeqNum to send, and may be set.
 
-    def __init__(self, address, comp_id, *, target="VENUE", symbol=None, next_seq=1):
+    All that it receives must pass `dictionary`. Only a session that uses something newer may have another.
+    """
+
+    def __init__(self, address, comp_id, *, target="VENUE", symbol=None, next_seq=1, dictionary=RELEASED):
+        self.dictionary = dictionary
         self.comp_id = comp_id
         self.target = target
         self.symbol = symbol
@@ -222,7 +228,12 @@ class FixClient(Member):
         """The next message, with its BodyLength and CheckSum verified; None once the venue has hung up."""
         raw = next(self.raw_frames(), None)
         assert raw or not self._buffer, f"the connection ended inside a message: {self._buffer}"
-        return raw and Message(raw)
+        if raw is None:
+            return None
+        message = Message(raw)
+        fault = self.dictionary.fault(message.fields)
+        assert fault is None, f"{fault}, by {self.dictionary.name}, in {message}"
+        return message
 
     def raw_frames(self):
         """Messages as bytes, unparsed and so quick, until the connection ends."""
