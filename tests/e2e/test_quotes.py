@@ -180,3 +180,14 @@ def test_a_period_for_the_other_side_ends_the_first(issuer, broker):
         one_side_notice(PLAIN, BID_ONLY, "E"),
         one_side_notice(PLAIN, OFFER_ONLY, "B"),
     ]
+
+
+@pytest.mark.parametrize("place", [1, 7], ids=["before the entries", "after them"])
+def test_a_bulk_quote_may_carry_its_clearing_aggregate(market, issuer, place):
+    fields = [(117, "Q"), (295, 1), (55, market.symbol), (132, "0.10"), (134, 5), (133, "0.20"), (135, 7)]
+    fields[place:place] = [(439, "CLEARER"), (440, "ACCOUNT")]
+
+    issuer.send("UB", fields)
+
+    assert told(issuer) == [quoted("Q")]
+    assert market.book() == book([(5, "0.10")], [(7, "0.20")])

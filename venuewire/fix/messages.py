@@ -78,7 +78,7 @@ _ROWS: Final[tuple[tuple[str, str, Sender, str], ...]] = (
     ("r", "OrderMassCancelReport", "venue", "11 37! 530! 531! 532 533 55 54 60 9955 58"),
     ("AF", "OrderMassStatusRequest", "member", f"584! 585! 55 54 1 60 {_SECURITY}"),
     ("U18", "OwnershipRequest", "member", "11! 37 55 60"),
-    ("UB", "BulkQuote", "member", "117! 1 60 295![55 132 134 133 135]"),
+    ("UB", "BulkQuote", "member", "117! 1 439 440 60 295![55 132 134 133 135]"),
     ("UJ", "BulkQuoteAck", "venue", "117! 297! 9955 58 295[55 9934 9935 9936]"),
     ("UL", "AskForQuote", "venue", "55! 9939!"),
     ("UM", "RequestForExecution", "venue", "55!"),
