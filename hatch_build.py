@@ -19,8 +19,8 @@ HOT_MODULES = {
     "exchange": "book core entry floor group ledger listing market prices stops tables trading",
     "exchange/order_driven": "group market",
     "exchange/warrants": "bounds group market quotes tally",
-    "gateway": "admission archive broker_desk conversation executions gaps hub link lp_desk message monitor "
-    "parser reporter router session terms times values",
+    "gateway": "admission answered archive broker_desk conversation executions gaps hub link lp_desk message "
+    "monitor parser reporter resends router session terms times values",
     "marketdata": "codes encoder history listing packets writer",
     "venuesim": "clock engine pipeline",
     "venuewire/fix": "framing",

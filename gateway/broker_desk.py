@@ -3,7 +3,7 @@
 from exchange.commands import Cancel, Cross, Replace
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
-from exchange.orders import BUY, Order
+from exchange.orders import BUY, SELL, Order
 from gateway.codes import CROSS_PURPOSES, CROSS_SIDE, SIDES
 from gateway.executions import Executions
 from gateway.jobs import Job
@@ -65,7 +65,16 @@ class BrokerDesk:
         order = orders.get(order_id(fields))
         if order is None or order.session != session.comp_id or order.client_id != client_id:
             order = orders.get(session.client_ids.get(client_id, 0))
+            if order is not None and order.side is BUY and SIDES.get(fields[54]) is SELL:
+                order = self._sell_side(order) or order
         return order if order is not None and order.session == session.comp_id else None
+
+    def _sell_side(self, buy: Order) -> Order | None:
+        """A cross is two orders under one ClOrdID, which names the buy. The sell is numbered next."""
+        sell = self._exchange.ledger.orders.get(buy.id + 1)
+        if sell is None or sell.side is not SELL:
+            return None
+        return sell if sell.session == buy.session and sell.client_id == buy.client_id else None
 
 
 def _unknown(client_id: str) -> Refusal:

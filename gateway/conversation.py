@@ -11,6 +11,7 @@ from gateway.hub import Gateway
 from gateway.jobs import COMMIT, Job, job_of
 from gateway.message import Fault, Message, out_of_range
 from gateway.rejects import reject
+from gateway.resends import is_repeat
 from gateway.session import Session
 from venuewire.faults import FaultKind
 from venuewire.fix.messages import SESSION_TYPES
@@ -117,6 +118,8 @@ class Conversation:
         fault = message.fault or (duplicate_fault(message) if message.fields.get(43) else None)
         if fault is None and message.type not in SESSION_TYPES:
             gateway = self._gateway
+            if is_repeat(self.session, message):  # First: any refusal would contradict the earlier answer.
+                return job_of()
             if gateway.faults.armed and message.type == "D" and gateway.strike(_REFUSE, self.session):
                 self.session.use(message.fields[11], self.session.client_ids.get(message.fields[11], 0))
                 gateway.executions.refuse_order(self.session, message.fields, _ON_DEMAND)

@@ -19,6 +19,7 @@ _GARBLED_COST: Final = 200
 class Link:
     def __init__(self, gateway: Gateway, wire: Wire, now: Time) -> None:
         self.has_work = False
+        self._received = 0
         self._gateway = gateway
         self._wire = wire
         self._framer = Framer(gateway.rules.max_message_bytes)
@@ -34,6 +35,14 @@ class Link:
         return self._framer.unread
 
     @property
+    def received(self) -> int:
+        return self._received
+
+    @property
+    def taken(self) -> int:
+        return self._received - self._framer.unread
+
+    @property
     def is_behind(self) -> bool:
         """Whether input is waiting, for its turn or for the throttle."""
         return self.has_work or (self._throttled_until is not None and self.is_open)
@@ -45,6 +54,7 @@ class Link:
 
     def feed(self, data: bytes) -> None:
         if self.is_open:
+            self._received += len(data)
             self._framer.feed(data)
 
     def work(self) -> Job:
@@ -137,7 +147,7 @@ class Link:
         throttle = conversation.session.throttle
         if throttle is None or not text or text[3 : text.find(SOH)] in SESSION_TYPES:
             return False
-        self._throttled_until = throttle.holds_until(self._gateway.times.wall)
+        self._throttled_until = throttle.holds_input_until(self, self._gateway.times.wall)
         return self._throttled_until is not None
 
     def _drop(self, reason: str) -> None:
@@ -170,7 +180,7 @@ class Link:
             starts_afresh = logon.fields.get(141) or session.member.reset_on_logon or session.next_out == 1
             return self._refuse(refusal, comp_id, says_why=bool(starts_afresh))
         yield COMMIT  # What was numbered while the member was away must not reach the new connection.
-        session.wire = self._wire
+        session.wire, session.input = self._wire, self
         self._conversation = Conversation(gateway, session)
         yield from self._conversation.log_on(logon)
         return None

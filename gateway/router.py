@@ -1,26 +1,25 @@
 """Hands each application message to the desk that serves its type, if the session's role allows it."""
 
 from collections.abc import Callable
-from typing import Final, TypeAlias
+from typing import TypeAlias
 
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
 from gateway.broker_desk import BrokerDesk
 from gateway.executions import Executions
-from gateway.jobs import Job, job_of
+from gateway.jobs import Job
 from gateway.lp_desk import LpDesk
 from gateway.mass_desk import MassDesk
 from gateway.members import Role
 from gateway.message import Message
 from gateway.rejects import business_reject
 from gateway.reporter import send_phase
+from gateway.resends import remember
 from gateway.session import Session
 from gateway.throttle import Throttle
 from gateway.times import Times
 
 Handler: TypeAlias = Callable[[Session, Message], Job]
-
-_NAMES_AN_OLD_ID: Final = "H"
 
 
 class Router:
@@ -52,11 +51,9 @@ class Router:
         }
 
     def route(self, session: Session, message: Message) -> Job:
-        fields = message.fields
         if session.throttle is not None and not session.throttle.admit(self._times.wall):
             return self._throttle(session, message, session.throttle)
-        if fields.get(97) and message.type != _NAMES_AN_OLD_ID and fields.get(11) in session.client_ids:
-            return job_of()
+        remember(session, message)
         return self._handlers[session.member.role].get(message.type, self._refuse)(session, message)
 
     def _ignore(self, session: Session, message: Message) -> Job:

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import Final, Protocol
 
 from exchange.errors import ErrorCode, Refusal
+from gateway.answered import Answered
 from gateway.archive import CHUNK_BYTES, Archive, Sent
 from gateway.members import GatewayRules, Member, Role
 from gateway.state import SavedSession
-from gateway.throttle import Throttle
+from gateway.throttle import Input, Throttle
 from gateway.times import Times
 from venuewire.fix.framing import frame
 from venuewire.fix.messages import SESSION_TYPES
@@ -45,11 +46,13 @@ class Session:
         self.next_in = 1
         self.next_out = 1
         self.wire: Wire | None = None
+        self.input: Input | None = None  # Of its latest connection.
         self.last_sent = 0
         self.outbox: list[bytes] = []  # Numbered in this batch, and not yet committed.
         self.archive = Archive(rules.max_resend_messages)
         self.unsent: list[tuple[int, int]] = []  # Ranges of numbers that no connection has carried.
         self.client_ids: dict[str, int] = {}  # Today's ClOrdIDs, each with its order or 0.
+        self.answered = Answered()
         self.phase_requests: dict[str, str] = {}  # The TradSesReqID for each group subscribed to.
         self.throttle = None if member.throttle is None else Throttle(member.throttle)
         self._new_ids: dict[str, int] = {}
@@ -83,6 +86,7 @@ class Session:
 
     def start_day(self, open_orders: dict[str, int]) -> None:
         self.client_ids, self._new_ids = open_orders, {}
+        self.answered = Answered()
 
     def seal(self) -> SavedSession:
         """Archive the batch's messages, and return all that the batch changed."""
@@ -102,6 +106,7 @@ class Session:
             self._new_ids,
             count,
             data,
+            self.answered.take_unsaved(),
         )
         self._new_ids, self._was_reset = {}, False
         return saved
@@ -128,7 +133,13 @@ class Session:
             for chunk in self.archive.chunks
         ]
         state = SavedSession(
-            self.comp_id, self.next_in, self.next_out, [*self.unsent], False, {**self.client_ids}
+            self.comp_id,
+            self.next_in,
+            self.next_out,
+            [*self.unsent],
+            False,
+            {**self.client_ids},
+            answered=self.answered.save(),
         )
         return [*parts, state]
 
@@ -139,6 +150,7 @@ class Session:
             self.archive.append(saved.next_out - saved.count, saved.count, saved.messages)
         self.next_in, self.next_out, self.unsent = saved.next_in, saved.next_out, saved.unsent
         self.client_ids.update(saved.client_ids)
+        self.answered.restore(saved.answered)
 
     def reset(self) -> list[Sent]:
         """Restart both numbers. Returns the reports that the member has never been sent."""

@@ -1,6 +1,6 @@
 """What a session keeps across a restart. Stored by position: add fields at the end."""
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 
 class SavedSession(Struct, array_like=True, gc=False):
@@ -14,3 +14,4 @@ class SavedSession(Struct, array_like=True, gc=False):
     client_ids: dict[str, int]
     count: int = 0  # Of the messages, which end just before next_out.
     messages: bytes = b""
+    answered: list[str] = field(default_factory=list)  # Requests with no ClOrdID, such as "117=Q1".

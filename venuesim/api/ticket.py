@@ -1,5 +1,6 @@
 """The ticket: a person's orders and quotes, entered in a session's name."""
 
+import asyncio
 from decimal import Decimal
 from itertools import islice
 from secrets import token_hex
@@ -9,11 +10,13 @@ from fastapi import APIRouter, Depends, HTTPException, Response
 from pydantic import AfterValidator, BaseModel, Field, PlainValidator, WithJsonSchema
 
 from exchange.orders import OrderType, Side
+from exchange.schedule import SECOND, Time
 from gateway.hub import Gateway
 from gateway.jobs import COMMIT, Job
 from gateway.message import Message
 from gateway.monitor import Entry
 from gateway.session import Session
+from gateway.throttle import Place, Throttle
 from venuesim.api.messages import MAX_ENTRIES, MessageEntry, entry_view
 from venuesim.api.requests import TOTAL_COUNT, Body, TheVenue
 from venuesim.api.views import price_text
@@ -24,7 +27,9 @@ from venuewire.fix.messages import HEADER, MESSAGES, SESSION_TYPES, TRAILER
 from venuewire.fix.text import readable
 
 MAX_ORDERS: Final = 200
+MAX_QUEUED: Final = 1_000  # Tickets that wait for one session's throttle.
 
+_LONGEST_SLEEP: Final = SECOND // 2  # So that a ticket that waits learns of a reset.
 _STATUS_REQUEST: Final = "H"  # Its ClOrdID names an order, so a new one would be of no use.
 
 router = APIRouter(prefix="/sessions", tags=["ticket"])
@@ -91,10 +96,21 @@ class OpenOrder(BaseModel):
 async def send_message(
     venue: TheVenue, comp_id: str, body: Annotated[Ticket, Depends(Ticket.read)]
 ) -> Replies:
-    """Act for the session, connected or not. Its replies are numbered and kept like any others."""
-    replies: list[Entry] = []
-    await venue.run(_enter(venue.gateway, comp_id, body, replies))
-    return Replies(replies=[entry_view(reply, venue.settings.zone) for reply in replies])
+    """Act for the session, connected or not. Its replies are numbered and kept like any others.
+
+    If the session's throttle queues, the answer comes once the message has had its turn.
+    """
+    entry = _Submission(venue.gateway, _find_session(venue.gateway, comp_id), body)
+    try:
+        await venue.run(entry.attempt())
+        while entry.delay:
+            await asyncio.sleep(min(entry.delay, _LONGEST_SLEEP) / SECOND)
+            await venue.run(entry.attempt())
+    except asyncio.CancelledError:  # The server's way to end what outlasts its grace at a shutdown.
+        raise HTTPException(503, "the venue stopped while the ticket waited") from None
+    finally:
+        entry.leave_queue()
+    return Replies(replies=[entry_view(reply, venue.settings.zone) for reply in entry.replies])
 
 
 @router.get("/{comp_id:path}/orders")
@@ -123,18 +139,59 @@ def _find_session(gateway: Gateway, comp_id: str) -> Session:
     return gateway.sessions[comp_id]
 
 
-def _enter(gateway: Gateway, comp_id: str, ticket: Ticket, replies: list[Entry]) -> Job:
-    session, monitor, times = _find_session(gateway, comp_id), gateway.monitor, gateway.times
-    message = _read(gateway, session, ticket)
-    first = session.next_out
-    # A note, since the member never sent it: certification must not take it for the member's work.
-    monitor.note(comp_id, "ticket", readable(message.text))
-    session.touch()
-    yield from gateway.router.route(session, message)
-    yield COMMIT
-    for sent in islice(session.archive.between(first, session.next_out - 1), MAX_ENTRIES):
-        text = session.framed(sent).decode("latin-1").split(SOH, 2)[2].rpartition("10=")[0]
-        replies.append(Entry(monitor.last_number, times.wall, times.market, comp_id, "out", text))
+class _Submission:
+    """A ticket on its way in. It waits for the throttle between jobs, so that it holds nobody up."""
+
+    def __init__(self, gateway: Gateway, session: Session, ticket: Ticket) -> None:
+        self.delay: Time = 0  # Until the next attempt, if the last one had to wait.
+        self.replies: list[Entry] = []
+        self._gateway, self._session, self._ticket = gateway, session, ticket
+        self._queued: tuple[Throttle, Place] | None = None
+
+    def attempt(self) -> Job:
+        gateway, session = self._gateway, self._session
+        if gateway.sessions[session.comp_id] is not session:
+            raise HTTPException(409, "the venue was reset while the ticket waited")
+        message = _read(gateway, session, self._ticket)
+        is_first = not self.delay
+        self.delay = self._wait_for_turn(gateway.times.wall)
+        if not self.delay:
+            self.leave_queue()
+            yield from self._enter(message)
+        elif is_first:
+            gateway.monitor.note(session.comp_id, "ticket queued", "it waits for the session's throttle")
+
+    def leave_queue(self) -> None:
+        if self._queued is not None:
+            (throttle, place), self._queued = self._queued, None
+            throttle.places.remove(place)
+
+    def _wait_for_turn(self, now: Time) -> Time:
+        throttle = self._session.throttle
+        if self._queued is not None and self._queued[0] is not throttle:  # Certification changes throttles.
+            self.leave_queue()
+        if throttle is None:
+            return 0
+        if self._queued is None:
+            if len(throttle.places) >= MAX_QUEUED:
+                raise HTTPException(503, f"{MAX_QUEUED} tickets already wait for this session's throttle")
+            self._queued = throttle, Place(self._session.input)
+            throttle.places.append(self._queued[1])
+        return (throttle.holds_place_until(self._queued[1], now) or now) - now
+
+    def _enter(self, message: Message) -> Job:
+        session, monitor, times = self._session, self._gateway.monitor, self._gateway.times
+        first = session.next_out
+        # A note, since the member never sent it: certification must not take it for the member's work.
+        monitor.note(session.comp_id, "ticket", readable(message.text))
+        session.touch()
+        yield from self._gateway.router.route(session, message)
+        yield COMMIT
+        for sent in islice(session.archive.between(first, session.next_out - 1), MAX_ENTRIES):
+            text = session.framed(sent).decode("latin-1").split(SOH, 2)[2].rpartition("10=")[0]
+            self.replies.append(
+                Entry(monitor.last_number, times.wall, times.market, session.comp_id, "out", text)
+            )
 
 
 def _read(gateway: Gateway, session: Session, ticket: Ticket) -> Message:
