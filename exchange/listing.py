@@ -31,6 +31,11 @@ class Instrument:
     cross_min_quantity: int = 0
     multiplier: Decimal = Decimal(1)  # What one point of price is worth, for one contract.
     expiry: date | None = None  # The last trading day.
+    # Reference data, which no rule uses.
+    underlying: str = ""
+    strike: Decimal | None = None
+    strike_currency: str = ""
+    kind: str = ""  # Such as "call" or "put".
 
     def has_expired(self, today: date) -> bool:
         return self.expiry is not None and self.expiry < today

@@ -1,13 +1,14 @@
 """One method for each message: it is numbered, stamped with market time, and packed."""
 
 from datetime import date, timedelta, tzinfo
+from decimal import Decimal
 from functools import lru_cache
 from struct import Struct
 from typing import Final
 
 from exchange.book import Row
 from exchange.events import RlpTotal, StateChanged
-from exchange.prices import Price
+from exchange.prices import Price, decimals
 from exchange.schedule import MILLISECOND, SECOND, Time, start_of, to_datetime
 from exchange.state import CALL
 from marketdata import codes
@@ -16,6 +17,7 @@ from marketdata.listing import Listing
 from marketdata.state import Counters
 from venuewire.feed import layouts
 from venuewire.feed.fields import MessageLayout, padded
+from venuewire.feed.kinds import CFI_CODES
 from venuewire.feed.layouts import MARKET_PRICE
 
 _pack_quote: Final = layouts.QUOTE.packer(
@@ -67,6 +69,7 @@ class MessageWriter:
         self._counters = counters
         self._zone = zone
         self._millis = self._micros = 0
+        self._now: Time = 0
         self.set_day(day)
 
     def set_day(self, day: date) -> None:
@@ -76,6 +79,7 @@ class MessageWriter:
 
     def set_time(self, now: Time) -> None:
         """What ends a day happens at the next midnight, and is stamped with the day's last instant."""
+        self._now = now
         elapsed = (now if now < self._last_instant else self._last_instant) - self._midnight
         self._millis, self._micros = divmod(elapsed if elapsed > 0 else 0, MILLISECOND)
 
@@ -177,6 +181,10 @@ class MessageWriter:
 
     def stock_state(self, listing: Listing, status: StateChanged, action: bytes) -> None:
         halt_date, halt_time = self._local(status.since)
+        state = BLANK if status.reason is None else b"A" if status.state is CALL else b"H"
+        opens_at = status.opens_at
+        if listing.market.instrument.has_expired(self._today()):  # It follows its group no more.
+            state, opens_at = b"H", None
         self._messages.append(
             _pack_stock_state(
                 listing.index,
@@ -185,9 +193,9 @@ class MessageWriter:
                 self._micros,
                 halt_date,
                 halt_time,
-                self._local(status.opens_at)[1],
+                self._local(opens_at)[1],
                 BLANK,
-                BLANK if status.reason is None else b"A" if status.state is CALL else b"H",
+                state,
                 BLANK,
                 codes.HALT_REASONS[status.reason],
                 action,
@@ -239,6 +247,8 @@ class MessageWriter:
         """Build the listing's 553 for today, without writing it."""
         instrument = listing.market.instrument
         ticks = instrument.ticks.ticks
+        strike = instrument.strike or Decimal(0)
+        strike_scale = decimals(strike)
         listing.reference = layouts.REFERENCE_DATA.build(
             SymbolIndex=listing.index,
             SourceSeqNum=self._next_number(),
@@ -256,6 +266,11 @@ class MessageWriter:
             FixPriceTick=min(ticks[0], MAX_U32) if len(ticks) == 1 else 0,
             FixPriceTickScaleCode=listing.scale,
             PrevVolumeTraded=min(listing.statistics.previous_volume, MAX_U32),
+            UnderlyingWISINCode=instrument.underlying,
+            StrikePrice=int(strike.scaleb(strike_scale)),
+            StrikeScaleCode=strike_scale,
+            StrikeCurrency=instrument.strike_currency,
+            CFI=CFI_CODES.get(instrument.kind, ""),
         )
         return listing.reference
 
@@ -273,6 +288,10 @@ class MessageWriter:
                 **fields,
             )
         )
+
+    def _today(self) -> date:
+        """What ends a day leaves the instruments as the next day will find them."""
+        return self._day if self._now <= self._last_instant else self._day + timedelta(days=1)
 
     def _local(self, at: Time | None) -> tuple[bytes, bytes]:
         return _NO_MOMENT if at is None else _date_and_time(at // SECOND, self._zone)

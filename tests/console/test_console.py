@@ -307,3 +307,17 @@ def test_only_the_console_s_own_files_are_public(large_venue):
     assert "unsafe" not in index.headers["content-security-policy"]
     paths = ("/console/main.js", "/console/%2e%2e/routes.py", "/console/%2e%2e/api/clock", "/api/clock")
     assert [large_venue.http.get(path).status_code for path in paths] == [200, 404, 404, 401]
+
+
+def test_it_shows_a_warrants_terms_and_why_an_expired_one_is_closed(page, venue):
+    entry = {"symbol": "OLD", "group": "W1", "tick": "0.01", "reference_price": 1, "lp": "ISSUER"}
+    terms = {"kind": "call", "underlying": "<b>ACME", "strike": "62.5", "currency": "EUR"}
+    venue.post("/api/instruments", **entry, **terms, expiry="2026-03-02")
+    page.open(venue.process, "#market/OLD")
+    page.shows("#facts", "KindcallUnderlying<b>ACMEStrike62.5 EURExpiry2026-03-02")
+    assert "expired" not in page.text("#flags")
+
+    venue.advance(86_400)
+
+    page.shows("#flags", "closedexpired: its last trading day was 2026-03-02")
+    page.shows("#instruments", "OLDexpired")

@@ -39,7 +39,8 @@ _LAYOUTS = {
     REFRESH_END: (8, "last:4:I"),
     REFERENCE: (
         456,
-        "index:4:I price:16:@404 tick:28:@411 group:72:3s category:75:c symbol:76:12s lot:368:Q",
+        "index:4:I price:16:@404 tick:28:@411 group:72:3s category:75:c symbol:76:12s lot:368:Q "
+        "underlying:144:12s cfi:198:6s strike:432:@439 strike_currency:436:3s",
     ),
 }
 

@@ -48,7 +48,12 @@ class InstrumentSummary(BaseModel):
     name: str
     currency: str
     lot: int
+    underlying: str | None
+    strike: str | None
+    strike_currency: str | None
+    kind: str | None = Field(examples=["call"])
     expiry: date | None = Field(description="The last trading day")
+    expired: bool = Field(description="That day has passed, so it stays closed")
     state: TradingState
     reference_price: str
     bid: str | None = Field(description="The best displayed limit")
@@ -80,7 +85,12 @@ def summary(market: Market) -> InstrumentSummary:
         name=instrument.name,
         currency=instrument.currency,
         lot=instrument.lot,
+        underlying=instrument.underlying or None,
+        strike=None if instrument.strike is None else f"{instrument.strike:f}",
+        strike_currency=instrument.strike_currency or None,
+        kind=instrument.kind or None,
         expiry=instrument.expiry,
+        expired=instrument.has_expired(market.ledger.day),
         state=market.state.trading,
         reference_price=instrument.ticks.text(market.state.reference),
         bid=price_text(market, market.book.bids.best_limit()),
@@ -97,10 +107,11 @@ def view(venue: Venue, market: Market) -> InstrumentView:
 def state_of(venue: Venue, market: Market) -> InstrumentState:
     ticks, state, auction = market.instrument.ticks, market.state, market.indicative()
     band = market.collars()
+    listed = summary(market)
     return InstrumentState(
-        **dict(summary(market)),
+        **dict(listed),
         reason=state.reason,
-        opens_at=local(venue, state.opens_at),
+        opens_at=None if listed.expired else local(venue, state.opens_at),
         previous_close=ticks.text(state.previous_close),
         indicative=None if auction is None else _level(market, auction.price, auction.quantity),
         lp=_lp(venue, market) if isinstance(market, WarrantMarket) else None,

@@ -8,6 +8,7 @@ from typing import Final
 
 from venuesim.settings.errors import quoted
 from venuesim.settings.instruments import InstrumentEntry
+from venuesim.settings.warrant_terms import WARRANT_TERMS
 
 MAX_TITLE_ROWS: Final = 50
 
@@ -24,7 +25,12 @@ _ALIASES: Final = {
         *("last trading day", "last trading date", "expiry date", "expiration", "expiration date", "expires"),
         *("maturity", "maturity date", "échéance", "date d'échéance", "maturité", "vencimento", "fälligkeit"),
     ),
+    "underlying": ("sous-jacent", "basiswert"),
+    "strike": ("strike price", "exercise price", "prix d'exercice", "basispreis"),
+    "strike_currency": ("strike ccy",),
+    "kind": ("call/put", "put/call", "option type", "warrant type", "type"),
 }
+_PREFERRED: Final = {"underlying": ("underlying isin",)}  # Beside this, "Underlying" is a name.
 _REMARK: Final = re.compile(r"\(.*\)|\[.*\]")
 _HARMLESS_REMARK: Final = re.compile(r"[(\[](eur|usd|brl|chf|[€$£]|[dmy/.-]{6,10})[)\]]")
 
@@ -40,24 +46,35 @@ def _bare(title: object) -> str:
 
 
 _KEYS: Final = {
-    _bare(title): key for key in InstrumentEntry.known_keys() for title in (key, *_ALIASES.get(key, ()))
+    _bare(title): key
+    for key in InstrumentEntry.known_keys()
+    for title in (*_PREFERRED.get(key, ()), key, *_ALIASES.get(key, ()))
 }
+# A warrant's terms only describe it, so their columns neither make a list nor have one refused.
+_TRADING_KEYS: Final = {title: key for title, key in _KEYS.items() if key not in WARRANT_TERMS}
 
 
 def count_keys(titles: Iterable[object]) -> int:
     """The header is the row that names the most keys."""
-    return len({_KEYS[title] for title in map(_bare, titles) if title in _KEYS})
+    return len({_KEYS[title] for title in map(_bare, titles) if title in _TRADING_KEYS})
 
 
 def find_columns(titles: Sequence[str]) -> dict[str, int]:
     """The place of each key's column. Raises ValueError for a title that is doubled or seems mistyped."""
     places: dict[str, int] = {}
+    doubled = set()
     for place, title in enumerate(map(_bare, titles)):
-        if title in places and title in _KEYS:
+        if title in places and title in _TRADING_KEYS:
             raise ValueError(f"duplicate column {quoted(titles[place])}; delete or rename one")
+        if title in places:
+            doubled.add(title)
         places[title] = place
-    columns = {key: places[title] for title, key in reversed(_KEYS.items()) if title in places}
-    missing = [title for title, key in _KEYS.items() if key not in columns]
+    columns = {
+        key: places[title]
+        for title, key in reversed(_KEYS.items())
+        if title in places and title not in doubled
+    }
+    missing = [title for title, key in _TRADING_KEYS.items() if key not in columns]
     for title in titles:
         near = get_close_matches(_bare(_REMARK.sub("", folded(title))), missing, n=1, cutoff=0.8)
         if near and _bare(title) not in _KEYS:

@@ -24,6 +24,7 @@ from venuesim.settings.fields import (
     is_number,
     matching,
 )
+from venuesim.settings.warrant_terms import Currency, Kind, Strike, Underlying
 
 
 class Band(Section):
@@ -85,7 +86,11 @@ class InstrumentEntry(Section):
     category: Literal["warrant", "share", "other"] | None = None
     index: Annotated[Whole, Field(ge=1, le=2**32 - 1)] = 0  # Unless given: its place in the list.
     name: Annotated[str, matching(r"[^\x00-\x1f\x7f-\x9f]{0,200}", "one line of up to 200 characters")] = ""
-    currency: Annotated[str, matching("([A-Za-z]{3})?", "three letters"), AfterValidator(str.upper)] = ""
+    currency: Currency = ""
+    underlying: Underlying | None = None
+    strike: Strike | None = None
+    strike_currency: Currency = ""  # Unless given: the instrument's.
+    kind: Kind | None = None
 
     @model_validator(mode="after")
     def _default_minimum(self) -> Self:
@@ -119,6 +124,10 @@ class InstrumentEntry(Section):
             rlp=self.rlp,
             cross_min_quantity=self.cross_min_quantity,
             multiplier=self.multiplier,
+            underlying=self.underlying or "",
+            strike=self.strike,
+            strike_currency=self.strike_currency or (self.currency if self.strike else ""),
+            kind=self.kind or "",
         )
 
 

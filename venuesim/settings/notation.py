@@ -20,6 +20,8 @@ MONTH_FIRST: Final = "month_first"
 _FULL_WIDTH: Final = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _CURRENCY: Final = r"(?:[€£]|R?\$|EUR|USD|GBP|CHF|BRL)"
 _BESIDE_A_NUMBER: Final = re.compile(rf"^{_CURRENCY} ?| ?{_CURRENCY}$")
+_NAMED_CURRENCY: Final = re.compile(rf"(?<![A-Z]){_CURRENCY}(?![A-Z])")
+_CURRENCY_SIGNS: Final = {"€": "EUR", "£": "GBP", "$": "USD", "R$": "BRL"}
 _NUMBERS: Final = {
     mark: re.compile(
         rf"([+-]?(?:[0-9]*|[1-9][0-9]{{0,2}}(?P<gap>[{other} '\u2019])(?:[0-9]{{2,3}}(?P=gap))*[0-9]{{3}}))"
@@ -72,6 +74,12 @@ def read_number(text: str) -> Readings:
         for mark, pattern in _NUMBERS.items()
         if (found := pattern.fullmatch(text)) and text.strip(".,+-")
     }
+
+
+def read_currency(text: str) -> str:
+    """The code of the currency that stands beside a number or in a title, if one does."""
+    found = _NAMED_CURRENCY.search(text.upper())
+    return "" if found is None else _CURRENCY_SIGNS.get(found[0], found[0])
 
 
 def read_truth(text: str) -> str | None:

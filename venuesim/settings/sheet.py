@@ -11,7 +11,16 @@ from typing import Final, TypeAlias
 from venuesim.settings.cells import MAX_COLUMNS, Cell, Page, read_pages
 from venuesim.settings.columns import MAX_TITLE_ROWS, count_keys, find_columns, folded
 from venuesim.settings.errors import SettingsError, quoted
-from venuesim.settings.notation import COMMA, POINT, Readings, read_date, read_number, read_truth
+from venuesim.settings.notation import (
+    COMMA,
+    POINT,
+    Readings,
+    read_currency,
+    read_date,
+    read_number,
+    read_truth,
+)
+from venuesim.settings.warrant_terms import WARRANT_TERMS, read_kind, term_fault
 
 Entries: TypeAlias = dict[str, dict[str, str]]
 Names: TypeAlias = Mapping[str, Collection[str]]
@@ -23,6 +32,7 @@ _NUMBERS: Final = ("tick", "reference_price", "lis_threshold", "multiplier", *_Q
 _TRUTHS: Final = ("dark", "volume_cap", "rlp")
 _KEYS_OF_A_LIST: Final = 3  # A sheet of notes may well have a "Name" or a "Group".
 _NO_EXPIRY: Final = re.compile(r"-|n/a|none|open[ -]?end(ed)?|perpetual", re.IGNORECASE)
+_NO_TERM: Final = re.compile(r"-|n/a|none|0([.,]0*)?", re.IGNORECASE)
 _TOTAL: Final = re.compile(r"(grand |sub)?totals?:?", re.IGNORECASE)
 _ERROR: Final = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
 _ROUNDED_CODE: Final = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
@@ -63,6 +73,12 @@ def _conventions(cells: Iterable[Readings]) -> set[str]:
     return {convention for readings in cells if len(readings) == 1 for convention in readings}
 
 
+def _ambiguity(ways: set[str]) -> str:
+    small, large = sorted(ways, key=Decimal)
+    fix = f"write {large} or {(small + '0').removesuffix('.0000')}"
+    return f"is ambiguous: its separator may mark thousands or decimals; {fix}"
+
+
 class _Table:
     """One page, read by column. Each different cell of a column is read once."""
 
@@ -73,6 +89,7 @@ class _Table:
         header = _header(page)
         titles = [_text(cell) for cell in page.rows[header][:MAX_COLUMNS]]
         columns = self._find_columns(header, titles)
+        self._strike_currency = read_currency(titles[columns["strike"]]) if "strike" in columns else ""
         untitled = [place for place, title in enumerate(titles) if not title]
         self._rows: dict[int, dict[str, Cell]] = {}
         for number, cells in page.rows.items():
@@ -98,17 +115,19 @@ class _Table:
             if key in _NUMBERS
         }
         marks = _conventions(readings for column in numbers.values() for readings in column.values())
-        plain = {key: self._words(key, names.get(key, ())) for key in self._cells}
+        plain = {key: self._words(key, names.get(key, ())) for key in self._cells if key not in WARRANT_TERMS}
         for key, column in numbers.items():
             plain[key].update(self._numbers(key, column, marks).items())
         if "expiry" in plain:
             plain["expiry"] = self._dates(date_order)
-        return {
-            f"{self._prefix}row {number}": {
-                key: text for key, cell in row.items() if (text := plain[key][cell])
-            }
-            for number, row in self._rows.items()
-        }
+        plain |= {key: self._terms(key, marks) for key in self._cells if key in WARRANT_TERMS}
+        return {f"{self._prefix}row {number}": self._entry(row, plain) for number, row in self._rows.items()}
+
+    def _entry(self, row: dict[str, Cell], plain: dict[str, dict[Cell, str]]) -> dict[str, str]:
+        entry = {key: text for key, cell in row.items() if (text := plain[key][cell])}
+        if "strike" in entry and (currency := read_currency(_text(row["strike"])) or self._strike_currency):
+            entry.setdefault("strike_currency", currency)
+        return entry
 
     def _find_columns(self, header: int, titles: list[str]) -> dict[str, int]:
         try:
@@ -144,20 +163,47 @@ class _Table:
 
     def _numbers(self, key: str, column: dict[str, Readings], marks_of_file: set[str]) -> dict[str, str]:
         """What is no number is left for validation: it may be a tick table's name."""
-        marks = _conventions(column.values())
         numbers = {}
-        for cell, readings in column.items():
-            likely = marks or self._likely_marks(key, cell, marks_of_file)
-            ways = {readings[mark] for mark in likely if mark in readings} or set(readings.values())
+        for cell, ways in self._ways(key, column, marks_of_file).items():
             if len(ways) > 1:
-                small, large = sorted(ways, key=Decimal)
-                fix = f"write {large} or {(small + '0').removesuffix('.0000')}"
-                raise self._fault(
-                    key, cell, f"is ambiguous: its separator may mark thousands or decimals; {fix}"
-                )
+                raise self._fault(key, cell, _ambiguity(ways))
             if ways:
                 numbers[cell] = ways.pop()
         return numbers
+
+    def _ways(self, key: str, column: dict[str, Readings], marks_of_file: set[str]) -> dict[str, set[str]]:
+        """The numbers that each cell may mean."""
+        marks, ways = _conventions(column.values()), {}
+        for cell, readings in column.items():
+            likely = marks or self._likely_marks(key, cell, marks_of_file)
+            ways[cell] = {readings[mark] for mark in likely if mark in readings} or set(readings.values())
+        return ways
+
+    def _terms(self, key: str, marks_of_file: set[str]) -> dict[Cell, str]:
+        """Lists hold all sorts under these titles. What the feed cannot carry costs only its cell."""
+        cells = self._cells[key]
+        numbers = {cell: read_number(cell) for cell in cells if key == "strike" and isinstance(cell, str)}
+        ways = self._ways(key, numbers, marks_of_file)
+        terms: dict[Cell, str] = dict.fromkeys(cells, "")
+        faults: dict[Cell, str] = {}
+        for cell in cells:
+            text = _text(cell)
+            if _NO_TERM.fullmatch(text):
+                continue
+            meant = ways.get(text) or {read_kind(text) if key == "kind" else text}
+            if len(meant) > 1:
+                faults[cell] = f"{quoted(cell)} {_ambiguity(meant)}"
+            elif _ERROR.fullmatch(text) or (key == "underlying" and _ROUNDED_CODE.fullmatch(text)):
+                faults[cell] = f"{quoted(cell)} was spoilt by a spreadsheet"
+            elif cause := term_fault(key, min(meant)):
+                faults[cell] = cause
+            else:
+                terms[cell] = min(meant)
+        if rows := [number for number, row in self._rows.items() if row.get(key) in faults]:
+            others = f", and {len(rows) - 1} more in this column" if len(rows) > 1 else ""
+            cause = f"{faults[self._rows[rows[0]][key]]}; leaving it out{others}"
+            _log.warning("%s", SettingsError(self._path, f"{self._prefix}row {rows[0]}, {key}", cause))
+        return terms
 
     def _likely_marks(self, key: str, cell: str, marks_of_file: set[str]) -> set[str]:
         """The decimal marks that the rest of the file suggests, where a cell's own column shows none."""

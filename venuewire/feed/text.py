@@ -5,6 +5,7 @@ from typing import Final
 
 from venuewire.feed import layouts
 from venuewire.feed.decoder import Message
+from venuewire.feed.kinds import KINDS
 
 _WORDS: Final = {
     "TradCond3": {"1": "cross", "4": "valuation", "D": "dark", "R": "RLP"},
@@ -74,6 +75,8 @@ def _details(message: Message) -> str:
             return f"{message['IMVolume']} at {message['IMPrice']:f}" if message["IMVolume"] else "none"
         case layouts.STOCK_STATE.type if message["ProgOpeningTime"]:
             return ", ".join([*words, f"opens at {message['ProgOpeningTime']}"])
+        case layouts.REFERENCE_DATA.type if message["CFI"] in KINDS:
+            message = message | {"CFI": f"{message['CFI']} ({KINDS[message['CFI']]})"}
     return ", ".join(words) or " ".join(
         f"{name}={value:f}" if isinstance(value, Decimal) else f"{name}={value}"
         for name, value in message.items()

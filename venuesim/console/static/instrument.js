@@ -73,6 +73,7 @@ function showHead(instrument) {
   fill(
     byId("flags"),
     state(instrument.state),
+    instrument.expired && badge(`expired: its last trading day was ${instrument.expiry}`, "warn"),
     instrument.reason && badge(instrument.reason, "warn"),
     lp?.one_side && badge(words(lp.one_side), "warn"),
     lp?.rfe_deadline && badge(`RFE pending until ${preciseTime(lp.rfe_deadline)}`, "accent"),
@@ -88,6 +89,10 @@ function showHead(instrument) {
     "Mid-point": instrument.midpoint,
     Indicative: indicative && level(indicative),
     "Opens at": instrument.opens_at && time(instrument.opens_at),
+    Kind: instrument.kind && words(instrument.kind),
+    Underlying: instrument.underlying,
+    Strike: instrument.strike && `${instrument.strike} ${instrument.strike_currency ?? ""}`,
+    Expiry: instrument.expiry,
     Lot: count(instrument.lot),
     Group: instrument.group,
   });

@@ -18,7 +18,7 @@ const table = new Table(byId("instruments"), {
     ["Symbol", (item) => element("span", { title: item.name }, item.symbol), "clip"],
     ["Bid", (item) => item.bid, "number bid"],
     ["Offer", (item) => item.ask, "number ask"],
-    ["State", (item) => span(tone(item.state), item.state), "state"],
+    ["State", (item) => span(tone(item.state), item.expired ? "expired" : item.state), "state"],
   ],
   key: (item) => item.symbol,
   empty: "No instrument matches.",
