@@ -13,6 +13,7 @@ from exchange.events import (
     StateChanged,
     TradeKind,
 )
+from exchange.icebergs import SliceBudget
 from exchange.orders import BUY, LIMIT, SELL, Order
 from exchange.prices import Price
 from exchange.pricing import Auction, auction_price
@@ -75,6 +76,7 @@ class Market(Trading):
     def enter(self, terms: NewOrder) -> None:
         order = self.read(terms)
         self._check_order(order, None)
+        self._check_slices(order, None)
         self.check_risk(order, None)
         self._number(order)
         self.floor.events.append(Accepted(self.ledger.record(order)))
@@ -88,6 +90,7 @@ class Market(Trading):
         wanted = self.read(terms)
         check_replacement(order, wanted)
         self._check_order(wanted, order)
+        self._check_slices(wanted, order)
         self.check_risk(wanted, order)
         previous_id, stays = order.client_id, keeps_priority(order, wanted)
         order.client_id, order.type, order.peak = wanted.client_id, wanted.type, wanted.peak
@@ -258,6 +261,11 @@ class Market(Trading):
         if self.state.trading is CLOSED:
             raise Refusal(ErrorCode.WRONG_PHASE, self.instrument.why_closed(self.ledger.day))
         return read_order(terms, self.instrument, self.ledger.day)
+
+    def _check_slices(self, order: Order, replaces: Order | None) -> None:
+        if order.peak:
+            self.slices = self.slices or SliceBudget()
+            self.slices.check(order, replaces, self.orders)
 
     def check_risk(self, order: Order, replaces: Order | None, rests: bool = True) -> None:
         risk = self.floor.risk

@@ -15,6 +15,7 @@ from exchange.events import (
     TradeKind,
 )
 from exchange.floor import Floor
+from exchange.icebergs import SliceBudget
 from exchange.listing import Instrument
 from exchange.orders import IN_BOOK, LIMIT, MARKET, Order, Side, Status, Validity
 from exchange.prices import Price
@@ -38,6 +39,7 @@ class Trading:
         self.ledger = floor.ledger
         self.book = Book()
         self.stops = Stops()
+        self.slices: SliceBudget | None = None  # Most instruments never have an iceberg.
         self.state = MarketState(instrument.reference_price, instrument.reference_price)
 
     def orders(self) -> Iterator[Order]:
