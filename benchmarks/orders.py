@@ -29,17 +29,21 @@ class Latency(NamedTuple):
 
 def throughput(venue: Running, count: int) -> Throughput:
     with Client(venue.address, "BROKER") as client:
-        orders, acks, replies, sent = _orders(client, count), Tally("|150=0|"), [], 0
-        began = time.perf_counter()
-        while acks.count < count:
-            allowed = min(acks.count + WINDOW, count)
-            if allowed > sent:
-                client.socket.sendall(b"".join(orders[sent:allowed]))
-                sent = allowed
-            replies.append(client.read())
-            acks.add(replies[-1])
-        seconds = time.perf_counter() - began
-        return Throughput(count / seconds, _fills(client, replies))
+        return send_all(client, count)
+
+
+def send_all(client: Client, count: int, first: int = 0) -> Throughput:
+    orders, acks, replies, sent = _orders(client, count, first), Tally("|150=0|"), [], 0
+    began = time.perf_counter()
+    while acks.count < count:
+        allowed = min(acks.count + WINDOW, count)
+        if allowed > sent:
+            client.socket.sendall(b"".join(orders[sent:allowed]))
+            sent = allowed
+        replies.append(client.read())
+        acks.add(replies[-1])
+    seconds = time.perf_counter() - began
+    return Throughput(count / seconds, _fills(client, replies))
 
 
 def latency(venue: Running, count: int) -> Latency:
@@ -59,8 +63,8 @@ def percentile(values: list[float], rank: int) -> float:
     return sorted(values)[min(len(values) * rank // 100, len(values) - 1)]
 
 
-def _orders(client: Client, count: int) -> list[bytes]:
-    random = Random(1)
+def _orders(client: Client, count: int, first: int = 0) -> list[bytes]:
+    random = Random(1 + first)
     return [
         client.order(
             f"O{number}",
@@ -69,7 +73,7 @@ def _orders(client: Client, count: int) -> list[bytes]:
             random.randint(100, 500),
             f"{random.randint(9_990, 10_010) / 100:.2f}",
         )
-        for number in range(count)
+        for number in range(first, first + count)
     ]
 
 

@@ -27,7 +27,7 @@ class Tally:
 class Client:
     def __init__(self, address: tuple[str, int], comp_id: str) -> None:
         self.comp_id = comp_id
-        self.now = f"{datetime.now(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
+        self.stamp()
         self.socket = socket.create_connection(address, PATIENCE_SECONDS)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._number = 0
@@ -40,6 +40,10 @@ class Client:
 
     def __exit__(self, *_: object) -> None:
         self.socket.close()
+
+    def stamp(self) -> None:
+        """Messages built from now on carry this time."""
+        self.now = f"{datetime.now(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
 
     def message(self, type: str, body: str) -> bytes:
         """The next message. `body` has | for SOH."""

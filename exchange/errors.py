@@ -1,6 +1,8 @@
 """Why the market says no."""
 
+from collections.abc import Callable
 from enum import IntEnum
+from typing import TypeAlias
 
 
 class ErrorCode(IntEnum):
@@ -58,3 +60,11 @@ class Refusal(Exception):
         super().__init__(text)
         self.code = code
         self.text = text
+
+
+# Told of a fault of ours in writing one report or message. If it returns, the others are still written.
+OnFailure: TypeAlias = Callable[[Exception], None]
+
+
+def reraise(error: Exception) -> None:
+    raise error

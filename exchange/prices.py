@@ -80,6 +80,9 @@ class TickTable:
             text = self._texts[price] = format_scaled(price, self.scale, self._places)
         return text
 
+    def forget(self) -> None:
+        self._prices, self._texts = {}, {}
+
     def _checked(self, value: Decimal, name: str) -> Price:
         if not value.is_finite():
             raise Refusal(ErrorCode.BAD_PRICE, f"{name} {value} is not a number")

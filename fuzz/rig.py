@@ -9,10 +9,11 @@ from exchange.core import Exchange
 from exchange.errors import Refusal
 from exchange.schedule import SECOND, Time
 from gateway.hub import Gateway
-from gateway.jobs import Job
+from gateway.jobs import Job, Step
 from gateway.link import Link
 from gateway.monitor import Monitor
 from marketdata.encoder import FeedEncoder
+from tests.support.pages import PagesInMemory
 from venuesim.settings import load
 from venuesim.store.model import Batch
 from venuewire.fix.framing import SOH, Framer, frame
@@ -81,7 +82,7 @@ class Rig:
     def __init__(self) -> None:
         self.now: Time = START
         self.exchange = Exchange(_GROUPS, _LISTING, _SETTINGS.zone, START)
-        self.gateway = Gateway(_RULES, self.exchange)
+        self.gateway = Gateway(_RULES, self.exchange, PagesInMemory())
         self.gateway.monitor = _Unprinted(self.gateway.times, log_messages=False)
         self.gateway.times.set(START, START)
         self.feed = FeedEncoder(self.exchange, 1)
@@ -132,7 +133,7 @@ class Rig:
             except StopIteration:
                 return self._commit()
             refusal = None
-            if command is None:
+            if isinstance(command, Step):
                 self._commit()
                 continue
             try:

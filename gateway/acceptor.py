@@ -16,9 +16,14 @@ _STREAM_BYTES: Final = 2_048  # What a waiting resend counts for in the send buf
 
 
 class Acceptor:
-    """Call it to make the protocol for a new connection."""
+    """Call it to make the protocol for a new connection.
 
-    def __init__(self, gateway: Gateway, submit: Callable[[Job], None], wall: Callable[[], Time]) -> None:
+    `submit` takes a job, and whether it may overtake long work that has paused.
+    """
+
+    def __init__(
+        self, gateway: Gateway, submit: Callable[[Job, bool], None], wall: Callable[[], Time]
+    ) -> None:
         self.gateway = gateway
         self.submit = submit
         self.wall = wall
@@ -78,7 +83,7 @@ class Connection(asyncio.Protocol):
         if self._is_closing:
             self._shut_if_done()
         else:
-            self._acceptor.submit(self._guarded(self._link.finish("the member closed the connection")))
+            self._finish("the member closed the connection")
         return self._transport.can_write_eof()
 
     def connection_lost(self, exc: Exception | None) -> None:
@@ -86,12 +91,19 @@ class Connection(asyncio.Protocol):
         self._waiting.clear()
         if self._lingering is not None:
             self._lingering.cancel()
-        self._acceptor.submit(self._guarded(self._link.finish(self._why_lost)))
+        self._finish(self._why_lost)
+
+    def _finish(self, reason: str) -> None:
+        link = self._link
+        if link.is_open and (link.unread or link.is_behind):
+            self._acceptor.submit(self._guarded(link.finish(reason)), False)
+        else:  # So that a member can come back, even during long work.
+            self._acceptor.submit(self._guarded(link.end(reason, log_out=False)), True)
 
     def _queue_work(self) -> None:
         if not self._is_queued:
             self._is_queued = True
-            self._acceptor.submit(self._guarded(self._link.work(), is_work=True))
+            self._acceptor.submit(self._guarded(self._link.work(), is_work=True), not self._link.is_held)
 
     def _guarded(self, job: Job, is_work: bool = False) -> Job:
         try:
@@ -103,7 +115,9 @@ class Connection(asyncio.Protocol):
             raise
         finally:
             self._is_queued = self._is_queued and not is_work
-        if self._link.has_work:
+        if self._link.is_held:
+            self._queue_work()
+        elif self._link.has_work:
             # Two hops, so that the loop looks at the other sockets before the next slice is queued.
             self._loop.call_soon(self._loop.call_soon, self._queue_work)
         elif not (self._is_reading or self._link.is_behind or self._transport.is_closing()):
@@ -124,7 +138,7 @@ class Connection(asyncio.Protocol):
 
     def _tick(self) -> None:
         self._timer = self._timer_due = None
-        self._acceptor.submit(self._guarded(self._link.tick()))
+        self._acceptor.submit(self._guarded(self._link.tick()), True)
 
     # Output
 

@@ -51,6 +51,7 @@ _CANCEL_REASONS: Final = {ErrorCode.TOO_LATE: 0, ErrorCode.UNKNOWN_ORDER: 1}
 class Executions:
     def __init__(self, exchange: Exchange, sessions: dict[str, Session], times: Times) -> None:
         self.last_id = 0  # Of reports other than fills, which take their ExecID from the trade.
+        self.count = 0  # Of all reports, as a measure of work.
         self._markets = exchange.markets
         self._sessions = sessions
         self._times = times
@@ -141,6 +142,7 @@ class Executions:
         )
 
     def _send(self, session: Session, stock_tags: str, own_tags: str, is_copied: bool) -> None:
+        self.count += 1
         session.send("8", stock_tags, own_tags)
         if is_copied and self._drop_copies:
             for copy in self._drop_copies.get(session.member.firm, ()):

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 
 from exchange.core import Exchange
+from exchange.errors import OnFailure, reraise
 from gateway.executions import Executions
 from gateway.jobs import COMMIT, Job
 from gateway.members import GatewayRules, Role
+from gateway.message_store import Pages
 from gateway.monitor import Monitor
 from gateway.parser import Parser
 from gateway.rejects import optional
@@ -19,8 +21,16 @@ from venuewire.faults import AT_ONCE, Fault, FaultKind, Faults
 
 
 class Gateway:
-    def __init__(self, rules: GatewayRules, exchange: Exchange) -> None:
+    def __init__(
+        self, rules: GatewayRules, exchange: Exchange, pages: Pages, on_failure: OnFailure = reraise
+    ) -> None:
         self.rules = rules
+        self.is_holding = (
+            False  # Long work has paused. Sessions are served, but requests must wait for its end.
+        )
+        self.sessions: dict[str, Session] = {}
+        self._pages = pages
+        self._on_failure = on_failure
         self.times = Times()
         self.parser = Parser()
         self.monitor = Monitor(self.times, rules.log_messages)
@@ -31,13 +41,15 @@ class Gateway:
         """Serve this exchange, with sessions that have no history."""
         self._exchange = exchange
         self.faults.armed.clear()
+        for session in self.sessions.values():
+            session.store.clear()
         self._active: dict[str, Session] = {}
         self.sessions = {
-            member.comp_id: Session(member, self.rules, self.times, self._active)
+            member.comp_id: Session(member, self.rules, self.times, self._pages, self._active)
             for member in self.rules.members
         }
         self.executions = Executions(exchange, self.sessions, self.times)
-        self.reporter = Reporter(exchange, self.sessions, self.executions)
+        self.reporter = Reporter(exchange, self.sessions, self.executions, self._on_failure)
         self.router = Router(exchange, self.executions, self.sessions, self.times)
 
     def seal(self) -> list[SavedSession]:
@@ -108,7 +120,7 @@ class Gateway:
         yield from self._part(sessions, reason, optional(58, reason))
         yield COMMIT
         for session in sessions:
-            for sent in session.reset():
+            for sent in () if session.is_as_if_reset else session.reset():
                 session.send(sent.type, sent.body)
 
     def _part(self, sessions: Iterable[Session], reason: str, logout: str | None) -> Job:

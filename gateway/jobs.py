@@ -5,14 +5,23 @@ gets the market's Refusal thrown in. Jobs run one at a time, so each sees all th
 """
 
 from collections.abc import Generator
+from enum import Enum
 from typing import Final, TypeAlias
 
 from exchange.commands import Command
 
-Job: TypeAlias = Generator[Command | None, None, None]
 
-# A job yields this to have everything so far saved and sent before it goes on.
-COMMIT: Final = None
+class Step(Enum):
+    """What a job may yield beside a command."""
+
+    COMMIT = "have everything so far stored and sent"
+    PAUSE = "commit, and then let the sockets and the sessions' own business have a turn"
+
+
+COMMIT: Final = Step.COMMIT
+PAUSE: Final = Step.PAUSE
+
+Job: TypeAlias = Generator[Command | Step, None, None]
 
 
 def job_of(*commands: Command) -> Job:

@@ -6,19 +6,21 @@ from exchange.schedule import SECOND, Time
 from gateway.admission import logon_refusal
 from gateway.conversation import Conversation
 from gateway.hub import Gateway
-from gateway.jobs import COMMIT, Job
+from gateway.jobs import COMMIT, PAUSE, Job
 from gateway.session import Wire
 from venuewire.fix.framing import SOH, Framer, Garbled, Unreadable, frame
 from venuewire.fix.messages import SESSION_TYPES
 
 # One job reads up to about this much, so that a busy member cannot keep the others waiting.
 SLICE_BYTES: Final = 14_000
+SLICE_REPLIES: Final = 2_000  # Or until it has caused this many messages, as a few mass requests can.
 _GARBLED_COST: Final = 200
 
 
 class Link:
     def __init__(self, gateway: Gateway, wire: Wire, now: Time) -> None:
         self.has_work = False
+        self.is_held = False  # Its next message is a request, which must wait for long work to end.
         self._received = 0
         self._gateway = gateway
         self._wire = wire
@@ -62,12 +64,12 @@ class Link:
         gateway = self._gateway
         if not self.is_behind:
             self._backlog_since = gateway.times.wall
-        self.has_work, self._throttled_until = False, None
+        self.has_work, self.is_held, self._throttled_until = False, False, None
         if self._framer.unread > SLICE_BYTES // 4:
             yield COMMIT  # The answers to earlier jobs need not wait for this long one.
-        budget, last_size = SLICE_BYTES, 0
+        budget, last_size, reported = SLICE_BYTES, 0, gateway.executions.count
         while self.is_open:
-            if budget <= last_size:
+            if budget <= last_size or (last_size and gateway.executions.count - reported > SLICE_REPLIES):
                 self.has_work = True
                 return
             conversation = self._conversation
@@ -124,9 +126,10 @@ class Link:
             self._refuse(f"no Logon within {self._gateway.rules.logon_seconds:g} seconds")
 
     def finish(self, reason: str) -> Job:
-        """The peer will send no more. What it has sent still counts."""
+        """The peer will send no more. What it has sent still counts, so this job may not overtake."""
         yield from self.work()
         while self.has_work:
+            yield PAUSE
             yield from self.work()
         yield from self.end(reason, log_out=False)
 
@@ -145,8 +148,12 @@ class Link:
     def _must_wait(self, conversation: Conversation, text: str) -> bool:
         """A throttle queues by reading no further, so all input keeps its order and TCP bounds it."""
         throttle = conversation.session.throttle
-        if throttle is None or not text or text[3 : text.find(SOH)] in SESSION_TYPES:
+        is_holding = self._gateway.is_holding
+        if (throttle is None and not is_holding) or not text or text[3 : text.find(SOH)] in SESSION_TYPES:
             return False
+        if is_holding or throttle is None:
+            self.has_work = self.is_held = True
+            return True
         self._throttled_until = throttle.holds_input_until(self, self._gateway.times.wall)
         return self._throttled_until is not None
 

@@ -46,3 +46,4 @@ class GatewayRules:
     max_gap_messages: int = 10_000
     max_send_buffer_bytes: int = 16 * 2**20
     max_resend_messages: int = 1_000_000
+    max_owed_messages: int = 100_000

@@ -1,5 +1,6 @@
 """The gateway's recent traffic, for the log and for whoever watches."""
 
+import marshal
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from typing import Final, Literal, NamedTuple, TypeAlias
@@ -12,6 +13,7 @@ from venuewire.fix.framing import Framer
 from venuewire.fix.text import readable
 
 MAX_RECENT_BYTES: Final = 4 * 2**20
+_BLOCK_BYTES: Final = 64 * 1024
 _COST_OF_SKIPPING: Final = 16  # Passing over an entry takes as long as reading this many bytes.
 
 Kind: TypeAlias = Literal["in", "out", "note", "warning"]
@@ -39,8 +41,10 @@ class Monitor:
         self.events: Counter[str] = Counter()
         self.last_number = 0
         self._times = times
-        self._recent: deque[_Raw] = deque()
-        self._bytes = 0
+        self._latest: list[_Raw] = []
+        # Older entries are packed, so that the bound on their bytes is a bound on memory.
+        self._blocks: deque[bytes] = deque()
+        self._latest_bytes = self._block_bytes = 0
 
     def received(self, who: str, text: str) -> None:
         self._add(who, "in", text, "")
@@ -63,7 +67,7 @@ class Monitor:
 
         Read it before the next await: more traffic would break the iteration.
         """
-        for raw in reversed(self._recent):
+        for raw in self._backwards():
             if raw[0] <= after or budget <= 0:
                 return
             content = raw[5]
@@ -71,23 +75,40 @@ class Monitor:
                 budget -= _COST_OF_SKIPPING
                 continue
             if isinstance(content, bytes) and len(content) > budget:
-                start = content.rfind(b"\x018=FIX", 0, len(content) - budget) + 1
-                raw = (*raw[:5], content[start:], "")
+                raw = (*raw[:5], _last_messages(content, budget), "")
             budget -= len(content) + len(raw[6])
             yield from reversed(_entries(raw))
 
     def _add(self, who: str, kind: Kind, content: str | bytes, detail: str) -> None:
         self.last_number += 1
         raw = (self.last_number, self._times.wall, self._times.market, who, kind, content, detail)
-        self._recent.append(raw)
-        self._bytes += len(content) + len(detail)
-        while self._bytes > MAX_RECENT_BYTES:
-            oldest = self._recent.popleft()
-            self._bytes -= len(oldest[5]) + len(oldest[6])
+        if isinstance(content, bytes) and len(content) > MAX_RECENT_BYTES // 2:
+            self._latest.append((*raw[:5], _last_messages(content, MAX_RECENT_BYTES // 2), ""))
+        else:
+            self._latest.append(raw)
+        self._latest_bytes += len(content) + len(detail)
+        if self._latest_bytes > _BLOCK_BYTES:
+            self._pack()
         if self.watchers:
             for entry in _entries(raw):
                 for watcher in self.watchers:
                     watcher(entry)
+
+    def _pack(self) -> None:
+        self._blocks.append(marshal.dumps(self._latest))
+        self._latest, self._latest_bytes = [], 0
+        self._block_bytes += len(self._blocks[-1])
+        while self._block_bytes > MAX_RECENT_BYTES:
+            self._block_bytes -= len(self._blocks.popleft())
+
+    def _backwards(self) -> Iterator[_Raw]:
+        yield from reversed(self._latest)
+        for block in reversed(self._blocks):
+            yield from reversed(marshal.loads(block))
+
+
+def _last_messages(data: bytes, size: int) -> bytes:
+    return data[data.rfind(b"\x018=FIX", 0, len(data) - size) + 1 :]
 
 
 def _entries(raw: _Raw) -> list[Entry]:

@@ -1,6 +1,7 @@
 """Reads a frame into typed fields, and validates it against the dialect."""
 
 import re
+from collections import deque
 from collections.abc import Callable
 from operator import itemgetter
 from typing import Any, Final, TypeAlias
@@ -15,6 +16,7 @@ from venuewire.fix.text import split_fields
 Pair: TypeAlias = tuple[int, Any]
 
 MAX_CACHED_FIELDS: Final = 200_000
+MAX_CACHED_TIMES: Final = 100
 MAX_CACHED_FIELD_LENGTH: Final = 40
 MAX_CACHED_LAYOUTS: Final = 1_000
 MAX_CACHED_LAYOUT_TAGS: Final = 2_000
@@ -37,6 +39,7 @@ class Parser:
         self._pairs: dict[str, Pair] = {}
         self._layouts: dict[tuple[str, tuple[int, ...], bool], Layout] = {}
         self._faults: list[Fault] = []
+        self._times: deque[str] = deque()  # The cached fields that hold times, which soon go stale.
 
     def parse(self, text: str, ignore_unknown: bool) -> Message:
         if not text.startswith("35="):
@@ -59,6 +62,10 @@ class Parser:
             fault = _miscount(layout, fields)
             entries = [dict(pairs[span]) for span in layout.groups.get(_QUOTE_ENTRIES, ())]
         return Message(text, type, fields, entries, fault)
+
+    def forget(self) -> None:
+        """A new day has new prices and quantities."""
+        self._pairs, self._layouts = {}, {}
 
     def _read_fields(self, text: str) -> list[Pair]:
         self._faults.clear()
@@ -105,6 +112,10 @@ class Parser:
             if len(self._pairs) >= MAX_CACHED_FIELDS:
                 self._pairs.clear()
             self._pairs[field] = pair
+            if spec.type == "UTCTIMESTAMP":
+                self._times.append(field)
+                if len(self._times) > MAX_CACHED_TIMES:
+                    self._pairs.pop(self._times.popleft(), None)
         return pair
 
     def _read_odd_field(self, name: str, equals: str, text: str) -> Pair:

@@ -1,6 +1,7 @@
 """Tells each member what the market's events mean for it."""
 
 from exchange.core import Exchange
+from exchange.errors import OnFailure
 from exchange.events import (
     Accepted,
     Action,
@@ -35,38 +36,47 @@ _PERIOD_CODES = {Action.ONE_SIDE_BEGINS: "B", Action.ONE_SIDE_ENDS: "E"}
 
 
 class Reporter:
-    def __init__(self, exchange: Exchange, sessions: dict[str, Session], executions: Executions) -> None:
+    def __init__(
+        self, exchange: Exchange, sessions: dict[str, Session], executions: Executions, on_failure: OnFailure
+    ) -> None:
+        self._on_failure = on_failure
         self._ledger = exchange.ledger
         self._sessions = sessions
         self._executions = executions
         self._providers = by_firm(sessions, Role.LP)
 
     def report(self, events: list[Event]) -> None:
-        executions = self._executions
         for event in events:
-            match event:
-                case Trade():
-                    if event.kind is _CROSS:
-                        self._name(event.buy)
-                    executions.fills(event)
-                case Accepted():
+            try:
+                self._report(event)
+            except Exception as error:
+                self._on_failure(error)
+
+    def _report(self, event: Event) -> None:
+        executions = self._executions
+        match event:
+            case Trade():
+                if event.kind is _CROSS:
+                    self._name(event.buy)
+                executions.fills(event)
+            case Accepted():
+                self._name(event.order)
+                executions.change(event.order, "0")
+            case Cancelled():
+                if event.previous_id is not None:
                     self._name(event.order)
-                    executions.change(event.order, "0")
-                case Cancelled():
-                    if event.previous_id is not None:
-                        self._name(event.order)
-                    executions.change(
-                        event.order, "4", optional(41, event.previous_id) + optional(58, event.reason)
-                    )
-                case Replaced():
-                    self._name(event.order)
-                    executions.change(event.order, "5", f"41={event.previous_id}\x01")
-                case Expired():
-                    executions.change(event.order, "C")
-                case Restated():
-                    executions.change(event.order, "D", f"378=4\x0158={event.reason}\x01")
-                case _:
-                    self._notify(event)
+                executions.change(
+                    event.order, "4", optional(41, event.previous_id) + optional(58, event.reason)
+                )
+            case Replaced():
+                self._name(event.order)
+                executions.change(event.order, "5", f"41={event.previous_id}\x01")
+            case Expired():
+                executions.change(event.order, "C")
+            case Restated():
+                executions.change(event.order, "D", f"378=4\x0158={event.reason}\x01")
+            case _:
+                self._notify(event)
 
     def _notify(self, event: Event) -> None:
         match event:

@@ -5,8 +5,9 @@ from typing import Final, Protocol
 
 from exchange.errors import ErrorCode, Refusal
 from gateway.answered import Answered
-from gateway.archive import CHUNK_BYTES, Archive, Sent
+from gateway.archive import Sent, cut, sent_between
 from gateway.members import GatewayRules, Member, Role
+from gateway.message_store import PAGE_BYTES, MessageStore, Pages
 from gateway.state import SavedSession
 from gateway.throttle import Input, Throttle
 from gateway.times import Times
@@ -39,7 +40,7 @@ class Wire(Protocol):
 
 class Session:
     def __init__(
-        self, member: Member, rules: GatewayRules, times: Times, active: "dict[str, Session]"
+        self, member: Member, rules: GatewayRules, times: Times, pages: Pages, active: "dict[str, Session]"
     ) -> None:
         self.member = member
         self.comp_id = member.comp_id
@@ -49,14 +50,15 @@ class Session:
         self.input: Input | None = None  # Of its latest connection.
         self.last_sent = 0
         self.outbox: list[bytes] = []  # Numbered in this batch, and not yet committed.
-        self.archive = Archive(rules.max_resend_messages)
+        self.store = MessageStore(pages, cut, rules.max_resend_messages)
         self.unsent: list[tuple[int, int]] = []  # Ranges of numbers that no connection has carried.
         self.client_ids: dict[str, int] = {}  # Today's ClOrdIDs, each with its order or 0.
         self.answered = Answered()
         self.phase_requests: dict[str, str] = {}  # The TradSesReqID for each group subscribed to.
         self.throttle = None if member.throttle is None else Throttle(member.throttle)
         self._new_ids: dict[str, int] = {}
-        self._was_reset = False
+        self._was_reset = self._is_new_day = False
+        self._max_owed = rules.max_owed_messages
         self._is_plain = member.is_plain
         self._times = times
         self._active = active
@@ -85,16 +87,17 @@ class Session:
         self.client_ids[client_id] = self._new_ids[client_id] = order_id
 
     def start_day(self, open_orders: dict[str, int]) -> None:
-        self.client_ids, self._new_ids = open_orders, {}
+        self.client_ids, self._new_ids, self._is_new_day = open_orders, {**open_orders}, True
+        self.touch()
         self.answered = Answered()
 
     def seal(self) -> SavedSession:
-        """Archive the batch's messages, and return all that the batch changed."""
+        """Store the batch's messages, and return all that the batch changed."""
         count, data = len(self.outbox), b"".join(self.outbox)
         if count:
             self.outbox.clear()
             first, last = self.next_out - count, self.next_out - 1
-            self.archive.append(first, count, data)
+            self.store.append(first, count, data)
             if self.wire is None or not self.wire.is_alive:
                 self.owe(first, last)
         saved = SavedSession(
@@ -107,8 +110,9 @@ class Session:
             count,
             data,
             self.answered.take_unsaved(),
+            is_new_day=self._is_new_day,
         )
-        self._new_ids, self._was_reset = {}, False
+        self._new_ids, self._was_reset, self._is_new_day = {}, False, False
         return saved
 
     def owe(self, first: int, last: int) -> None:
@@ -116,53 +120,56 @@ class Session:
         if self.unsent and self.unsent[-1][1] == first - 1:
             first = self.unsent.pop()[0]
         self.unsent.append((first, last))
+        while self.unsent and self.unsent[0][1] < self.store.first:
+            del self.unsent[0]
 
-    def save(self) -> list[SavedSession]:
-        """The whole session, in parts that restore it when they are applied in order."""
-        parts = [
-            SavedSession(
-                self.comp_id,
-                0,
-                chunk.first + chunk.count,
-                [],
-                False,
-                {},
-                chunk.count,
-                bytes(chunk.data),
-            )
-            for chunk in self.archive.chunks
-        ]
-        state = SavedSession(
-            self.comp_id,
-            self.next_in,
-            self.next_out,
-            [*self.unsent],
-            False,
-            {**self.client_ids},
+    def save(self) -> SavedSession:
+        """The whole session. It shares its parts with the live one."""
+        pages, count, latest = self.store.save()
+        return SavedSession(
+            comp_id=self.comp_id,
+            next_in=self.next_in,
+            next_out=self.next_out,
+            unsent=self.unsent,
+            was_reset=False,
+            client_ids=self.client_ids,
+            count=count,
+            messages=latest,
             answered=self.answered.save(),
+            pages=pages,
         )
-        return [*parts, state]
 
     def restore(self, saved: SavedSession) -> None:
         if saved.was_reset:
-            self.archive.clear()
+            self.store.clear()
+        if saved.is_new_day:
+            self.client_ids, self.answered = {}, Answered()
+        if saved.pages:
+            self.store.restore(saved.pages, saved.next_out - saved.count)
         if saved.count:
-            self.archive.append(saved.next_out - saved.count, saved.count, saved.messages)
+            self.store.append(saved.next_out - saved.count, saved.count, saved.messages)
         self.next_in, self.next_out, self.unsent = saved.next_in, saved.next_out, saved.unsent
         self.client_ids.update(saved.client_ids)
         self.answered.restore(saved.answered)
 
+    @property
+    def is_as_if_reset(self) -> bool:
+        """Nobody has logged on since the numbers began, so a reset would give each message its own again."""
+        last = self.next_out - 1
+        is_all_owed = self.unsent == [(1, last)] and last <= self._max_owed and self.store.first == 1
+        return self.next_in == 1 and (is_all_owed or not last)
+
     def reset(self) -> list[Sent]:
-        """Restart both numbers. Returns the reports that the member has never been sent."""
+        """Restart both numbers. Returns the latest of the reports that the member has never been sent."""
         assert not self.outbox
-        owed = [
-            sent
-            for span in self.unsent
-            for sent in self.archive.between(*span)
-            if sent.type not in _NOT_RESENT
-        ]
+        owed: list[Sent] = []
+        room = self._max_owed
+        for first, last in reversed(self.unsent):
+            span = sent_between(self.store, max(first, last - room + 1), last)
+            owed[:0] = [sent for sent in span if sent.type not in _NOT_RESENT]
+            room = max(room - (last - first + 1), 0)
         self.next_in = self.next_out = 1
-        self.archive.clear()
+        self.store.clear()
         self.unsent, self._was_reset = [], True
         self.touch()
         return owed
@@ -173,7 +180,7 @@ class Session:
         self.unsent = [(low, high) for pair in pieces for low, high in pair if low <= high]
         self.last_sent = self._times.wall
         self.touch()
-        return self._repeat(self.archive.between(first, last), first, last)
+        return self._repeat(sent_between(self.store, first, last), first, last)
 
     def _repeat(self, archived: Iterator[Sent], first: int, last: int) -> Iterator[bytes]:
         piece = bytearray()
@@ -183,7 +190,7 @@ class Session:
                     piece += self._gap_fill(first, sent.number)
                 piece += self.duplicate(sent)
                 first = sent.number + 1
-            if len(piece) >= CHUNK_BYTES or count % 1000 == 0:
+            if len(piece) >= PAGE_BYTES or count % 1000 == 0:
                 yield bytes(piece)
                 piece.clear()
         if first <= last:

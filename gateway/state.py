@@ -15,3 +15,5 @@ class SavedSession(Struct, array_like=True, gc=False):
     count: int = 0  # Of the messages, which end just before next_out.
     messages: bytes = b""
     answered: list[str] = field(default_factory=list)  # Requests with no ClOrdID, such as "117=Q1".
+    pages: list[int] = field(default_factory=list)  # In a snapshot, where the older messages are.
+    is_new_day: bool = False  # The identifiers that were stored before are void.

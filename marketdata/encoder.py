@@ -1,11 +1,12 @@
 """What the public learns: events and books in, numbered packets out. No I/O and no clock."""
 
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date
-from itertools import zip_longest
 from typing import Final
 
 from exchange.book import Row
 from exchange.core import Exchange
+from exchange.errors import OnFailure, reraise
 from exchange.events import (
     AuctionEnded,
     AuctionsBegan,
@@ -25,11 +26,12 @@ from exchange.prices import Price
 from exchange.schedule import Time
 from exchange.state import CALL
 from marketdata import codes
-from marketdata.listing import Listing
-from marketdata.packets import Packets, refresh_packets
+from marketdata.listing import EMPTY, Listing
+from marketdata.packets import Packets
+from marketdata.refresh import Refresh
 from marketdata.state import Counters, FeedState, Statistics
 from marketdata.writer import MessageWriter, RefreshWriter
-from venuewire.feed.layouts import LEVELS, REFRESH_END, REFRESH_START
+from venuewire.feed.layouts import LEVELS
 
 _PUBLIC: Final = frozenset(
     (
@@ -45,15 +47,14 @@ _PUBLIC: Final = frozenset(
         TradeBusted,
     )
 )
-_EMPTY: Final[Row] = (0, 0, 0, False)
-_SUMMARY_LEVEL: Final = 0
 _DARK_FLAGS: Final = codes.TRADE_FLAGS[TradeKind.DARK]
 
 
 class FeedEncoder:
     """Trades and states are written as they happen. Books are compared once a batch, in `flush`."""
 
-    def __init__(self, exchange: Exchange, service_id: int) -> None:
+    def __init__(self, exchange: Exchange, service_id: int, on_failure: OnFailure = reraise) -> None:
+        self._on_failure = on_failure
         self.counters = Counters()
         self._exchange = exchange
         self._service_id = service_id
@@ -75,14 +76,12 @@ class FeedEncoder:
     def restore(self, state: FeedState, now: Time) -> None:
         """Go on from a saved state, in place of `start`. Only instruments that it lacks are announced."""
         self.counters.packet, self.counters.message = state.counters.packet, state.counters.message
-        restater = self._restater([], now)
         for symbol, listing in list(self._listings.items()):
             market = listing.market
             if symbol in state.statistics:
                 listing.statistics = state.statistics[symbol]
                 listing.bids, listing.asks = market.depth(LEVELS)
                 listing.indicative, listing.collars = market.indicative(), market.collars()
-                restater.describe(listing)  # Now, or the first refresh would hold up trading.
             else:
                 self.add(market, now)
 
@@ -91,9 +90,8 @@ class FeedEncoder:
         listing = self._listings[market.symbol] = Listing(market, Statistics())
         self._unsaved[market.symbol] = listing.statistics
         self._writer.set_time(now)
-        self._packets.messages.append(self._writer.describe(listing))
-        self._writer.stock_state(listing, market.status(), codes.START_OF_DAY)
-        self._writer.dark_eligibility(listing)
+        self._for_each([listing], self._writer.reference_data)
+        self._for_each([listing], self._write_first_state)
         self._update_books([market])
 
     def save(self, everything: bool) -> FeedState:
@@ -101,59 +99,52 @@ class FeedEncoder:
         changed, self._unsaved = self._unsaved, {}
         return FeedState(self.counters, self._statistics() if everything else changed)
 
-    def refresh(self, now: Time, wall: Time) -> list[bytes]:
+    def refresh(self, now: Time, wall: Time) -> Iterator[bytes]:
         """The whole public state, as the last `flush` left it."""
-        last = self.counters.packet
-        messages = [REFRESH_START.build(LastSeqNum=last)]
-        writer = self._restater(messages, now)
-        self._write_states(writer, codes.BLANK)
-        for listing in self._listings.values():
-            if listing.statistics.last_trade:
-                messages.append(listing.statistics.last_trade)
-            for level, (bid, ask) in enumerate(zip_longest(listing.bids, listing.asks, fillvalue=_EMPTY), 1):
-                writer.quote(listing, level, bid, ask)
-            if listing.market.state.trading is CALL:
-                _write_indicative(writer, listing)
-            writer.collars(listing)
-        messages.append(REFRESH_END.build(LastSeqNum=last))
-        return refresh_packets(messages, last, wall, self._service_id)
+        refresh = Refresh(self._exchange, self._listings.values(), self.counters, now)
+        return refresh.packets(wall, self._service_id, self._on_failure)
 
     def encode(self, events: list[Event], now: Time) -> None:
         """Write what is public in one command's events."""
         public = [event for event in events if type(event) in _PUBLIC]
         if not public:
             return
-        writer = self._writer
-        writer.set_time(now)
-        for position, event in enumerate(public):
-            if isinstance(event, Trade):
-                listing = self._listings[event.symbol]
-                listing.statistics.volume += event.quantity
-                flags, ends_run = codes.TRADE_FLAGS[event.kind], _ends_run(event, public, position)
-                self._trade(listing, event.id, event.price, event.quantity, flags, ends_run)
-            elif isinstance(event, StateChanged):
-                writer.stock_state(self._listings[event.symbol], event, codes.ACTIONS[event.action])
-            elif isinstance(event, Valuation):
-                listing = self._listings[event.symbol]
-                flags = codes.OPENING_VALUATION_FLAGS if event.opening else codes.VALUATION_FLAGS
-                self._trade(listing, event.id, event.price, listing.market.instrument.lot, flags, True)
-            elif isinstance(event, AuctionEnded):
-                writer.auction_summary(self._listings[event.symbol], event.price, self._run_direction)
-            elif isinstance(event, AuctionsBegan):
-                writer.class_state(
-                    event.group, codes.CLOSING_AUCTION if event.closing else codes.OPENING_AUCTION
-                )
-            elif isinstance(event, PhaseChanged):
-                writer.class_state(event.group, codes.CLASS_STATES[event.phase])
-            elif isinstance(event, VolumeCapChanged):
-                writer.dark_eligibility(self._listings[event.symbol])
-            elif isinstance(event, RlpTotal):
-                writer.rlp_total(self._listings[event.symbol], event)
-            elif isinstance(event, TradeBusted):
-                self._bust(event)
-            elif isinstance(event, DayStarted):
-                self._update_books(list(self._exchange.markets.values()))
-                self._start_day(event.day, now)
+        self._writer.set_time(now)
+        for position in range(len(public)):
+            try:
+                self._encode(public, position, now)
+            except Exception as error:
+                self._on_failure(error)
+
+    def _encode(self, public: list[Event], position: int, now: Time) -> None:
+        writer, event = self._writer, public[position]
+        if isinstance(event, Trade):
+            listing = self._listings[event.symbol]
+            listing.statistics.volume += event.quantity
+            flags, ends_run = codes.TRADE_FLAGS[event.kind], _ends_run(event, public, position)
+            self._trade(listing, event.id, event.price, event.quantity, flags, ends_run)
+        elif isinstance(event, StateChanged):
+            writer.stock_state(self._listings[event.symbol], event, codes.ACTIONS[event.action])
+        elif isinstance(event, Valuation):
+            listing = self._listings[event.symbol]
+            flags = codes.OPENING_VALUATION_FLAGS if event.opening else codes.VALUATION_FLAGS
+            self._trade(listing, event.id, event.price, listing.market.instrument.lot, flags, True)
+        elif isinstance(event, AuctionEnded):
+            writer.auction_summary(self._listings[event.symbol], event.price, self._run_direction)
+        elif isinstance(event, AuctionsBegan):
+            writer.class_state(event.group, codes.CLOSING_AUCTION if event.closing else codes.OPENING_AUCTION)
+        elif isinstance(event, PhaseChanged):
+            writer.class_state(event.group, codes.CLASS_STATES[event.phase])
+        elif isinstance(event, VolumeCapChanged):
+            self._listings[event.symbol].is_volume_capped = event.is_on
+            writer.dark_eligibility(self._listings[event.symbol])
+        elif isinstance(event, RlpTotal):
+            writer.rlp_total(self._listings[event.symbol], event)
+        elif isinstance(event, TradeBusted):
+            self._bust(event)
+        elif isinstance(event, DayStarted):
+            self._update_books(list(self._exchange.markets.values()))
+            self._start_day(event.day, now)
 
     def flush(self, markets: list[Market], now: Time, wall: Time) -> list[bytes]:
         """End a batch: write what has changed in these markets' books, and return all its packets."""
@@ -171,7 +162,7 @@ class FeedEncoder:
         self._unsaved = self._statistics()
         self._writer.set_day(day)
         self._writer.set_time(now)
-        self._write_states(self._writer, codes.START_OF_DAY)
+        self._write_states()
         self._update_books([listing.market for listing in self._listings.values()])
 
     def _statistics(self) -> dict[str, Statistics]:
@@ -182,14 +173,25 @@ class FeedEncoder:
         writer.set_time(now)
         return writer
 
-    def _write_states(self, writer: MessageWriter, action: bytes) -> None:
-        listings = list(self._listings.values())
-        writer.reference_data(listings)
+    def _write_states(self) -> None:
+        writer, listings = self._writer, self._listings.values()
+        writer.reference_start()
+        self._for_each(listings, writer.reference_data)
+        writer.reference_end()
         for group in self._exchange.groups.values():
             writer.class_state(group.id, codes.CLASS_STATES[group.phase])
+        self._for_each(listings, self._write_first_state)
+
+    def _write_first_state(self, listing: Listing) -> None:
+        self._writer.stock_state(listing, listing.market.status(), codes.START_OF_DAY)
+        self._writer.dark_eligibility(listing)
+
+    def _for_each(self, listings: Iterable[Listing], write: Callable[[Listing], object]) -> None:
         for listing in listings:
-            writer.stock_state(listing, listing.market.status(), action)
-            writer.dark_eligibility(listing)
+            try:
+                write(listing)
+            except Exception as error:
+                self._on_failure(error)
 
     def _trade(
         self,
@@ -201,7 +203,7 @@ class FeedEncoder:
         ends_run: bool,
     ) -> None:
         day = self._unsaved[listing.market.symbol] = listing.statistics
-        direction = codes.tick_direction(price, day.last or listing.market.state.previous_close)
+        direction = codes.tick_direction(price, day.last or listing.previous_close)
         if not self._in_run:
             self._run_direction = direction
         self._in_run = not ends_run
@@ -240,36 +242,33 @@ class FeedEncoder:
                 return
 
     def _update_books(self, markets: list[Market]) -> None:
-        listings, writer = self._listings, self._writer
         for market in markets:
-            listing = listings[market.symbol]
-            indicative = market.indicative()
-            if indicative != listing.indicative:
-                listing.indicative = indicative
-                _write_indicative(writer, listing)
-            collars = market.collars()
-            if collars != listing.collars:
-                listing.collars = collars
-                writer.collars(listing)
-            bids, asks = market.depth(LEVELS)
-            old_bids, old_asks = listing.bids, listing.asks
-            listing.bids, listing.asks = bids, asks
-            for at in range(max(max(len(bids), len(asks)), max(len(old_bids), len(old_asks)))):
-                bid, ask = _row(bids, at), _row(asks, at)
-                if bid != _row(old_bids, at) or ask != _row(old_asks, at):
-                    writer.quote(listing, at + 1, bid, ask)
+            try:
+                self._update_book(market, self._listings[market.symbol])
+            except Exception as error:
+                self._on_failure(error)
+
+    def _update_book(self, market: Market, listing: Listing) -> None:
+        writer = self._writer
+        indicative = market.indicative()
+        if indicative != listing.indicative:
+            listing.indicative = indicative
+            writer.indicative(listing, market.state.trading is CALL)
+        collars = market.collars()
+        if collars != listing.collars:
+            listing.collars = collars
+            writer.collars(listing)
+        bids, asks = market.depth(LEVELS)
+        old_bids, old_asks = listing.bids, listing.asks
+        listing.bids, listing.asks = bids, asks
+        for at in range(max(max(len(bids), len(asks)), max(len(old_bids), len(old_asks)))):
+            bid, ask = _row(bids, at), _row(asks, at)
+            if bid != _row(old_bids, at) or ask != _row(old_asks, at):
+                writer.quote(listing, at + 1, bid, ask)
 
 
 def _row(rows: list[Row], at: int) -> Row:
-    return rows[at] if at < len(rows) else _EMPTY
-
-
-def _write_indicative(writer: MessageWriter, listing: Listing) -> None:
-    price, volume = listing.indicative or (0, 0)
-    if listing.market.state.trading is CALL:
-        writer.indicative_price(listing, price, volume)
-    summary = (price, volume, 0, False)
-    writer.quote(listing, _SUMMARY_LEVEL, summary, summary)
+    return rows[at] if at < len(rows) else EMPTY
 
 
 def _ends_run(trade: Trade, events: list[Event], position: int) -> bool:

@@ -8,7 +8,7 @@ import asyncio
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, tee
 from typing import Final, cast
 
 import structlog
@@ -19,7 +19,7 @@ from marketdata.requests import Request, reason_to_reject, response, take_reques
 from marketdata.rules import RecoveryRules
 from venuewire.feed.layouts import SUBSCRIBE, RejectReason
 
-_SLICE_PACKETS: Final = 100
+_SLICE_PACKETS: Final = 50
 _INBOX_BYTES: Final = 64 * 1024  # With more requests than this unserved, the socket is not read.
 _LINGER_SECONDS: Final = 2.0  # Closing on unread input would reset the connection, and lose the rejection.
 _REST_FACTOR: Final = 4  # After making a refresh, trading has the venue for this many times as long.
@@ -34,7 +34,7 @@ class RecoveryService:
     def __init__(
         self,
         history: History,
-        refresh: Callable[[Callable[[list[bytes]], None]], None],
+        refresh: Callable[[Callable[[Iterable[bytes]], None]], None],
         rules: RecoveryRules,
     ) -> None:
         self.history = history
@@ -83,10 +83,10 @@ class RecoveryService:
         self._asked_at = time.monotonic()
         self._refresh(self._deliver)
 
-    def _deliver(self, packets: list[bytes]) -> None:
+    def _deliver(self, packets: Iterable[bytes]) -> None:
         waiting, self._waiting, self._timer = self._waiting, {}, None
-        for connection, request in waiting.items():
-            connection.send_refresh(request, packets)
+        for (connection, request), own in zip(waiting.items(), tee(packets, len(waiting)), strict=True):
+            connection.send_refresh(request, own)
         now = time.monotonic()
         self._rested_at = now + min((now - self._asked_at) * _REST_FACTOR, _LONGEST_REST_SECONDS)
 
@@ -146,7 +146,7 @@ class _Connection(asyncio.Protocol):
         if len(self._backlog) + self._transport.get_write_buffer_size() > limit:
             self._cut_off(f"it has left more than {limit} bytes unread")
 
-    def send_refresh(self, request: Request, packets: list[bytes]) -> None:
+    def send_refresh(self, request: Request, packets: Iterable[bytes]) -> None:
         self._awaits_refresh = False
         self._write_backlog()  # It is older than the refresh.
         if request.type == SUBSCRIBE.type:

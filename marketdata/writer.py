@@ -52,6 +52,7 @@ _pack_collars: Final = layouts.COLLARS.packer(
 _GROUP_CODE_SIZE: Final = layouts.CLASS_STATE.fields["InstrumentGroupCode"].size
 _NUMBER_AND_TIME: Final = Struct(">II")
 _MICROSECONDS: Final = Struct(">H")
+_SUMMARY_LEVEL: Final = 0
 _NO_MOMENT: Final = (BLANK * 8, BLANK * 6)
 
 
@@ -130,7 +131,7 @@ class MessageWriter:
             min(day.volume, MAX_U32),
             day.high,
             day.low,
-            variation(price, listing.market.state.previous_close),
+            variation(price, listing.previous_close),
             self._micros,
             book,
             b"1" if ends_run else b"0",
@@ -155,7 +156,7 @@ class MessageWriter:
                 day.high,
                 day.low,
                 min(day.volume, MAX_U32),
-                variation(price, listing.market.state.previous_close),
+                variation(price, listing.previous_close),
                 self._micros,
                 direction,
                 BLANK,
@@ -171,7 +172,7 @@ class MessageWriter:
                 self._next_number(),
                 self._millis,
                 price,
-                variation(price, listing.market.state.previous_close) if volume else 0,
+                variation(price, listing.previous_close) if volume else 0,
                 self._micros,
                 listing.scale,
                 VARIATION_SCALE,
@@ -210,6 +211,13 @@ class MessageWriter:
             _pack_class_state(self._next_number(), self._millis, self._micros, code, BLANK, BLANK, state)
         )
 
+    def indicative(self, listing: Listing, is_in_call: bool) -> None:
+        price, volume = listing.indicative or (0, 0)
+        if is_in_call:
+            self.indicative_price(listing, price, volume)
+        summary = (price, volume, 0, False)
+        self.quote(listing, _SUMMARY_LEVEL, summary, summary)
+
     def collars(self, listing: Listing) -> None:
         if listing.collars is not None:
             (low, high), scale = listing.collars, listing.scale
@@ -228,7 +236,7 @@ class MessageWriter:
                 LISThreshold=int((market.instrument.lis_threshold or 0) * 10**codes.THRESHOLD_SCALE),
                 LISScaleCode=codes.THRESHOLD_SCALE,
                 DarkEligibility=1,
-                VolumeCap=market.is_volume_capped,
+                VolumeCap=listing.is_volume_capped,
             )
 
     def trade_cancellation(self, listing: Listing, trade_id: int) -> None:
@@ -238,9 +246,13 @@ class MessageWriter:
         trades = min(total.trades, MAX_U32)
         self._write(layouts.RLP_TOTAL, listing, Volume=total.quantity, NumberOfTrades=trades, Firm=total.firm)
 
-    def reference_data(self, listings: list[Listing]) -> None:
+    def reference_start(self) -> None:
         self._messages.append(layouts.REFERENCE_START.build(Indicator="S"))
-        self._messages.extend(self._reference(listing) for listing in listings)
+
+    def reference_data(self, listing: Listing) -> None:
+        self._messages.append(self._reference(listing))
+
+    def reference_end(self) -> None:
         self._messages.append(layouts.REFERENCE_END.build(Indicator="E"))
 
     def describe(self, listing: Listing) -> bytes:
@@ -261,7 +273,7 @@ class MessageWriter:
             InstrumentCategory=codes.CATEGORIES[instrument.category],
             TradingCurrency=instrument.currency,
             LotSize=instrument.lot,
-            LastAdjPrice=listing.market.state.previous_close,
+            LastAdjPrice=listing.previous_close,
             LastAdjPriceScaleCode=listing.scale,
             FixPriceTick=min(ticks[0], MAX_U32) if len(ticks) == 1 else 0,
             FixPriceTickScaleCode=listing.scale,
@@ -310,7 +322,7 @@ class RefreshWriter(MessageWriter):
 
     def _reference(self, listing: Listing) -> bytes:
         """Stamped like the rest of the refresh, and so the same whenever it was built."""
-        message = bytearray(listing.reference)
+        message = bytearray(listing.reference or self.describe(listing))
         _NUMBER_AND_TIME.pack_into(message, 8, self._counters.message, self._millis)
         _MICROSECONDS.pack_into(message, 32, self._micros)
         return bytes(message)

@@ -1,8 +1,13 @@
 """The market clock: wall, scaled or manual."""
 
 import time
+from datetime import UTC, datetime
+from typing import Final
 
-from exchange.schedule import SECOND, Time
+from exchange.schedule import SECOND, Time, to_time
+
+# A fast clock stops here, long before dates outgrow Python's and FIX's four digits.
+END_OF_TIME: Final = to_time(datetime(3000, 1, 2, tzinfo=UTC))
 
 
 def wall_time() -> Time:
@@ -20,11 +25,16 @@ class Clock:
             self._market = start
 
     def at(self, wall: Time) -> Time:
-        return self._market + int((wall - self._wall) * self._speed)
+        if self.is_wall:
+            return wall
+        return min(self._market + int(max(wall - self._wall, 0) * self._speed), END_OF_TIME)
 
-    def set(self, market: Time) -> None:
-        self._market, self._wall = market, wall_time()
+    def set(self, market: Time, rest: Time = 0) -> None:
+        """It stands there for `rest` of wall time, and then runs on."""
+        self._market, self._wall = market, wall_time() + rest
 
     def seconds_until(self, market: Time) -> float | None:
         """In wall time, or None if this clock does not get there by itself."""
-        return (market - self.at(wall_time())) / SECOND / self._speed if self._speed else None
+        if not self._speed or market > END_OF_TIME:
+            return None
+        return ((market - self._market) / self._speed + self._wall - wall_time()) / SECOND

@@ -3,14 +3,25 @@
 import ctypes
 import gc
 import sys
+from typing import Final
 
-_trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+_trim: Final = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+_RAW, _MEM, _OBJECT = range(3)  # PyMemAllocatorDomain.
+
+
+class _Allocator(ctypes.Structure):
+    """PyMemAllocatorEx."""
+
+    _fields_ = tuple((name, ctypes.c_void_p) for name in ("ctx", "malloc", "calloc", "realloc", "free"))
 
 
 def settle_in() -> None:
     """What start-up made will stay, so no collection need look at it. Trading makes next to no cycles."""
+    sys.setswitchinterval(0.001)  # A thread that reads a long list holds up each system call this long.
     gc.freeze()
     gc.set_threshold(10_000, 20, 100)
+    if _trim is not None:
+        _allocate_with_malloc()
 
 
 def release_memory() -> None:
@@ -19,3 +30,24 @@ def release_memory() -> None:
         gc.collect()
     if _trim is not None:
         _trim(0)
+
+
+def _allocate_with_malloc() -> None:
+    """Python's own allocator gives memory back by the MiB, and one small object is enough to keep each.
+
+    After 200,000 orders, a few dozen such objects kept 60 MB. glibc gives back by the page. Python still
+    frees and resizes: it hands a block that is not its own to glibc, as it does with every large one.
+    """
+    python = ctypes.pythonapi
+    name = getattr(python, "_PyMem_GetCurrentAllocatorName", None)
+    if name is None:
+        return
+    name.restype = ctypes.c_char_p
+    if name() != b"pymalloc":  # A debugging hook, or another allocator, would not know such a block.
+        return
+    raw, small = _Allocator(), _Allocator()
+    python.PyMem_GetAllocator(_RAW, ctypes.byref(raw))
+    for domain in (_MEM, _OBJECT):
+        python.PyMem_GetAllocator(domain, ctypes.byref(small))
+        small.malloc, small.calloc = raw.malloc, raw.calloc
+        python.PyMem_SetAllocator(domain, ctypes.byref(small))

@@ -3,7 +3,6 @@
 import asyncio
 import json
 import os
-import signal
 import socket
 from collections.abc import AsyncIterator, Coroutine, Iterator, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
@@ -25,6 +24,7 @@ from venuesim.errors import VenueError
 from venuesim.memory import settle_in
 from venuesim.progress import working
 from venuesim.settings import Settings
+from venuesim.signals import on_signals
 from venuesim.sockets import address_of, listening_socket
 from venuesim.venue import Venue
 
@@ -79,6 +79,7 @@ async def serving(
         api = await stack.enter_async_context(
             _control_api(create_app(venue, access, routers), settings, listener)
         )
+        stack.push_async_callback(venue.stop)  # Before the API, whose requests may be waiting for the venue.
         if access.is_token_made:  # Before the ready file, so that whoever waits for that finds this too.
             print(_token_notice(access), flush=True)
         addresses = {**venue.addresses, "http": address_of(listener)}
@@ -105,11 +106,7 @@ def _interruption() -> asyncio.Future[None]:
         if not interrupted.done():
             interrupted.set_result(None)
 
-    for number in (signal.SIGINT, signal.SIGTERM):
-        try:
-            loop.add_signal_handler(number, interrupt)
-        except NotImplementedError:  # Windows
-            signal.signal(number, lambda *_: loop.call_soon_threadsafe(interrupt))
+    on_signals(loop, interrupt)
     return interrupted
 
 

@@ -2,8 +2,9 @@
 
 import asyncio
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Final
 
 import structlog
 
@@ -25,8 +26,12 @@ from venuesim.settings import Settings
 from venuesim.settings.instruments import InstrumentEntry
 from venuesim.sockets import BACKLOG, address_of, listening_socket
 from venuesim.store.folder import DataFolder
+from venuesim.store.pages import PageFile
 from venuesim.tls import fix_context
 from venuewire.faults import Fault, Faults
+
+HEALTH_SECONDS: Final = 5
+_LISTED_AT_ONCE: Final = 200
 
 log = structlog.get_logger()
 
@@ -38,6 +43,10 @@ class Venue:
         self.failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         self._data = data
         self._resources = ExitStack()
+        self._is_stopped = False
+        self._listing = (
+            asyncio.Lock()
+        )  # An addition takes many jobs, and neither a reset nor another may come between.
 
     async def start(self) -> None:
         with ExitStack() as resources:
@@ -53,10 +62,11 @@ class Venue:
         if self._data is not None:
             folder = DataFolder(self._data, settings.data.fsync == "always", settings.data.snapshot_bytes)
             resources.callback(folder.close)
+        pages = _temporary_pages(resources) if folder is None else folder.pages
         fix = listening_socket(settings.fix.host, settings.fix.port, "fix")
         feed_tcp = listening_socket(settings.feed.tcp_host, settings.feed.tcp_port, "feed", "tcp_")
         publisher = self._publisher = self._open_feed()
-        engine = self._engine = Engine(settings, publisher, folder)
+        engine = self._engine = Engine(settings, publisher, folder, pages)
         pipeline = self._pipeline = Pipeline(engine, self.failure)
         recovery = self.recovery = RecoveryService(
             engine.history,
@@ -82,9 +92,21 @@ class Venue:
         self.addresses.update(fix=address_of(fix), feed=f"{group}:{port}", feed_tcp=address_of(feed_tcp))
 
     async def stop(self) -> None:
+        """Long work ends where it has next paused."""
+        was_stopped, self._is_stopped = self._is_stopped, True
         with self._resources:
-            if not self.failure.done():
-                await self._pipeline.run(self._engine.gateway.log_out_all("the venue is shutting down"))
+            if not (was_stopped or self.failure.done()):
+                await self._pipeline.run(
+                    self.gateway.log_out_all("the venue is shutting down"), overtakes=True
+                )
+
+    async def check_health(self) -> None:
+        """Raises VenueError unless a job gets its turn and its commit, as a member's message would."""
+        try:
+            async with asyncio.timeout(HEALTH_SECONDS):
+                await self._pipeline.run(job_of(), overtakes=True)
+        except TimeoutError:
+            raise VenueError(f"no work has had its turn for {HEALTH_SECONDS} seconds") from None
 
     @property
     def exchange(self) -> Exchange:
@@ -142,12 +164,18 @@ class Venue:
 
     async def add_instruments(self, entries: Sequence[InstrumentEntry]) -> list[Market]:
         """List them all, or raise a settings Fault whose key begins with an entry's place."""
-        markets: list[Market] = []
-        await self._pipeline.run(self._engine.add_instruments(entries, markets))
-        return markets
+        engine = self._engine
+        async with self._listing:
+            addition = await asyncio.to_thread(engine.listings.prepare, entries)
+            await self._pipeline.run(engine.admit(addition))
+            instruments = addition.instruments
+            for start in range(0, len(instruments), _LISTED_AT_ONCE):
+                await self._pipeline.run(engine.open_markets(instruments[start : start + _LISTED_AT_ONCE]))
+            return [self.exchange.markets[instrument.symbol] for instrument in instruments]
 
     async def reset(self) -> None:
-        await self._pipeline.run(self._engine.reset())
+        async with self._listing:
+            await self._pipeline.run(self._engine.reset())
 
     def _open_feed(self) -> Publisher:
         feed = self.settings.feed
@@ -157,3 +185,11 @@ class Venue:
             raise VenueError(
                 f"feed.interface: cannot multicast from {feed.interface}: {error.strerror}"
             ) from None
+
+
+def _temporary_pages(resources: ExitStack) -> PageFile:
+    pages = PageFile(None)
+    with suppress(OSError):  # It tries again, and says what is lost, when there is a page to write.
+        pages.open()
+    resources.callback(pages.close)
+    return pages

@@ -92,7 +92,7 @@ class PublishedVenue(Venue):
     def publish(self, first):
         self.encoder.encode(self.log[first:], self.now)
         packets = self.encoder.flush(self.exchange.take_changes().markets, self.now, self.now)
-        return packets, self.encoder.refresh(self.now, self.now)
+        return packets, list(self.encoder.refresh(self.now, self.now))
 
 
 class TwinVenue(PublishedVenue):

@@ -309,11 +309,11 @@ def test_a_refresh_shows_no_sign_of_a_restart():
     feed = Feed()
     feed.batch(quote(), order(BUY, 3, "0.12"))
     feed.advance(MINUTE + 1)
-    before = feed.encoder.refresh(feed.now, WALL)
+    before = list(feed.encoder.refresh(feed.now, WALL))
 
     feed.restart(feed.encoder.save(everything=True))
 
-    assert feed.encoder.refresh(feed.now, WALL) == before
+    assert list(feed.encoder.refresh(feed.now, WALL)) == before
 
 
 def test_only_statistics_that_changed_are_saved():

@@ -149,7 +149,7 @@ def test_snapshots_keep_the_folder_to_the_size_of_the_state(venue):
         received += sum(len(message.raw) for message in broker.sync())
     assert venue.process.stop() == 0
 
-    journal, _, snapshot = venue.files()
+    journal, _lock, _messages, snapshot = venue.files()
     assert journal.replace("journal", "snapshot") == snapshot > "snapshot-00000004"
     assert sum(file.stat().st_size for file in venue.data.iterdir()) < 700_000 < received / 3
     venue.restart()

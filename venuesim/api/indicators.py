@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, Final
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Response
 from msgspec import structs
 from pydantic import BaseModel, Field
 
@@ -13,6 +13,7 @@ from exchange.schedule import Time
 from exchange.warrants.indicators import summarise
 from exchange.warrants.market import WarrantMarket
 from exchange.warrants.state import Tally
+from venuesim.api.lists import json_array
 from venuesim.api.requests import TheVenue, find_market
 
 _SLICE: Final = 500  # Instruments that are read at a time. Trading goes on between slices.
@@ -43,8 +44,8 @@ class LpIndicators(Figures):
     instruments: list[InstrumentIndicators]
 
 
-@router.get("/indicators")
-async def list_indicators(venue: TheVenue, instruments: bool = True) -> list[LpIndicators]:
+@router.get("/indicators", response_model=list[LpIndicators])
+async def list_indicators(venue: TheVenue, instruments: bool = True) -> Response:
     """Each LP's figures over all its instruments and, unless `instruments` is false, for each of them."""
     markets = list(venue.exchange.markets.values())
     sums: defaultdict[str, list[tuple[Tally, int]]] = defaultdict(list)
@@ -60,7 +61,11 @@ async def list_indicators(venue: TheVenue, instruments: bool = True) -> list[LpI
                     listed[market.instrument.lp].append(_of(market, now))
         for (lp, scale), tallies in alike.items():
             sums[lp].append((_sum(tallies), scale))
-    return [LpIndicators(**_figures(lp, tallies), instruments=listed[lp]) for lp, tallies in sums.items()]
+    answers = []
+    for lp, parts in sums.items():
+        figures = Figures(**_figures(lp, parts)).model_dump_json().removesuffix("}")
+        answers.append(f'{figures},"instruments":{await json_array(listed[lp], lambda each: each)}}}')
+    return Response(f"[{','.join(answers)}]", media_type="application/json")
 
 
 @router.get("/instruments/{symbol:path}/indicators")

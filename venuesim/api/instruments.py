@@ -10,6 +10,7 @@ from pydantic import PlainValidator, WithJsonSchema
 from exchange.commands import CancelQuotes, Halt, Resume, SetVolumeCap
 from exchange.schedule import SECOND, Time, to_datetime, to_time
 from venuesim.api.clock import TEN_YEARS
+from venuesim.api.lists import listed
 from venuesim.api.requests import NO_FIELDS, TOTAL_COUNT, Body, Switch, TheVenue, find_market
 from venuesim.api.views import InstrumentSummary, InstrumentView, summary, view
 from venuesim.settings.errors import quoted, unknown
@@ -33,22 +34,22 @@ class Resumption(Body):
     at: Annotated[datetime | time, PlainValidator(_moment), WithJsonSchema({"type": "string"})] | None = None
 
 
-@router.get("")
+@router.get("", response_model=list[InstrumentSummary])
 async def list_instruments(
     venue: TheVenue,
-    response: Response,
     search: Annotated[str, Query(description="Part of a symbol or name, in any letter case")] = "",
     group: str = "",
     offset: Annotated[int, Query(ge=0)] = 0,
     limit: Annotated[int | None, Query(ge=0)] = None,
-) -> list[InstrumentSummary]:
+) -> Response:
     """The instruments that match, in order of listing. The header X-Total-Count says how many do."""
     if group and group not in venue.exchange.groups:
         raise HTTPException(404, unknown("group", group, venue.exchange.groups))
     symbols = _matching(venue, venue.listing_version, search.strip().casefold(), group)
-    response.headers[TOTAL_COUNT] = str(len(symbols))
     page = symbols[offset : None if limit is None else offset + limit]
-    return [summary(venue.exchange.markets[symbol]) for symbol in page]
+    response = await listed([venue.exchange.markets[symbol] for symbol in page], summary)
+    response.headers[TOTAL_COUNT] = str(len(symbols))
+    return response
 
 
 @router.get("/{symbol:path}")

@@ -4,9 +4,10 @@ import asyncio
 from collections.abc import Mapping
 from typing import Any, Final
 
-from fastapi import APIRouter, HTTPException, Request
+from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import ValidationError
 
+from venuesim.api.lists import listed
 from venuesim.api.requests import TheVenue, parse_json, receive
 from venuesim.api.views import InstrumentSummary, summary
 from venuesim.settings.cells import MAX_SHEET_BYTES
@@ -28,8 +29,8 @@ def _body(media_type: str, schema: Mapping[str, object]) -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": {media_type: {"schema": schema}}}}
 
 
-@router.post("", openapi_extra=_body("application/json", _ENTRIES))
-async def add_instruments(request: Request, venue: TheVenue) -> list[InstrumentSummary]:
+@router.post("", response_model=list[InstrumentSummary], openapi_extra=_body("application/json", _ENTRIES))
+async def add_instruments(request: Request, venue: TheVenue) -> Response:
     """List one instrument or many: all of them, or none."""
     document = parse_json(await receive(request, MAX_LISTING_BYTES))
     entries = document if isinstance(document, list) else [document]
@@ -39,9 +40,11 @@ async def add_instruments(request: Request, venue: TheVenue) -> list[InstrumentS
 
 
 @router.post(
-    "/sheet", openapi_extra=_body("application/octet-stream", {"type": "string", "format": "binary"})
+    "/sheet",
+    response_model=list[InstrumentSummary],
+    openapi_extra=_body("application/octet-stream", {"type": "string", "format": "binary"}),
 )
-async def add_sheet(request: Request, venue: TheVenue) -> list[InstrumentSummary]:
+async def add_sheet(request: Request, venue: TheVenue) -> Response:
     """The same for a CSV or xlsx file, which is the whole body. It is read as `instruments_file` is."""
     data, settings = await receive(request, MAX_SHEET_BYTES), venue.settings
     if request.headers.get("content-type", "").lower().startswith("multipart/"):
@@ -58,7 +61,7 @@ async def add_sheet(request: Request, venue: TheVenue) -> list[InstrumentSummary
     return await _add(venue, rows)
 
 
-async def _add(venue: Venue, documents: Mapping[str, object]) -> list[InstrumentSummary]:
+async def _add(venue: Venue, documents: Mapping[str, object]) -> Response:
     """`documents` has each instrument's keys, under the words by which an error names it."""
     if not documents:
         raise HTTPException(422, "there is no instrument to add")
@@ -69,7 +72,7 @@ async def _add(venue: Venue, documents: Mapping[str, object]) -> list[Instrument
         where = [list(documents)[int(fault.key[0])], *fault.key[1:]] if fault.key else []
         detail = ": ".join(map(str, (*where, fault.cause)))
         raise HTTPException(409 if isinstance(fault, Conflict) else 422, detail) from None
-    return [summary(market) for market in markets]
+    return await listed(markets, summary)
 
 
 def _entries(documents: Mapping[str, object]) -> list[InstrumentEntry]:

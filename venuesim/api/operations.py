@@ -27,8 +27,9 @@ class SessionView(BaseModel):
 
 
 @router.get("/health")
-async def get_health() -> Status:
-    """Answers once every port listens."""
+async def get_health(venue: TheVenue) -> Status:
+    """200 once every port listens, for as long as the venue trades. 503 says why it does not."""
+    await venue.check_health()
     return Status()
 
 

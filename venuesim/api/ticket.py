@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BaseModel, Field, PlainValidator, WithJsonS
 
 from exchange.orders import OrderType, Side
 from exchange.schedule import SECOND, Time
+from gateway.archive import sent_between
 from gateway.hub import Gateway
 from gateway.jobs import COMMIT, Job
 from gateway.message import Message
@@ -187,7 +188,7 @@ class _Submission:
         session.touch()
         yield from self._gateway.router.route(session, message)
         yield COMMIT
-        for sent in islice(session.archive.between(first, session.next_out - 1), MAX_ENTRIES):
+        for sent in islice(sent_between(session.store, first, session.next_out - 1), MAX_ENTRIES):
             text = session.framed(sent).decode("latin-1").split(SOH, 2)[2].rpartition("10=")[0]
             self.replies.append(
                 Entry(monitor.last_number, times.wall, times.market, session.comp_id, "out", text)

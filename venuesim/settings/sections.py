@@ -77,6 +77,7 @@ class FixSection(Section):
     max_gap_messages: Annotated[Whole, Field(ge=1, le=10**7)] = GatewayRules.max_gap_messages
     max_send_buffer_bytes: Annotated[Whole, Field(ge=1_024, le=2**32)] = GatewayRules.max_send_buffer_bytes
     max_resend_messages: Annotated[Whole, Field(ge=1, le=10**9)] = GatewayRules.max_resend_messages
+    max_owed_messages: Annotated[Whole, Field(ge=1, le=10**7)] = GatewayRules.max_owed_messages
 
     @model_validator(mode="after")
     def _tls_is_whole(self) -> Self:

@@ -2,7 +2,7 @@
 
 `snapshot-N` is the whole venue as it stood when `journal-N` was begun. A snapshot appears whole or not at
 all, and older files go only once it is there, so a crash at any instant leaves a snapshot and every
-journal since.
+journal since. A snapshot does not hold the sessions' old messages, but says where they are in `messages`.
 """
 
 import os
@@ -21,6 +21,7 @@ from msgspec import DecodeError, msgpack
 from venuesim.errors import VenueError
 from venuesim.store import records
 from venuesim.store.model import Batch, Preface
+from venuesim.store.pages import PageFile
 
 T = TypeVar("T")
 
@@ -33,6 +34,7 @@ log = structlog.get_logger()
 class DataFolder:
     def __init__(self, path: Path, fsync: bool, snapshot_bytes: int) -> None:
         self.path = path
+        self.pages = PageFile(path / "messages")
         self._fsync = fsync
         self._snapshot_bytes = snapshot_bytes
         self._encode = msgpack.Encoder().encode
@@ -75,6 +77,10 @@ class DataFolder:
         if resume:
             self.resume()
 
+    def claim(self, pages: list[int]) -> None:
+        with self._naming_errors():
+            self.pages.claim(pages)
+
     def resume(self) -> None:
         """Take more batches, after the last whole one that was read."""
         assert self._read_up_to is not None
@@ -84,26 +90,27 @@ class DataFolder:
                 log.warning("dropped a torn record", file=str(path), offset=end)
                 os.truncate(path, end)
             self._journal = FileIO(path, "a")
+            self.pages.open()
 
     def append(self, batch: Batch) -> None:
         """Store the batch, or raise VenueError."""
         assert self._journal is not None
-        record = records.pack(self._encode(batch))
         try:
-            written = self._journal.write(record)
-            while written < len(record):
-                written += self._journal.write(record[written:])
+            self._journal_size += records.write(self._journal, self._encode(batch))
             if self._fsync:
-                os.fsync(self._journal.fileno())
+                records.sync(self._journal.fileno())
         except OSError as error:
             raise self._failure(error) from None
-        self._journal_size += written
 
-    def wants_snapshot(self) -> bool:
-        if self._writing is not None:
-            if not self._writing.done():
-                return False
+    @property
+    def is_writing(self) -> bool:
+        """Whether another snapshot would have to wait for the last."""
+        if self._writing is not None and self._writing.done():
             self.wait()
+        return self._writing is not None
+
+    @property
+    def is_journal_long(self) -> bool:
         return self._journal_size > max(self._snapshot_bytes, _JOURNAL_PER_SNAPSHOT * self._snapshot_size)
 
     def snapshot(self, facts: dict[str, str], state: Batch, history: list[Batch]) -> None:
@@ -112,7 +119,7 @@ class DataFolder:
         `state` is live, so it is encoded at once. `history` must be made of parts that no longer change.
         """
         self.wait()
-        head = records.pack(self._encode(Preface(facts, 1 + len(history))))
+        head = self._encode(Preface(facts, 1 + len(history)))
         payload = self._encode(state)
         with self._naming_errors():
             if self._journal is not None:
@@ -121,6 +128,8 @@ class DataFolder:
             self._journal, self._journal_size = FileIO(self._file("journal", self._number), "w"), 0
             if self._fsync:
                 _sync_folder(self.path)
+            self.pages.open()
+        self.pages.begin_snapshot()
         self._writing = self._writer.submit(self._write_snapshot, self._number, head, payload, history)
 
     def wait(self) -> None:
@@ -129,9 +138,11 @@ class DataFolder:
         if writing is not None:
             with self._naming_errors():
                 self._snapshot_size = writing.result()
+                self.pages.end_snapshot()
 
     def close(self) -> None:
         self._writer.shutdown()
+        self.pages.close()
         if self._journal is not None:
             self._journal.close()
         self._lock.close()
@@ -152,14 +163,12 @@ class DataFolder:
         path = self._file("snapshot", number)
         part = path.with_suffix(".part")
         try:
-            with part.open("wb") as file:
-                file.write(head)
-                file.write(records.pack(state))
-                for batch in history:
-                    file.write(records.pack(msgpack.encode(batch)))
-                file.flush()
-                os.fsync(file.fileno())  # Whatever the setting: what it replaces is about to be deleted.
-                size = file.tell()
+            with FileIO(part, "w") as file:
+                size = records.write(file, head) + records.write(file, state)
+                size += sum(records.write(file, msgpack.encode(batch)) for batch in history)
+                # Whatever the setting: what it replaces is about to be deleted.
+                records.sync(file.fileno())
+                self.pages.sync()
             part.replace(path)
         except OSError:
             with suppress(OSError):
@@ -218,6 +227,6 @@ def _sync_folder(folder: Path) -> None:
     if sys.platform != "win32":
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            records.sync(descriptor)
         finally:
             os.close(descriptor)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 from itertools import count
 from pathlib import Path
-from typing import Final
+from typing import Final, NamedTuple
 
 import structlog
 from pydantic import ValidationError
@@ -29,6 +29,11 @@ class Conflict(Fault):
     """An entry is sound in itself, but there is no room for it."""
 
 
+class Addition(NamedTuple):
+    instruments: list[Instrument]
+    listed: Listed
+
+
 class Listings:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -36,8 +41,8 @@ class Listings:
         self._indexes: dict[str, int] = {}
         self.instruments = settings.listing()
 
-    def add(self, entries: Sequence[InstrumentEntry]) -> tuple[list[Instrument], Listed]:
-        """List all, or raise a Fault whose key begins with an entry's place. Also gives what to store."""
+    def prepare(self, entries: Sequence[InstrumentEntry]) -> Addition:
+        """Raises a Fault whose key begins with an entry's place. It only reads, so a thread may do it."""
         if len(self._added) + len(entries) > MAX_ADDED:
             raise Conflict((), f"at most {MAX_ADDED} instruments can be added to those of the venue file")
         symbols, indexes = {each.symbol for each in self.instruments}, self._taken()
@@ -51,9 +56,11 @@ class Listings:
         free = _free(indexes, len(self.instruments) + 1)
         entries = [entry.model_copy(update={"index": entry.index or next(free)}) for entry in entries]
         instruments, stored = self._checked(entries), [_stored(entry) for entry in entries]
-        self.instruments += instruments
-        self._added += stored
-        return instruments, Listed(stored, {}, instrument_facts(instruments))
+        return Addition(instruments, Listed(stored, {}, instrument_facts(instruments)))
+
+    def add(self, addition: Addition) -> None:
+        self.instruments += addition.instruments
+        self._added += addition.listed.entries
 
     def save(self) -> Listed:
         return Listed(self._added, self._indexes, {})

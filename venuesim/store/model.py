@@ -37,3 +37,4 @@ class Batch(Struct, array_like=True, gc=False):
     sessions: list[SavedSession]
     packets: list[Annotated[bytes, Meta(min_length=16)]]  # No packet is shorter than its header.
     listed: Listed | None = None
+    is_new_day: bool = False  # It holds the whole exchange, and what was stored of that before is void.

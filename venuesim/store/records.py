@@ -1,15 +1,17 @@
 """A file of records, each with a length, a checksum and a format version."""
 
 import mmap
+import os
 import struct
+import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import BinaryIO, Final, NamedTuple
 from zlib import crc32
 
 from venuesim.errors import VenueError
 
-FORMAT: Final = 1
+FORMAT: Final = 2
 
 _MARK: Final = b"\xf5VSJ"
 # The mark, the format, the payload's length and its CRC-32. The CRC-32 of these follows, so that a
@@ -17,6 +19,7 @@ _MARK: Final = b"\xf5VSJ"
 _HEAD: Final = struct.Struct(">4sHII")
 _CRC: Final = struct.Struct(">I")
 _HEADER_SIZE: Final = _HEAD.size + _CRC.size
+_WORTH_COPYING: Final = 2**20  # To save a system call.
 
 
 class Record(NamedTuple):
@@ -30,8 +33,43 @@ def damaged(path: Path, offset: int, cause: str) -> VenueError:
 
 
 def pack(payload: bytes) -> bytes:
+    return _header_of(payload) + payload
+
+
+def unpack(data: bytes) -> bytes | None:
+    """The payload of the record that the data begins with, if it is whole."""
+    header = _header(data, 0)
+    if header is None:
+        return None
+    payload = data[_HEADER_SIZE : _HEADER_SIZE + header[1]]
+    return payload if (len(payload), crc32(payload)) == header[1:] else None
+
+
+def write(file: BinaryIO, payload: bytes) -> int:
+    """Write one record to an unbuffered file, and return its size."""
+    for part in (pack(payload),) if len(payload) < _WORTH_COPYING else (_header_of(payload), payload):
+        written = file.write(part)
+        while written < len(part):
+            written += file.write(memoryview(part)[written:])
+    return _HEADER_SIZE + len(payload)
+
+
+def sync(descriptor: int) -> None:
+    """On macOS, fsync leaves the data in the drive's own cache."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        try:
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+        except OSError:  # Not every file system has it.
+            os.fsync(descriptor)
+    else:
+        os.fsync(descriptor)
+
+
+def _header_of(payload: bytes) -> bytes:
     head = _HEAD.pack(_MARK, FORMAT, len(payload), crc32(payload))
-    return b"".join((head, _CRC.pack(crc32(head)), payload))
+    return head + _CRC.pack(crc32(head))
 
 
 def read(path: Path, may_be_torn: bool) -> Iterator[Record]:
@@ -65,7 +103,7 @@ def _records(path: Path, data: mmap.mmap, may_be_torn: bool) -> Iterator[Record]
         offset = end
 
 
-def _header(data: mmap.mmap, offset: int) -> tuple[int, int, int] | None:
+def _header(data: mmap.mmap | bytes, offset: int) -> tuple[int, int, int] | None:
     header = data[offset : offset + _HEADER_SIZE]
     if len(header) < _HEADER_SIZE or header[_HEAD.size :] != _CRC.pack(crc32(header[: _HEAD.size])):
         return None

@@ -27,6 +27,8 @@ class Replay:
             self.now, self.last_exec_id = batch.now, batch.last_exec_id
             self.sessions += batch.sessions
             history.add(batch.packets)
+            if batch.is_new_day:
+                orders, trades, rows = {}, {}, {}
             if batch.exchange is not None:
                 self.exchange = batch.exchange
                 orders.update((order.id, order) for order in batch.exchange.orders)
