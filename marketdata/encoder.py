@@ -124,7 +124,9 @@ class FeedEncoder:
             flags, ends_run = codes.TRADE_FLAGS[event.kind], _ends_run(event, public, position)
             self._trade(listing, event.id, event.price, event.quantity, flags, ends_run)
         elif isinstance(event, StateChanged):
-            writer.stock_state(self._listings[event.symbol], event, codes.ACTIONS[event.action])
+            listing = self._listings[event.symbol]
+            listing.status = listing.market.status()
+            writer.stock_state(listing, event, codes.ACTIONS[event.action])
         elif isinstance(event, Valuation):
             listing = self._listings[event.symbol]
             flags = codes.OPENING_VALUATION_FLAGS if event.opening else codes.VALUATION_FLAGS
@@ -250,6 +252,8 @@ class FeedEncoder:
 
     def _update_book(self, market: Market, listing: Listing) -> None:
         writer = self._writer
+        if listing.status.state is not market.state.trading:  # It has followed its group.
+            listing.status = market.status()
         indicative = market.indicative()
         if indicative != listing.indicative:
             listing.indicative = indicative

@@ -6,11 +6,10 @@ from typing import Final
 
 from exchange.core import Exchange
 from exchange.errors import OnFailure
-from exchange.events import StateChanged
 from exchange.schedule import Time
 from exchange.state import CALL
 from marketdata import codes
-from marketdata.listing import EMPTY, Listing
+from marketdata.listing import EMPTY, Listing, as_it_was, moment_of
 from marketdata.packets import refresh_packets
 from marketdata.state import Counters
 from marketdata.writer import RefreshWriter
@@ -27,7 +26,7 @@ class Refresh:
     ) -> None:
         self._last = counters.packet
         self._phases = [(group.id, group.phase) for group in exchange.groups.values()]
-        self._listings = [(listing.copy(), listing.market.status()) for listing in listings]
+        self._moments = [moment_of(listing) for listing in listings]
         self._messages = [REFRESH_START.build(LastSeqNum=self._last)]
         frozen = Counters(counters.packet, counters.message)
         self._writer = RefreshWriter(self._messages, frozen, exchange.zone, exchange.ledger.day)
@@ -37,9 +36,9 @@ class Refresh:
         writer, messages = self._writer, self._messages
         writer.reference_start()
         for write in (self._describe, self._state, self._book):
-            for listing, status in self._listings:
+            for moment in self._moments:
                 try:
-                    write(listing, status)
+                    write(as_it_was(moment))
                 except Exception as error:
                     on_failure(error)
                 if len(messages) >= _MESSAGES_AT_ONCE:
@@ -52,18 +51,18 @@ class Refresh:
         messages.append(REFRESH_END.build(LastSeqNum=self._last))
         yield from refresh_packets(messages, self._last, wall, service_id)
 
-    def _describe(self, listing: Listing, status: StateChanged) -> None:
+    def _describe(self, listing: Listing) -> None:
         self._writer.reference_data(listing)
 
-    def _state(self, listing: Listing, status: StateChanged) -> None:
-        self._writer.stock_state(listing, status, codes.BLANK)
+    def _state(self, listing: Listing) -> None:
+        self._writer.stock_state(listing, listing.status, codes.BLANK)
         self._writer.dark_eligibility(listing)
 
-    def _book(self, listing: Listing, status: StateChanged) -> None:
+    def _book(self, listing: Listing) -> None:
         if listing.statistics.last_trade:
             self._messages.append(listing.statistics.last_trade)
         for level, (bid, ask) in enumerate(zip_longest(listing.bids, listing.asks, fillvalue=EMPTY), 1):
             self._writer.quote(listing, level, bid, ask)
-        if status.state is CALL:
+        if listing.status.state is CALL:
             self._writer.indicative(listing, True)
         self._writer.collars(listing)

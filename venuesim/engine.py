@@ -8,6 +8,7 @@ import structlog
 from exchange.commands import Command
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
+from exchange.events import Event
 from exchange.listing import Instrument
 from exchange.schedule import MILLISECOND, SECOND, Time, next_occurrence
 from gateway.hub import Gateway
@@ -139,10 +140,13 @@ class Engine:
             refusal = Refusal(ErrorCode.INTERNAL, "the venue failed on this request: see its log")
             group = self.exchange.groups.get(command.group)
             events = [] if group is None else group.floor.events
+        self.tell(events)
+        return refusal
+
+    def tell(self, events: list[Event]) -> None:
         self._has_news = True
         self.gateway.reporter.report(events)
         self.feed.encode(events, self.now)
-        return refusal
 
     def commit(self, is_barrier: bool) -> None:
         """Store the batch, and then send it. After a barrier the feed has left too, not just been queued."""
@@ -193,10 +197,9 @@ class Engine:
 
     def open_markets(self, instruments: list[Instrument]) -> Job:
         for instrument in instruments:
-            self.gateway.reporter.report(self.exchange.add(instrument, self.now))
+            self.tell(self.exchange.add(instrument, self.now))
             self.feed.add(self.exchange.markets[instrument.symbol], self.now)
         self.listing_version += 1
-        self._has_news = True
         yield COMMIT
 
     def reset(self) -> Job:

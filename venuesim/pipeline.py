@@ -85,8 +85,12 @@ class Pipeline:
             self._hand_over(command)
 
     def _hand_over(self, command: Command | None) -> None:
-        if command is not None:
-            self._turns[command.group].set_result(command)
+        if command is None:
+            return
+        if (turn := self._turns[command.group]).done():
+            self._fail(VenueError(f"internal error: the task of group {command.group} has ended"))
+        else:
+            turn.set_result(command)
 
     def _execute(self, command: Command) -> Refusal | None:
         try:

@@ -161,3 +161,19 @@ def test_an_order_taken_over_does_not_hide_its_namesake(open_venue):
     taker.cancel("X", "2")
 
     assert [report.pick(150, 54) for report in taker.sync()] == [("4", "2")]
+
+
+def test_many_mass_requests_in_one_write_are_not_one_batch(market, broker):
+    """Or a few kilobytes of input could ask for more reports at once than memory holds."""
+    for _ in range(1_100):
+        broker.buy(1, "0.01")
+    broker.sync()
+    before = market.get("/api/messages?limit=0")["last"]
+
+    broker.send_raw(b"".join(broker.encode("AF", {584: f"S{n}", 585: 7}) for n in range(6)))
+
+    assert len(broker.sync()) == 6_600
+    entries = market.get("/api/messages?limit=0")["last"] - before
+    assert (
+        entries >= 7 + 4
+    )  # The six requests and the TestRequest; three writes of reports, and the Heartbeat.

@@ -294,3 +294,18 @@ def test_a_cross_may_not_pass_a_resting_market_order():
     warrant.quote(bid=(5, "0.10"))
     warrant.buy(5)
     assert refusal(warrant.cross, 5, "0.12") == ErrorCode.CROSS_PRICE
+
+
+def test_all_of_an_instruments_icebergs_have_a_bound_that_spares_ordinary_ones():
+    warrant = quoted_warrant()
+    for _ in range(10):
+        warrant.buy(10_000, "0.11", peak=1)
+
+    assert refusal(warrant.buy, 1_101, "0.11", peak=1) == ErrorCode.BAD_QUANTITY
+    assert warrant.buy(1_100, "0.11", peak=1) + warrant.buy(100, "0.11", peak=1) == [
+        accepted(1100),
+        accepted(100),
+    ]
+    assert warrant.replace("1", 10_000, "0.12", peak=1) == [replaced(10_000)]
+    warrant.cancel("2")
+    assert warrant.buy(10_000, "0.11", peak=1) == [accepted(10_000)]

@@ -15,6 +15,7 @@ from exchange.orders import BUY, NO_INSTRUCTIONS, AccountType
 from exchange.schedule import SECOND, Phase
 from gateway.jobs import job_of
 from gateway.link import Link
+from tests.support.pages import PagesInMemory
 from venuesim.clock import wall_time
 from venuesim.engine import Engine
 from venuesim.pipeline import Pipeline
@@ -111,6 +112,9 @@ class _Log:
     def exception(self, event, **details):
         self.failures.append(sys.exception())
 
+    def error(self, event, exc_info):
+        self.failures.append(exc_info)
+
     def info(self, event, **details):
         pass
 
@@ -199,7 +203,9 @@ class Venue:
         self._run(self._engine.advance(round(seconds * SECOND)))
 
     def list_instrument(self, keys):
-        self._run(self._engine.add_instruments([InstrumentEntry.model_validate(keys)], []))
+        addition = self._engine.listings.prepare([InstrumentEntry.model_validate(keys)])
+        self._run(self._engine.admit(addition))
+        self._run(self._engine.open_markets(addition.instruments))
 
     def set_phase(self, symbol, phase):
         return self._execute(commands.ChangePhase(self._group_of(symbol), Phase(phase)))
@@ -244,7 +250,8 @@ class Venue:
 
         settings = _settings()
         self._folder = self._data and DataFolder(self._data, False, settings.data.snapshot_bytes)
-        self._engine = Engine(settings, self._publisher, self._folder)
+        pages = self._folder.pages if self._folder else PagesInMemory()
+        self._engine = Engine(settings, self._publisher, self._folder, pages)
         self._pipeline = self._loop.run_until_complete(start_pipeline())
         self._run(self._engine.open())
 

@@ -301,6 +301,7 @@ def test_a_refresh_after_a_bust_has_the_volume_that_is_left():
     for trade_id in (1, 3, 2):
         feed.batch(Bust("G", trade_id))
         views.append(feed.refreshed()["W1"])
+        assert feed.book["W1"].volume == views[-1].volume
 
     assert [(view.last_price, view.volume) for view in views] == [(D("0.12"), 9), (D("0.09"), 4), (None, 0)]
 

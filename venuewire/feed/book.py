@@ -8,6 +8,7 @@ from typing import Final, NamedTuple
 from venuewire.feed import layouts
 from venuewire.feed.decoder import Message, Packet
 
+TRADES_REMEMBERED: Final = 10_000  # At least, for each instrument.
 _SIDES: Final = {"Bid": ("2", "3"), "Ask": ("1", "3")}  # And the QuoteConditions that mark the LP there.
 
 
@@ -30,6 +31,8 @@ class InstrumentView:
     volume: int = 0
     collars: tuple[Decimal, Decimal] | None = None
     quotes: dict[int, Message] = field(default_factory=dict)  # The latest, by QuoteNumber.
+    # The volumes of the latest trades that were heard, by number, since a bust does not repeat its trade's.
+    _trades: dict[int, int] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def bids(self) -> list[Level]:
@@ -51,6 +54,11 @@ class InstrumentView:
                 self.quotes[message["QuoteNumber"]] = message
             case layouts.TRADE.type:
                 self.last_price, self.volume = message["Price"], message["CumulativeQuantity"]
+                self._trades[message["TradeIDNumber"]] = message["Volume"]
+                if len(self._trades) > 2 * TRADES_REMEMBERED:
+                    self._trades = dict(list(self._trades.items())[-TRADES_REMEMBERED:])
+            case layouts.TRADE_CANCELLATION.type:
+                self.volume -= self._trades.pop(message["OriginalTradeIDNumber"], 0)
             case layouts.STOCK_STATE.type:
                 self.state, self.halt_reason = message["InstrumentState"], message["HaltReason"]
                 self.period_side = "" if message["ActionAffectingState"] == "Z" else message["PeriodSide"]
