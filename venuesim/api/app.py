@@ -65,6 +65,7 @@ def create_app(venue: Venue, access: Access, routers: Sequence[APIRouter] = ()) 
     app.state.venue = venue
     app.state.metrics = registry_of(venue)
     app.state.advancing = asyncio.Lock()
+    app.state.uploads = listing.Uploads()
     # A symbol may hold a slash, so what lies below an instrument must be matched before the instrument.
     about_markets = (groups, indicators, operator, listing, instruments, risk, rlp, trades)
     for topic in (operations, ticket, messages, clock, *about_markets, faults):

@@ -8,18 +8,20 @@ from pydantic import BaseModel, Field, model_validator
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue
 from venuesim.settings.errors import Fault as BadField
 from venuesim.settings.errors import quoted
-from venuesim.settings.fields import Real, Whole
+from venuesim.settings.fields import Real, Whole, matching
 from venuewire.faults import AT_ONCE, LASTING, MAX_FAULTS, ON_THE_FEED, Fault, FaultKind
 
 router = APIRouter(prefix="/faults", tags=["faults"])
 
 _CHOSEN_BY_TYPE = {kind for kind in FaultKind if kind.endswith("_message")}
 
+MsgType = Annotated[str, matching(r"[^\x01]{0,32}", "a MsgType, such as D")]
+
 
 class NewFault(Body):
     kind: FaultKind
     session: str | None = Field(None, description="The CompID. Not for the feed's faults")
-    msg_type: str | None = Field(None, description="By default, any application message")
+    msg_type: MsgType | None = Field(None, description="By default, any application message")
     after: Annotated[Whole, Field(ge=0, le=10**9, description="Chances to let pass first")] = 0
     count: Annotated[Whole, Field(ge=1, le=10_000)] | None = Field(
         1, description="Null goes on until cleared"

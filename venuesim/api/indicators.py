@@ -13,7 +13,7 @@ from exchange.schedule import Time
 from exchange.warrants.indicators import summarise
 from exchange.warrants.market import WarrantMarket
 from exchange.warrants.state import Tally
-from venuesim.api.lists import json_array
+from venuesim.api.lists import json_with
 from venuesim.api.requests import TheVenue, find_market
 
 _SLICE: Final = 500  # Instruments that are read at a time. Trading goes on between slices.
@@ -49,7 +49,7 @@ async def list_indicators(venue: TheVenue, instruments: bool = True) -> Response
     """Each LP's figures over all its instruments and, unless `instruments` is false, for each of them."""
     markets = list(venue.exchange.markets.values())
     sums: defaultdict[str, list[tuple[Tally, int]]] = defaultdict(list)
-    listed: defaultdict[str, list[InstrumentIndicators]] = defaultdict(list)
+    listed: defaultdict[str, list[str]] = defaultdict(list)
     for start in range(0, len(markets), _SLICE):
         if start:
             await asyncio.sleep(0)
@@ -58,13 +58,13 @@ async def list_indicators(venue: TheVenue, instruments: bool = True) -> Response
             if isinstance(market, WarrantMarket):
                 alike[market.instrument.lp, market.instrument.ticks.scale].append(market.tally(now))
                 if instruments:
-                    listed[market.instrument.lp].append(_of(market, now))
+                    listed[market.instrument.lp].append(_of(market, now).model_dump_json())
         for (lp, scale), tallies in alike.items():
             sums[lp].append((_sum(tallies), scale))
     answers = []
     for lp, parts in sums.items():
-        figures = Figures(**_figures(lp, parts)).model_dump_json().removesuffix("}")
-        answers.append(f'{figures},"instruments":{await json_array(listed[lp], lambda each: each)}}}')
+        rows = f"[{','.join(listed[lp])}]"
+        answers.append(json_with(Figures(**_figures(lp, parts)), instruments=rows))
     return Response(f"[{','.join(answers)}]", media_type="application/json")
 
 

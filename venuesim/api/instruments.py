@@ -52,40 +52,40 @@ async def list_instruments(
     return response
 
 
-@router.get("/{symbol:path}")
-async def get_instrument(venue: TheVenue, symbol: str) -> InstrumentView:
+@router.get("/{symbol:path}", response_model=InstrumentView)
+async def get_instrument(venue: TheVenue, symbol: str) -> Response:
     """The instrument's state and its displayed book."""
-    return view(venue, find_market(venue, symbol))
+    return await view(venue, find_market(venue, symbol))
 
 
-@router.post("/{symbol:path}/halt", dependencies=NO_FIELDS)
-async def halt(venue: TheVenue, symbol: str) -> InstrumentView:
+@router.post("/{symbol:path}/halt", response_model=InstrumentView, dependencies=NO_FIELDS)
+async def halt(venue: TheVenue, symbol: str) -> Response:
     """Stop trading in the instrument until it is resumed."""
     await venue.execute(Halt(_group_of(venue, symbol), symbol))
     return await get_instrument(venue, symbol)
 
 
-@router.post("/{symbol:path}/resume", openapi_extra=Resumption.openapi())
+@router.post("/{symbol:path}/resume", response_model=InstrumentView, openapi_extra=Resumption.openapi())
 async def resume(
     venue: TheVenue, symbol: str, body: Annotated[Resumption, Depends(Resumption.read)]
-) -> InstrumentView:
+) -> Response:
     """End a halt with an auction: now, or at a time before which the LP is asked to quote."""
     group = _group_of(venue, symbol)
     await venue.execute(Resume(group, symbol, None if body.at is None else _opening_time(venue, body.at)))
     return await get_instrument(venue, symbol)
 
 
-@router.post("/{symbol:path}/cancel-quotes", dependencies=NO_FIELDS)
-async def cancel_quotes(venue: TheVenue, symbol: str) -> InstrumentView:
+@router.post("/{symbol:path}/cancel-quotes", response_model=InstrumentView, dependencies=NO_FIELDS)
+async def cancel_quotes(venue: TheVenue, symbol: str) -> Response:
     """Take out both sides of the LP's quote."""
     await venue.execute(CancelQuotes(_group_of(venue, symbol), symbol))
     return await get_instrument(venue, symbol)
 
 
-@router.post("/{symbol:path}/volume-cap", openapi_extra=Switch.openapi())
+@router.post("/{symbol:path}/volume-cap", response_model=InstrumentView, openapi_extra=Switch.openapi())
 async def set_volume_cap(
     venue: TheVenue, symbol: str, body: Annotated[Switch, Depends(Switch.read)]
-) -> InstrumentView:
+) -> Response:
     """Switch the double volume cap, under which only large-in-scale orders trade in the dark."""
     await venue.execute(SetVolumeCap(_group_of(venue, symbol), symbol, body.on))
     return await get_instrument(venue, symbol)

@@ -1,28 +1,63 @@
 """Listing new instruments while the venue runs."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
+from contextlib import asynccontextmanager
 from typing import Any, Final
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import ValidationError
 
-from venuesim.api.lists import listed
-from venuesim.api.requests import TheVenue, parse_json, receive
+from venuesim.api.bodies import parse_entries
+from venuesim.api.lists import listed, slices
+from venuesim.api.requests import TheVenue, receive
 from venuesim.api.views import InstrumentSummary, summary
 from venuesim.settings.cells import MAX_SHEET_BYTES
 from venuesim.settings.errors import Fault, SettingsError, first_fault
 from venuesim.settings.instruments import InstrumentEntry
-from venuesim.settings.sheet import Names, read_sheet
-from venuesim.store.listings import Conflict
+from venuesim.settings.isolation import SheetReader
+from venuesim.settings.sheet import Entries, Names
+from venuesim.store.listings import Conflict, check_room
 from venuesim.venue import Venue
 
 MAX_LISTING_BYTES: Final = 8 * 2**20
+MAX_HELD_BYTES: Final = 64 * 2**20
 
 _ENTRY: Final = {"type": "object", "description": "The keys of [[instruments]] in the venue file"}
 _ENTRIES: Final = {"oneOf": [_ENTRY, {"type": "array", "items": _ENTRY}]}
 
 router = APIRouter(prefix="/instruments", tags=["instruments"])
+
+
+class Uploads:
+    """Lists are read one at a time, and those that wait are bounded by their size."""
+
+    def __init__(self) -> None:
+        self._turn = asyncio.Lock()
+        self._held = 0
+
+    @asynccontextmanager
+    async def take(self, request: Request, limit: int) -> AsyncIterator[bytes]:
+        """The body, once it is its turn. A slow sender holds up no other."""
+        size = 0
+
+        def hold(more: int) -> None:
+            nonlocal size
+            if self._held + more > MAX_HELD_BYTES:
+                raise HTTPException(
+                    503, f"{MAX_HELD_BYTES // 2**20} MiB of instruments already wait to be listed"
+                )
+            self._held += more
+            size += more
+
+        try:
+            data = await receive(request, limit, hold)
+            async with self._turn:
+                yield data
+        except asyncio.CancelledError:  # The server's way to end what outlasts its grace at a shutdown.
+            raise HTTPException(503, "the venue stopped while the instruments were being listed") from None
+        finally:
+            self._held -= size
 
 
 def _body(media_type: str, schema: Mapping[str, object]) -> dict[str, Any]:
@@ -32,11 +67,8 @@ def _body(media_type: str, schema: Mapping[str, object]) -> dict[str, Any]:
 @router.post("", response_model=list[InstrumentSummary], openapi_extra=_body("application/json", _ENTRIES))
 async def add_instruments(request: Request, venue: TheVenue) -> Response:
     """List one instrument or many: all of them, or none."""
-    document = parse_json(await receive(request, MAX_LISTING_BYTES))
-    entries = document if isinstance(document, list) else [document]
-    if not all(isinstance(entry, dict) for entry in entries):
-        raise HTTPException(422, "the body should be a JSON object, or a list of them")
-    return await _add(venue, {f"entry {number}": entry for number, entry in enumerate(entries, 1)})
+    async with request.app.state.uploads.take(request, MAX_LISTING_BYTES) as data:
+        return await _add(venue, _numbered(parse_entries(data)))
 
 
 @router.post(
@@ -46,41 +78,58 @@ async def add_instruments(request: Request, venue: TheVenue) -> Response:
 )
 async def add_sheet(request: Request, venue: TheVenue) -> Response:
     """The same for a CSV or xlsx file, which is the whole body. It is read as `instruments_file` is."""
-    data, settings = await receive(request, MAX_SHEET_BYTES), venue.settings
-    if request.headers.get("content-type", "").lower().startswith("multipart/"):
-        raise HTTPException(422, "send the file itself as the body, not a form: curl --data-binary @FILE")
+    async with request.app.state.uploads.take(request, MAX_SHEET_BYTES) as data:
+        if request.headers.get("content-type", "").lower().startswith("multipart/"):
+            raise HTTPException(422, "send the file itself as the body, not a form: curl --data-binary @FILE")
+        return await _add(venue, (await _read_sheet(venue, data)).items())
+
+
+def _numbered(documents: Iterable[object]) -> Iterator[tuple[str, object]]:
+    for number, document in enumerate(documents, 1):
+        if not isinstance(document, dict):
+            raise HTTPException(422, "the body should be a JSON object, or a list of them")
+        yield f"entry {number}", document
+
+
+async def _read_sheet(venue: Venue, data: bytes) -> Entries:
+    settings = venue.settings
     names: Names = {
-        "group": venue.exchange.groups.keys(),
+        "group": list(venue.exchange.groups),
         "lp": settings.firm_ids(),
         "tick": settings.tick_tables.keys(),
     }
     try:
-        rows = await asyncio.to_thread(read_sheet, data, "the sheet", settings.venue.date_order, names)
+        with SheetReader() as reader:
+            return await asyncio.to_thread(reader.read, data, "the sheet", settings.venue.date_order, names)
     except SettingsError as error:
         raise HTTPException(422, str(error)) from None
-    return await _add(venue, rows)
+    except OSError as error:
+        raise HTTPException(503, f"no process can be started to read the sheet: {error.strerror}") from None
 
 
-async def _add(venue: Venue, documents: Mapping[str, object]) -> Response:
-    """`documents` has each instrument's keys, under the words by which an error names it."""
-    if not documents:
-        raise HTTPException(422, "there is no instrument to add")
+async def _add(venue: Venue, documents: Iterable[tuple[str, object]]) -> Response:
+    """`documents` has each instrument's keys, after the words by which an error names it."""
+    places: list[str] = []
+
+    def read() -> Iterator[InstrumentEntry]:
+        for place, document in documents:
+            places.append(place)
+            check_room(len(places))
+            try:
+                yield InstrumentEntry.model_validate(document)
+            except ValidationError as error:
+                fault = first_fault(error)
+                raise Fault((len(places) - 1, *fault.key), fault.cause) from None
+
     try:
-        # Thousands take a while to read, and trading need not wait for that.
-        markets = await venue.add_instruments(await asyncio.to_thread(_entries, documents))
+        entries = [entry async for part in slices(read()) for entry in part]
+        if not entries:
+            raise HTTPException(422, "there is no instrument to add")
+        markets = await venue.add_instruments(entries)
     except Fault as fault:
-        where = [list(documents)[int(fault.key[0])], *fault.key[1:]] if fault.key else []
+        where = [places[int(fault.key[0])], *fault.key[1:]] if fault.key else []
         detail = ": ".join(map(str, (*where, fault.cause)))
         raise HTTPException(409 if isinstance(fault, Conflict) else 422, detail) from None
+    async for part in slices(range(len(entries))):  # Freeing them all at once would hold up trading.
+        del entries[-len(part) :]
     return await listed(markets, summary)
-
-
-def _entries(documents: Mapping[str, object]) -> list[InstrumentEntry]:
-    entries = []
-    for place, document in enumerate(documents.values()):
-        try:
-            entries.append(InstrumentEntry.model_validate(document))
-        except ValidationError as error:
-            fault = first_fault(error)
-            raise Fault((place, *fault.key), fault.cause) from None
-    return entries

@@ -1,7 +1,8 @@
-"""Long answers, written a slice at a time so that trading goes on meanwhile."""
+"""Long lists, read or written a slice at a time so that trading goes on meanwhile."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Sequence
+from itertools import islice
 from typing import Final, TypeVar
 
 from fastapi import Response
@@ -12,13 +13,23 @@ T = TypeVar("T")
 _SLICE: Final = 200
 
 
-async def json_array(items: Sequence[T], view: Callable[[T], BaseModel]) -> str:
-    parts = []
-    for start in range(0, len(items), _SLICE):
-        if start:
+async def slices(items: Iterable[T]) -> AsyncIterator[list[T]]:
+    rest = iter(items)
+    while part := list(islice(rest, _SLICE)):
+        yield part
+        if len(part) == _SLICE:
             await asyncio.sleep(0)
-        parts.append(",".join(view(item).model_dump_json() for item in items[start : start + _SLICE]))
+
+
+async def json_array(items: Sequence[T], view: Callable[[T], BaseModel]) -> str:
+    parts = [",".join(view(item).model_dump_json() for item in part) async for part in slices(items)]
     return f"[{','.join(parts)}]"
+
+
+def json_with(model: BaseModel, **written: str) -> str:
+    """The model as JSON, with more keys whose values are JSON already."""
+    more = "".join(f',"{key}":{value}' for key, value in written.items())
+    return f"{model.model_dump_json().removesuffix('}')}{more}}}"
 
 
 async def listed(items: Sequence[T], view: Callable[[T], BaseModel]) -> Response:

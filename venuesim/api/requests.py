@@ -1,7 +1,6 @@
 """What handlers take from a request: the venue, the thing that the path names, and the body."""
 
-import json
-from decimal import Decimal, InvalidOperation
+from collections.abc import Callable
 from typing import Annotated, Any, Final, Self
 
 from fastapi import Depends, HTTPException, Request
@@ -9,6 +8,7 @@ from pydantic import BaseModel, Field, ValidationError
 from starlette.requests import ClientDisconnect
 
 from exchange.market import Market
+from venuesim.api.bodies import parse_json
 from venuesim.settings.errors import first_fault, quoted
 from venuesim.settings.fields import Section
 from venuesim.venue import Venue
@@ -75,22 +75,16 @@ class Switch(Body):
 NO_FIELDS: Final = (Depends(Body.read),)
 
 
-async def receive(request: Request, limit: int) -> bytes:
+async def receive(request: Request, limit: int, count: Callable[[int], None] | None = None) -> bytes:
+    """`count` is told the size of each part, and may refuse it."""
     data = bytearray()
     try:
         async for chunk in request.stream():
             data += chunk
             if len(data) > limit:
                 raise HTTPException(413, f"the body is larger than {limit} bytes")
+            if count is not None:
+                count(len(chunk))
     except ClientDisconnect:
         raise HTTPException(400, "the connection closed before the body ended") from None
     return bytes(data)
-
-
-def parse_json(data: bytes) -> object:
-    try:
-        return json.loads(data.strip() or b"null", parse_float=Decimal, parse_constant=Decimal)
-    except (ValueError, RecursionError) as error:
-        raise HTTPException(422, f"the body is not valid JSON: {error}") from None
-    except InvalidOperation:
-        raise HTTPException(422, "a number in the body is out of range") from None

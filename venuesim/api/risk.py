@@ -1,18 +1,25 @@
 """Firms' risk controls: limits, market protection and the kill switch."""
 
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, Final
 
-from fastapi import APIRouter, Depends
+from fastapi import APIRouter, Depends, HTTPException
 from msgspec import structs
 from pydantic import BaseModel, Field
 
-from exchange.commands import KillSwitch, ResetProtection, SetLimits, SetProtection
+from exchange.commands import KillSwitch, ResetProtection, RiskCommand, SetLimits, SetProtection
 from exchange.risk.controls import RiskControls
 from exchange.risk.exposure import Scope
 from exchange.schedule import SECOND
+from gateway.jobs import Job
+from venuesim.api.lists import slices
 from venuesim.api.requests import Body, Switch, TheVenue, find_firm
 from venuesim.settings.firms import Account, LimitsEntry, ProtectionEntry
+from venuesim.venue import Venue
+
+MAX_ACCOUNTS: Final = 10_000  # Of one firm, that the operator has named. Each is stored until a reset.
+
+_OPERATORS_TABLES: Final = ("risk limits", "risk protections", "risk windows")
 
 router = APIRouter(prefix="/firms", tags=["risk"])
 
@@ -53,14 +60,13 @@ async def list_firms(venue: TheVenue) -> list[FirmView]:
 async def get_firm(venue: TheVenue, firm: str) -> FirmView:
     risk = venue.exchange.risk
     scopes = {*risk.limits, *risk.protections, *risk.blocks.rows}
+    own = sorted(scope for scope in scopes if scope[0] == firm and scope[1:])
     return FirmView(
         **dict(_controls(risk, (find_firm(venue, firm),))),
         id=firm,
         rlp=firm in venue.exchange.retail.firms,
         kill_switch=(firm,) in risk.blocks.rows,
-        accounts={
-            scope[1]: _controls(risk, scope) for scope in sorted(scopes) if scope[0] == firm and scope[1:]
-        },
+        accounts={scope[1]: _controls(risk, scope) async for part in slices(own) for scope in part},
     )
 
 
@@ -69,7 +75,7 @@ async def set_limits(
     venue: TheVenue, firm: str, body: Annotated[NewLimits, Depends(NewLimits.read)]
 ) -> FirmView:
     """Replace all four limits. Orders that already rest stay."""
-    await venue.execute(SetLimits("", find_firm(venue, firm), body.account, body.rules()))
+    await venue.run(_within_bounds(venue, SetLimits("", find_firm(venue, firm), body.account, body.rules())))
     return await get_firm(venue, firm)
 
 
@@ -78,7 +84,9 @@ async def set_protection(
     venue: TheVenue, firm: str, body: Annotated[NewProtection, Depends(NewProtection.read)]
 ) -> FirmView:
     """Replace the market protection, and begin its window anew."""
-    await venue.execute(SetProtection("", find_firm(venue, firm), body.account, body.rules()))
+    await venue.run(
+        _within_bounds(venue, SetProtection("", find_firm(venue, firm), body.account, body.rules()))
+    )
     return await get_firm(venue, firm)
 
 
@@ -87,7 +95,7 @@ async def reset_protection(
     venue: TheVenue, firm: str, body: Annotated[Target, Depends(Target.read)]
 ) -> FirmView:
     """Let an account that market protection has stopped, or every such account, trade again."""
-    await venue.execute(ResetProtection("", find_firm(venue, firm), body.account))
+    await venue.run(_within_bounds(venue, ResetProtection("", find_firm(venue, firm), body.account)))
     return await get_firm(venue, firm)
 
 
@@ -98,6 +106,19 @@ async def set_kill_switch(
     """Cancel all of the firm's orders and quotes, and refuse new ones until it is switched off."""
     await venue.execute(KillSwitch("", find_firm(venue, firm), None, body.on))
     return await get_firm(venue, firm)
+
+
+def _within_bounds(venue: Venue, command: RiskCommand) -> Job:
+    """An account that market protection has stopped can always be let go again."""
+    exchange, firm, account = venue.exchange, command.firm, command.account
+    if account is not None and (firm, account) not in exchange.risk.blocks.rows:
+        tables = [exchange.ledger.tables[name].rows for name in _OPERATORS_TABLES]
+        named = {scope[1] for rows in tables for scope in rows if scope[0] == firm and scope[1:]}
+        if account not in named and len(named) >= MAX_ACCOUNTS:
+            raise HTTPException(
+                409, f"account: {MAX_ACCOUNTS:,} accounts of {firm} have had controls set already"
+            )
+    yield command
 
 
 def _controls(risk: RiskControls, scope: Scope) -> Controls:

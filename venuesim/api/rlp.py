@@ -12,12 +12,15 @@ from pydantic import BaseModel, Field, PlainSerializer
 from exchange.b3.programme import month_of
 from exchange.b3.report import report
 from exchange.commands import ChooseRlp
+from gateway.jobs import Job
 from venuesim.api.requests import Body, TheVenue, find_firm
 from venuesim.settings.errors import quoted
 from venuesim.settings.firms import Account
 from venuesim.venue import Venue
 
 router = APIRouter(prefix="/firms/{firm}", tags=["retail liquidity"])
+
+MAX_CHOICES: Final = 10_000  # Of one firm's accounts. Each is stored until a reset.
 
 _SUMMED: Final = ("retail_volume", "rlp_volume", "fees_received", "fees_paid")
 # A spreadsheet that splits at semicolons or tabs, as in Brazil, starts new cells inside our quotes.
@@ -89,7 +92,7 @@ async def get_rlp_accounts(venue: TheVenue, firm: str) -> Choices:
 @router.post("/rlp-accounts", openapi_extra=Choice.openapi())
 async def choose_rlp(venue: TheVenue, firm: str, body: Annotated[Choice, Depends(Choice.read)]) -> Choices:
     """Opt a retail account in or out."""
-    await venue.execute(ChooseRlp("", _rlp_firm(venue, firm), body.account, body.takes_part))
+    await venue.run(_choose(venue, _rlp_firm(venue, firm), body))
     return await get_rlp_accounts(venue, firm)
 
 
@@ -145,6 +148,14 @@ async def get_rlp_report_csv(venue: TheVenue, firm: str, month: str | None = Non
     return Response(
         text.getvalue().encode("utf-8-sig"), media_type="text/csv; charset=utf-8", headers=headers
     )
+
+
+def _choose(venue: Venue, firm: str, choice: Choice) -> Job:
+    made = venue.exchange.retail.choices.rows
+    if (firm, choice.account) not in made and sum(key[0] == firm for key in made) >= MAX_CHOICES:
+        cause = f"{MAX_CHOICES:,} accounts of {firm} have chosen already; put more in the venue file"
+        raise HTTPException(409, f"account: {cause}")
+    yield ChooseRlp("", firm, choice.account, choice.takes_part)
 
 
 def _rlp_firm(venue: Venue, firm: str) -> str:

@@ -4,12 +4,13 @@ from datetime import datetime
 from itertools import islice
 from typing import Annotated, Self
 
-from fastapi import APIRouter, Depends, HTTPException, Query
+from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from pydantic import BaseModel, Field, model_validator
 
 from exchange.commands import Bust
 from exchange.schedule import to_datetime
 from exchange.state import TradeRecord
+from venuesim.api.lists import listed
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue, find_market
 from venuesim.settings.errors import Fault
 from venuesim.settings.fields import Exact, Quantity
@@ -40,14 +41,17 @@ class Correction(Body):
         return self
 
 
-@router.get("")
+@router.get("", response_model=list[TradeView])
 async def list_trades(
     venue: TheVenue, symbol: str | None = None, limit: Annotated[int, Query(ge=1, le=10_000)] = 100
-) -> list[TradeView]:
+) -> Response:
     """The latest first, with their firms."""
     ledger = venue.exchange.ledger
     ids = reversed(ledger.trades if symbol is None else ledger.trade_ids[find_market(venue, symbol).symbol])
-    return [_view(venue, ledger.trades[trade_id]) for trade_id in islice(ids, limit)]
+    # Midnight, a bust or a reset may come between two slices.
+    return await listed(
+        [_facts(venue, ledger.trades[each]) for each in islice(ids, limit)], TradeView.model_validate
+    )
 
 
 @router.post("/{trade_id}/bust", dependencies=NO_FIELDS)
@@ -79,14 +83,19 @@ def _group_of(venue: Venue, trade_id: int) -> str:
 
 
 def _view(venue: Venue, trade: TradeRecord) -> TradeView:
-    buy, sell = venue.exchange.ledger.parties(trade)
-    return TradeView(
-        id=trade.id,
-        symbol=buy.symbol,
-        time=to_datetime(trade.at, venue.exchange.zone),
-        price=venue.exchange.markets[buy.symbol].instrument.ticks.text(trade.price),
-        quantity=trade.quantity,
-        kind=trade.kind,
-        buyer=buy.firm,
-        seller=sell.firm,
-    )
+    return TradeView.model_validate(_facts(venue, trade))
+
+
+def _facts(venue: Venue, trade: TradeRecord) -> dict[str, object]:
+    exchange = venue.exchange
+    buy, sell = exchange.ledger.parties(trade)
+    return {
+        "id": trade.id,
+        "symbol": buy.symbol,
+        "time": to_datetime(trade.at, exchange.zone),
+        "price": exchange.markets[buy.symbol].instrument.ticks.text(trade.price),
+        "quantity": trade.quantity,
+        "kind": trade.kind,
+        "buyer": buy.firm,
+        "seller": sell.firm,
+    }

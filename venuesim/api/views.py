@@ -4,14 +4,17 @@ import sys
 from datetime import date, datetime
 from typing import Final, Literal
 
+from fastapi import Response
 from pydantic import BaseModel, Field
 
+from exchange.book import Row
 from exchange.market import Market
 from exchange.orders import Order, Side
 from exchange.prices import Price
 from exchange.state import HaltReason, TradingState
 from exchange.warrants.market import WarrantMarket
 from venuesim.api.clock import local
+from venuesim.api.lists import json_array, json_with
 from venuesim.venue import Venue
 
 OneSide = Literal["bid_only", "offer_only"]
@@ -99,9 +102,15 @@ def summary(market: Market) -> InstrumentSummary:
     )
 
 
-def view(venue: Venue, market: Market) -> InstrumentView:
-    bids, asks = ([_level(market, row[0], row[1]) for row in rows] for rows in market.depth(sys.maxsize))
-    return InstrumentView(**dict(state_of(venue, market)), bids=bids, asks=asks)
+async def view(venue: Venue, market: Market) -> Response:
+    """An InstrumentView. The book is copied at one instant, and then written in slices."""
+    state, (bids, asks) = state_of(venue, market), market.depth(sys.maxsize)
+
+    def level(row: Row) -> Level:
+        return _level(market, row[0], row[1])
+
+    text = json_with(state, bids=await json_array(bids, level), asks=await json_array(asks, level))
+    return Response(text, media_type="application/json")
 
 
 def state_of(venue: Venue, market: Market) -> InstrumentState:

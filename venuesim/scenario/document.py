@@ -4,13 +4,15 @@ import json
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, Final
 
 import yaml
 
-from venuesim.settings.errors import quoted, unknown
+from venuesim.settings.errors import broken_character, quoted, unknown
 
 MAX_DEPTH: Final = 20
+MAX_CHARACTERS: Final = 2_000_000  # Of a file.
 _VARIABLE: Final = re.compile(r"\$(\$|[A-Za-z_]\w*)")
 _LAYOUT: Final = re.compile(r"^[- \xa0]+|:\xa0", re.MULTILINE)
 _JSON_LITERAL: Final = re.compile(r"true|false|null|-?(0|[1-9]\d{0,30})(\.\d+)?", re.ASCII)
@@ -70,6 +72,14 @@ class Node:
         is_literal = not self.style and _JSON_LITERAL.fullmatch(self.value)
         return json.loads(self.value) if is_literal else self.value
 
+    def size(self, values: Mapping[str, str]) -> int:
+        """No fewer than the characters that `filled` would write, and one for each node."""
+        if isinstance(self.value, str):
+            names = _VARIABLE.findall(self.value)
+            return 1 + len(self.value) + sum(len(values.get(name, "")) for name in names)
+        nodes = chain.from_iterable(self.pairs()) if self.is_table else self.items()
+        return 1 + sum(node.size(values) for node in nodes)
+
     def filled(self, values: Mapping[str, str]) -> "Node":
         """With each $name replaced by its value."""
 
@@ -87,9 +97,12 @@ class Node:
 
 def documents(text: str) -> list[Node]:
     """Those that are not empty."""
+    if len(text) > MAX_CHARACTERS:
+        line = text.count("\n", 0, MAX_CHARACTERS) + 1
+        raise Mistake(line, f"the file is longer than {MAX_CHARACTERS:,} characters; split it")
     text = _LAYOUT.sub(lambda found: found[0].replace("\xa0", " "), text)  # As pasted from a web page.
     try:
-        events = yaml.parse(text, yaml.BaseLoader)
+        events = _events(text)
         found = [_node(event, events, 0) for event in events if isinstance(event, yaml.NodeEvent)]
     except yaml.MarkedYAMLError as error:
         is_unclosed = error.context in ("while scanning a quoted scalar", "while scanning a simple key")
@@ -101,10 +114,29 @@ def documents(text: str) -> list[Node]:
     return [node for node in found if node.value != ""]
 
 
+def _events(text: str) -> Iterator[yaml.Event]:
+    parser = yaml.BaseLoader(text)
+    try:
+        while parser.check_event():
+            yield parser.get_event()  # type: ignore[no-untyped-call]
+    except (ValueError, OverflowError):
+        raise Mistake(parser.line + 1, "not valid YAML: an escape or a number is out of range") from None
+
+
+def _whole_characters(text: str, line: int) -> str:
+    """JSON writes an emoji as two escapes, which the parser leaves apart."""
+    if text.isascii():
+        return text
+    text = text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "surrogatepass")
+    if cause := broken_character(text):
+        raise Mistake(line, cause)
+    return text
+
+
 def _node(start: yaml.NodeEvent, events: Iterator[yaml.Event], depth: int) -> Node:
     line = start.start_mark.line + 1 if start.start_mark else 1
     if isinstance(start, yaml.ScalarEvent):
-        return Node(line, start.value, style=start.style or "")
+        return Node(line, _whole_characters(start.value, line), style=start.style or "")
     if isinstance(start, yaml.AliasEvent):
         raise Mistake(line, "YAML aliases are not supported: use variants")
     if depth == MAX_DEPTH:

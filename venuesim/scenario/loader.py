@@ -16,6 +16,9 @@ from venuesim.scenario.stage import Cast, Stage, Step
 from venuesim.settings import Settings, SettingsError, load
 from venuesim.settings.files import read_text
 
+MAX_VARIANTS: Final = 10_000
+MAX_WRITTEN_OUT: Final = 10_000_000  # Characters, of all the variants in a file.
+
 _KEYS: Final = ("name", "venue", "symbol", "variants", "steps")
 _SUFFIXES: Final = (".yaml", ".yml")
 
@@ -38,6 +41,44 @@ def find(path: Path) -> list[Path]:
     return sorted(files)
 
 
+class _Draft(NamedTuple):
+    """A scenario as it is written, and the values of one of its variants if it has any."""
+
+    keys: dict[str, Node]
+    values: dict[str, str] | None = None
+
+    @property
+    def label(self) -> str:
+        if self.values is None:
+            return ""
+        return f" ({', '.join(f'{name} {value}' for name, value in self.values.items())})"
+
+    def filled(self) -> dict[str, Node]:
+        if self.values is None:
+            return self.keys
+        return {key: node.filled(self.values) for key, node in self.keys.items()}
+
+
+def _drafts(nodes: list[Node]) -> Iterator[_Draft]:
+    """Variants multiply a file, so they are measured before any is written out."""
+    count = size = 0
+    for document in nodes:
+        keys = document.table(_KEYS)
+        if "steps" not in keys:
+            raise Mistake(document.line, 'a scenario needs "steps"')
+        variants = keys.pop("variants").items() if "variants" in keys else []
+        if not variants:
+            yield _Draft(keys)
+        for variant in variants:
+            values = {name: value.text for name, value in variant.table().items()}
+            count, size = count + 1, size + sum(node.size(values) for node in keys.values())
+            if count > MAX_VARIANTS:
+                raise Mistake(variant.line, f"the file has more than {MAX_VARIANTS:,} variants; split it")
+            if size > MAX_WRITTEN_OUT:
+                raise Mistake(variant.line, f"the variants come to more than {MAX_WRITTEN_OUT:,} characters")
+            yield _Draft(keys, values)
+
+
 class Reader:
     """Reads each venue file once, however many scenarios name it."""
 
@@ -47,27 +88,13 @@ class Reader:
     def read(self, path: Path) -> list[Scenario]:
         """Raises SettingsError, with the file, the line and the cause."""
         try:
-            scenarios = [each for node in documents(read_text(path)) for each in self._variants(path, node)]
+            drafts = list(_drafts(documents(read_text(path))))
+            scenarios = [self._scenario(path, draft.filled(), draft.label) for draft in drafts]
             if not scenarios:
                 raise Mistake(1, "holds no scenario")
         except Mistake as mistake:
             raise SettingsError(path, f"line {mistake.line}", str(mistake)) from None
         return scenarios
-
-    def _variants(self, path: Path, document: Node) -> Iterator[Scenario]:
-        keys = document.table(_KEYS)
-        if "steps" not in keys:
-            raise Mistake(document.line, 'a scenario needs "steps"')
-        variants = keys.pop("variants", None)
-        if variants is None or not variants.items():
-            yield self._scenario(path, keys, "")
-            return
-        for variant in variants.items():
-            values = {name: value.text for name, value in variant.table().items()}
-            label = ", ".join(f"{name} {value}" for name, value in values.items())
-            yield self._scenario(
-                path, {key: node.filled(values) for key, node in keys.items()}, f" ({label})"
-            )
 
     def _scenario(self, path: Path, keys: dict[str, Node], label: str) -> Scenario:
         venue, settings = self._venue(path, keys.get("venue"))

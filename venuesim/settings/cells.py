@@ -29,7 +29,7 @@ _SEPARATORS: Final = ",;\t|"
 _DECLARED_SEPARATOR: Final = re.compile(r'"?sep=(.)"?[ ,;\t]*\n', re.IGNORECASE)
 _INVISIBLE: Final = re.compile("[\u200b\u200e\u200f\u2060\ufeff\xad]")
 _OLD_WORKBOOK: Final = b"\xd0\xcf\x11\xe0"
-_FILLED_CELL: Final = re.compile(rb'[<:]c [^>]*?\br="([A-Z]{1,3})([0-9]{1,9})"[^>/]*>')
+_FILLED_CELL: Final = re.compile(rb"""[<:]c [^<>]*?\br=["']([A-Z]{1,3})([0-9]{1,9})["'][^<>/]*>""")
 _NO_RESULT: Final = re.compile(rb'(<c r="\w+")(?: s="\d+")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
@@ -41,13 +41,18 @@ class Page(NamedTuple):
     rows: dict[int, list[Cell]]  # Those that are not empty, numbered as a spreadsheet shows them.
 
 
+def is_workbook(data: bytes) -> bool:
+    """One may crash the process that reads it: see isolation.py."""
+    return data.startswith(b"PK\x03\x04")
+
+
 def read_pages(data: bytes, path: Path) -> list[Page]:
     """The bytes tell the format, since exports often have the wrong extension."""
     if len(data) > MAX_SHEET_BYTES:
         raise SettingsError(path, f"is larger than {MAX_SHEET_BYTES // 2**20} MiB")
     if data.startswith(_OLD_WORKBOOK):
         raise SettingsError(path, "is an xls workbook or has a password; save it as plain xlsx or as CSV")
-    if not data.startswith(b"PK\x03\x04"):
+    if not is_workbook(data):
         return [_csv_page(decode(data, path), path)]
     try:
         return _workbook_pages(_prepared(data, path))
@@ -95,7 +100,8 @@ def _prepared(data: bytes, path: Path) -> io.BytesIO:
         if sum(part.file_size for part in source.infolist()) > MAX_UNPACKED_BYTES:
             raise SettingsError(path, f"unpacks to more than {MAX_UNPACKED_BYTES // 2**20} MiB")
         for part in source.infolist():
-            content = source.read(part)
+            with source.open(part) as packed:
+                content = packed.read(part.file_size)  # Whatever more it may unpack to.
             if part.filename.startswith("xl/worksheets/"):
                 area += _area(content)
                 content = content.replace(b' t="e"', b' t="str"')

@@ -11,6 +11,7 @@ from venuesim.settings.instruments import InstrumentEntry
 from venuesim.settings.warrant_terms import WARRANT_TERMS
 
 MAX_TITLE_ROWS: Final = 50
+_LONGEST_TITLE: Final = 100
 
 # Where a list has two titles for one key, the key itself wins, and then the earlier of these.
 _ALIASES: Final = {
@@ -42,7 +43,7 @@ def folded(text: str) -> str:
 
 
 def _bare(title: object) -> str:
-    return re.sub(r"[\W_]", "", _HARMLESS_REMARK.sub("", folded(str(title)[:100])))
+    return re.sub(r"[\W_]", "", _HARMLESS_REMARK.sub("", folded(str(title)[:_LONGEST_TITLE])))
 
 
 _KEYS: Final = {
@@ -76,7 +77,9 @@ def find_columns(titles: Sequence[str]) -> dict[str, int]:
     }
     missing = [title for title, key in _TRADING_KEYS.items() if key not in columns]
     for title in titles:
-        near = get_close_matches(_bare(_REMARK.sub("", folded(title))), missing, n=1, cutoff=0.8)
+        near = get_close_matches(
+            _bare(_REMARK.sub("", folded(title[:_LONGEST_TITLE]))), missing, n=1, cutoff=0.8
+        )
         if near and _bare(title) not in _KEYS:
             raise ValueError(f'unknown column {quoted(title)}; did you mean "{_KEYS[near[0]]}"?')
     return dict(sorted(columns.items(), key=lambda column: column[1]))

@@ -18,7 +18,9 @@ class CounterpartyEntry(Section):
     role: ClassVar[str]
 
     session: CompId
-    symbols: Annotated[list[str], Field(min_length=1)] | None = None  # Unless given: all that it may trade.
+    symbols: Annotated[list[str], Field(min_length=1, fail_fast=True)] | None = (
+        None  # Unless given: all that it may trade.
+    )
 
     def may_trade(self, instrument: InstrumentEntry, firm: str) -> bool:
         return self.role == "broker" or instrument.lp == firm
@@ -71,8 +73,8 @@ class BrokerEntry(CounterpartyEntry):
 class CounterpartiesSection(Section):
     autostart: bool = True
     seed: Whole = 1
-    lps: list[LpEntry] = Field(default_factory=list)
-    brokers: list[BrokerEntry] = Field(default_factory=list)
+    lps: list[LpEntry] = Field(default_factory=list, fail_fast=True)
+    brokers: list[BrokerEntry] = Field(default_factory=list, fail_fast=True)
 
     @property
     def entries(self) -> list[CounterpartyEntry]:

@@ -12,6 +12,7 @@ from venuesim.text import printable
 Key: TypeAlias = tuple[str | int, ...]
 
 MAX_QUOTED: Final = 60
+_LONGEST_NAME: Final = 256  # To look for a near one takes time for every character.
 _CAUSES: Final = {
     "model_type": "should be a table",
     "model_attributes_type": "should be a table",
@@ -26,6 +27,7 @@ class SettingsError(Exception):
 
     def __init__(self, path: Path, *details: str) -> None:
         super().__init__(printable(": ".join(filter(None, (str(path), *details)))))
+        self.cause = ": ".join(filter(None, details))
 
 
 class Fault(ValueError):
@@ -53,9 +55,21 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that a name is unknown, and which was probably meant."""
     names = {each.lower(): each for each in known}
     problem = f"unknown {kind} {quoted(name)}"
-    if nearest := get_close_matches(name.lower(), names, n=1):
+    if nearest := get_close_matches(name[:_LONGEST_NAME].lower(), names, n=1):
         return f'{problem}; did you mean "{names[nearest[0]]}"?'
     return f"{problem}; choose from {', '.join(names.values())}" if 0 < len(names) <= 20 else problem
+
+
+def broken_character(text: str) -> str | None:
+    """Why the text cannot be stored or sent, if it cannot. The rest of it may be a secret."""
+    try:
+        text.encode()
+    except UnicodeEncodeError as error:
+        half = printable(text[error.start])
+        return (
+            f"character {error.start + 1} is {half}, half of a surrogate pair, as when an emoji is cut in two"
+        )
+    return None
 
 
 def first_fault(failure: ValidationError) -> Fault:

@@ -21,11 +21,12 @@ from pydantic import (
 
 from exchange.listing import MAX_QUANTITY
 from exchange.prices import MAX_PRICE, decimals
-from venuesim.settings.errors import Fault, quoted, unknown
+from venuesim.settings.errors import Fault, broken_character, quoted, unknown
 
 MAX_DECIMALS: Final = 8
+MAX_NUMBER_CHARACTERS: Final = 100
 _MAX_EXPONENT: Final = 30
-_NUMBER: Final = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_NUMBER: Final = re.compile(r"[+-]?([0-9]++\.?[0-9]*+|\.[0-9]++)([eE][+-]?[0-9]++)?")
 
 
 class Section(BaseModel):
@@ -35,12 +36,14 @@ class Section(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys(cls, table: object) -> object:
+    def _refuse_unknown_keys_and_broken_text(cls, table: object) -> object:
         if isinstance(table, dict):
             known = cls.known_keys()
-            for key in table:
+            for key, value in table.items():
                 if key not in known:
                     raise Fault((), unknown("key", key, known))
+                if isinstance(value, str) and not value.isascii() and (cause := broken_character(value)):
+                    raise Fault((key,), cause)
         return table
 
     @classmethod
@@ -55,7 +58,7 @@ def is_number(text: str) -> bool:
 
 def exact(value: object) -> Decimal:
     """Read a number, bare or in quotes, with no rounding."""
-    text = str(value).strip()
+    text = "" if isinstance(value, dict | list) else str(value).strip()
     if not is_number(text):
         raise ValueError(f"{quoted(value)} is not a number")
     try:
@@ -64,6 +67,8 @@ def exact(value: object) -> Decimal:
         number = None
     if number is None or abs(number.adjusted()) > _MAX_EXPONENT:
         raise ValueError(f"{quoted(value)} is out of range")
+    if len(text) > MAX_NUMBER_CHARACTERS:
+        raise ValueError(f"{quoted(value)} is longer than {MAX_NUMBER_CHARACTERS} characters")
     if decimals(number) > MAX_DECIMALS:
         raise ValueError(f"{quoted(value)} has more than {MAX_DECIMALS} decimals")
     return number

@@ -59,7 +59,7 @@ class FirmEntry(Section):
     id: CompId
     limits: LimitsEntry = Field(default_factory=LimitsEntry)
     protection: ProtectionEntry = Field(default_factory=ProtectionEntry)
-    accounts: list[AccountEntry] = Field(default_factory=list)
+    accounts: list[AccountEntry] = Field(default_factory=list, fail_fast=True)
     rlp: bool = False
     rlp_accounts: Literal["opt_out", "opt_in"] = "opt_out"
     rlp_provider: CompId | None = None

@@ -33,9 +33,9 @@ def _weekday(value: object) -> object:
 
 class CalendarEntry(Section):
     weekdays: list[Annotated[Weekday, BeforeValidator(_weekday)]] = Field(
-        default=list(WEEKDAYS[:5]), min_length=1
+        default=list(WEEKDAYS[:5]), min_length=1, fail_fast=True
     )
-    holidays: list[Day] = Field(default_factory=list)
+    holidays: list[Day] = Field(default_factory=list, fail_fast=True)
     early_closes: dict[Day, TimeOfDay] = Field(default_factory=dict)
 
     def calendar(self) -> Calendar:
@@ -147,7 +147,7 @@ class WarrantsGroup(GroupEntry):
     max_bulk_quotes: Annotated[Whole, Field(ge=1, le=10_000)] = WarrantRules.max_bulk_quotes
     top_outside_quote: Literal["adjust", "reserve"] = "adjust"
     one_side_overnight: bool = WarrantRules.one_side_overnight
-    virtual_offers: Annotated[list[VirtualOffer], ASCENDING_FROM_ZERO] = Field(
+    virtual_offers: Annotated[list[VirtualOffer], Field(fail_fast=True), ASCENDING_FROM_ZERO] = Field(
         default_factory=_rule_book_offers
     )
 

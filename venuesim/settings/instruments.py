@@ -64,7 +64,9 @@ def _tick_or_table(value: object) -> Decimal | str:
 
 
 ASCENDING_FROM_ZERO: Final = AfterValidator(_ascending_from_zero)
-TickBands = Annotated[list[TickBand], ASCENDING_FROM_ZERO, AfterValidator(_bands_meet_on_ticks)]
+TickBands = Annotated[
+    list[TickBand], Field(fail_fast=True), ASCENDING_FROM_ZERO, AfterValidator(_bands_meet_on_ticks)
+]
 TableName = Annotated[str, matching(r"[^\W\d].*", "a name that begins with a letter")]
 
 

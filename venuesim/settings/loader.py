@@ -1,21 +1,21 @@
 """From a path to checked settings."""
 
-import tomllib
 from collections.abc import Mapping
-from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any, Final
 
 from pydantic import ValidationError
 
 from venuesim.bundle import bundled
+from venuesim.settings.cells import is_workbook
 from venuesim.settings.environment import attributed, override
 from venuesim.settings.errors import Key, SettingsError, first_fault, quoted
-from venuesim.settings.files import pasted_character, read_bytes, read_text
+from venuesim.settings.files import read_bytes
 from venuesim.settings.model import Settings
 from venuesim.settings.notation import DAY_FIRST, MONTH_FIRST
 from venuesim.settings.sections import LOOPBACK
-from venuesim.settings.sheet import Names, read_sheet
+from venuesim.settings.sheet import Entries, Names, read_sheet
+from venuesim.settings.toml import read_toml
 
 _NAMING_KEYS: Final = {"groups": "id", "instruments": "symbol", "sessions": "comp_id", "firms": "id"}
 
@@ -34,7 +34,7 @@ def sandbox_path() -> Path:
 
 def load(path: Path, *, for_tests: bool = False, environment: Mapping[str, str] | None = None) -> Settings:
     """Read a venue file and the instruments file that it names, or raise SettingsError."""
-    document = _parse(path)
+    document = read_toml(path)
     if for_tests:
         _fit_for_tests(document)
     environment = environment or {}
@@ -53,19 +53,6 @@ def load(path: Path, *, for_tests: bool = False, environment: Mapping[str, str] 
             sheet, row = rows[place]
             raise SettingsError(sheet, ", ".join(map(str, (row, *column))), fault.cause)
     raise SettingsError(path, _spell(fault.key, document), attributed(fault.cause, environment))
-
-
-def _parse(path: Path) -> dict[str, Any]:
-    text = read_text(path)
-    try:
-        return tomllib.loads(text, parse_float=Decimal)
-    except tomllib.TOMLDecodeError as error:
-        cause = f"{error}{pasted_character(text, str(error))}"
-    except (ValueError, InvalidOperation):
-        cause = "a number is out of range"
-    except RecursionError:
-        cause = "values are nested too deeply"
-    raise SettingsError(path, f"not valid TOML: {cause}")
 
 
 def _fit_for_tests(document: dict[str, Any]) -> None:
@@ -92,10 +79,23 @@ def _add_instruments_file(path: Path, document: dict[str, Any]) -> dict[int, tup
     order = document["venue"].get("date_order")
     if order not in (None, DAY_FIRST, MONTH_FIRST):
         return {}
-    entries = read_sheet(read_bytes(sheet), str(sheet), order, _names(document))
+    entries = _read_list(sheet, order, _names(document))
     rows = {place: (sheet, row) for place, row in enumerate(entries, len(listed))}
     listed += entries.values()
     return rows
+
+
+def _read_list(sheet: Path, date_order: str | None, names: Names) -> Entries:
+    data = read_bytes(sheet)
+    if not is_workbook(data):
+        return read_sheet(data, str(sheet), date_order, names)
+    from venuesim.settings.isolation import SheetReader  # It runs as a program, which imports this module.
+
+    try:
+        with SheetReader() as reader:
+            return reader.read(data, str(sheet), date_order, names)
+    except OSError as error:
+        raise SettingsError(sheet, f"no process can be started to read it: {error.strerror}") from None
 
 
 def _names(document: dict[str, Any]) -> Names:

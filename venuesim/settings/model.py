@@ -41,10 +41,10 @@ class Settings(Section):
     log: LogSection = Field(default_factory=LogSection)
     tick_tables: dict[TableName, TickBands] = Field(default_factory=dict)
     calendars: dict[str, CalendarEntry] = Field(default_factory=dict)
-    groups: Annotated[list[AnyGroup], Field(min_length=1)]
-    instruments: Annotated[list[InstrumentEntry], Field(min_length=1)]
-    sessions: Annotated[list[SessionEntry], Field(min_length=1)]
-    firms: list[FirmEntry] = Field(default_factory=list)
+    groups: Annotated[list[AnyGroup], Field(min_length=1, fail_fast=True)]
+    instruments: Annotated[list[InstrumentEntry], Field(min_length=1, fail_fast=True)]
+    sessions: Annotated[list[SessionEntry], Field(min_length=1, fail_fast=True)]
+    firms: list[FirmEntry] = Field(default_factory=list, fail_fast=True)
     counterparties: CounterpartiesSection = Field(default_factory=CounterpartiesSection)
 
     @property

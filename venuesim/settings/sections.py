@@ -103,7 +103,7 @@ class HttpSection(Section):
     host: Host = LOOPBACK
     port: Port = 8080
     token: Token | None = None
-    allowed_hosts: list[AllowedHost] = Field(default_factory=list)
+    allowed_hosts: list[AllowedHost] = Field(default_factory=list, fail_fast=True)
     max_connections: Annotated[Whole, Field(ge=1, le=100_000)] = 256
     idle_seconds: Annotated[Real, Field(gt=0, le=3_600)] = 30
 

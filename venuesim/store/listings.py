@@ -42,9 +42,11 @@ class Listings:
         self.instruments = settings.listing()
 
     def prepare(self, entries: Sequence[InstrumentEntry]) -> Addition:
-        """Raises a Fault whose key begins with an entry's place. It only reads, so a thread may do it."""
-        if len(self._added) + len(entries) > MAX_ADDED:
-            raise Conflict((), f"at most {MAX_ADDED} instruments can be added to those of the venue file")
+        """Gives each entry its index, and changes nothing else, so a thread may do it.
+
+        Raises a Fault whose key begins with an entry's place.
+        """
+        check_room(len(self._added) + len(entries))
         symbols, indexes = {each.symbol for each in self.instruments}, self._taken()
         for place, entry in enumerate(entries):
             if entry.symbol in symbols:
@@ -54,7 +56,8 @@ class Listings:
             symbols.add(entry.symbol)
             indexes.add(entry.index)
         free = _free(indexes, len(self.instruments) + 1)
-        entries = [entry.model_copy(update={"index": entry.index or next(free)}) for entry in entries]
+        for entry in entries:
+            entry.index = entry.index or next(free)
         instruments, stored = self._checked(entries), [_stored(entry) for entry in entries]
         return Addition(instruments, Listed(stored, {}, instrument_facts(instruments)))
 
@@ -108,13 +111,18 @@ class Listings:
             raise Fault(fault.key[1:], fault.cause) from None
 
 
+def check_room(added: int) -> None:
+    if added > MAX_ADDED:
+        raise Conflict((), f"at most {MAX_ADDED} instruments can be added to those of the venue file")
+
+
 def _free(taken: Iterable[int], first: int) -> Iterator[int]:
     held = set(taken)
     return (index for index in count(first) if index not in held)
 
 
 def _stored(entry: InstrumentEntry) -> StoredEntry:
-    return {key: _plain(value) for key, value in entry if value != _DEFAULTS[key]}
+    return {key: _plain(value) for key, value in vars(entry).items() if value != _DEFAULTS[key]}
 
 
 def _plain(value: object) -> str | int:
