@@ -50,6 +50,7 @@ def create_app(venue: Venue, access: Access, routers: Sequence[APIRouter] = ()) 
         title="venuesim control API",
         version=version("venuesim"),
         description="A POST returns once its FIX messages and feed packets are in their sockets' buffers.",
+        openapi_url=None,  # FastAPI's own route would hold up trading while it writes the description.
         docs_url=None,  # Both pages would load their scripts from other hosts.
         redoc_url=None,
         responses={
@@ -65,6 +66,7 @@ def create_app(venue: Venue, access: Access, routers: Sequence[APIRouter] = ()) 
     app.state.venue = venue
     app.state.metrics = registry_of(venue)
     app.state.advancing = asyncio.Lock()
+    app.state.describing = asyncio.Lock()
     app.state.uploads = listing.Uploads()
     # A symbol may hold a slash, so what lies below an instrument must be matched before the instrument.
     about_markets = (groups, indicators, operator, listing, instruments, risk, rlp, trades)
@@ -73,8 +75,14 @@ def create_app(venue: Venue, access: Access, routers: Sequence[APIRouter] = ()) 
     app.include_router(metrics.router)
     for router in routers:
         app.include_router(router, prefix="/api")
+    app.add_route("/openapi.json", _describe, include_in_schema=False)
     app.include_router(console.router)
     return app
+
+
+async def _describe(request: Request) -> JSONResponse:
+    async with request.app.state.describing:
+        return JSONResponse(await asyncio.to_thread(request.app.openapi))
 
 
 async def _refused(_request: Request, refusal: Refusal) -> JSONResponse:
