@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Final, NamedTuple
 
 from venuewire.fix.framing import SOH
+from venuewire.fix.text import ANY_SECRET_TAG
 
 _STAND_INS: Final = ("^A", "<SOH>", "\N{SYMBOL FOR START OF HEADING}", r"\x01", r"\u0001", r"\001", "|")
 _BEGIN: Final = re.compile(r"(?<![0-9])8=FIX")
@@ -16,7 +17,8 @@ _BARE: Final = re.compile(r"^\s*[0-9]{1,9}=|(?<![0-9A-Za-z])35=")
 _END: Final = re.compile(r"\x0110=[0-9A-Za-z]*\x01?|\x01(?=8=FIX)")
 _HEAD: Final = re.compile(r"8=[^\x01]*\x019=([^\x01]*)\x01")
 _TRAILER: Final = re.compile(r"(?<=\x01)10=([^\x01]*)\x01\Z")
-_MASKED: Final = re.compile(r"\x01[0-9]+=\*{3,}\x01")
+_MASKED: Final = re.compile(rf"(?:\x01|\x01[0-9]+=|{ANY_SECRET_TAG}=?)\*{{3,}}\x01")
+_LOOSE_SECRET: Final = re.compile(rf"\x01|(?:^|[|\s]){ANY_SECRET_TAG}\S*\|")
 _COLOUR: Final = re.compile(r"\x1b\[[0-9;]*m")
 _CONSOLE: Final = re.compile(r"(fix (?:in|out)) +session=(.{1,200}?) message=(['\"].*)")
 
@@ -32,8 +34,8 @@ def messages_in(line: str) -> Iterator[Found]:
     if not start:
         return
     context = line[: start.start()]
-    if _FIRST_TAG.search(context):  # The end of an earlier message, which may hold a password.
-        context = ""
+    if _FIRST_TAG.search(context) or _LOOSE_SECRET.search(context):
+        context = ""  # It is the end of an earlier message, which may hold a password.
     text, place = _with_soh(line[start.start() :].rstrip()), 0
     while True:
         end = _END.search(text, place)
@@ -79,7 +81,7 @@ def _with_soh(text: str) -> str:
     mark = re.escape(min(firsts, key=re.Match.start)[0] if firsts else "|")
     if re.match(rf"(?:(?!{mark}).)* {mark} ", text):  # Spaced out for reading.
         mark = f" {mark} ?"
-    return re.sub(rf"{mark}(?: ?(?=[0-9]+=)|\Z)", SOH, text)
+    return re.sub(rf"{mark}(?: ?(?=[0-9]+=|{ANY_SECRET_TAG}|\*\*\*)|\Z)", SOH, text)
 
 
 def _from_our_log(line: str) -> str | None:

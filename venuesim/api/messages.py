@@ -12,7 +12,6 @@ from exchange.schedule import to_datetime
 from gateway.monitor import Entry, Kind
 from venuesim.api.requests import TheVenue
 from venuewire.fix.explain import Explained, ExplainedField, explain, is_problem
-from venuewire.fix.fields import SECRET_TAGS
 from venuewire.fix.framing import SOH
 from venuewire.fix.text import readable
 
@@ -20,8 +19,6 @@ from venuewire.fix.text import readable
 MAX_SEARCHED_BYTES: Final = 256 * 1024
 MAX_EXPLAINED_BYTES: Final = 64 * 1024
 MAX_ENTRIES: Final = 500
-
-_SECRETS: Final = [f"{tag}=" for tag in SECRET_TAGS]
 
 router = APIRouter(tags=["messages"])
 
@@ -106,5 +103,4 @@ def _mentions(entry: Entry, wanted: str) -> bool:
         return wanted in f"{entry.who} {entry.text}: {entry.detail}".lower()
     if wanted not in entry.text.lower().replace(SOH, "|"):
         return False
-    has_no_secret = not any(tag in entry.text for tag in _SECRETS)
-    return has_no_secret or wanted in readable(entry.text).lower()
+    return wanted in readable(entry.text).lower()

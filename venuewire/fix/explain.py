@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Final
 
-from venuewire.fix.fields import FIELDS, SECRET_TAGS
+from venuewire.fix.fields import FIELDS
 from venuewire.fix.framing import SOH
 from venuewire.fix.messages import MESSAGES
-from venuewire.fix.text import split_fields
+from venuewire.fix.text import masked_fields
 
 _TAG: Final = re.compile(r"[0-9]{1,9}")
 _KNOWN: Final = {
@@ -80,7 +80,7 @@ class Explained:
 
 def explain(text: str) -> Explained:
     """Explain SOH-separated fields, with or without their frame. Any text will do, and no password shows."""
-    fields = [_field(field) for field in split_fields(text)]
+    fields = [_field(field) for field in masked_fields(text)]
     first = {field.tag: field for field in reversed(fields)}
     type = first[35].value if 35 in first else ""
     name = MESSAGES[type].name if type in MESSAGES else "Unknown"
@@ -99,7 +99,7 @@ def _field(text: str) -> ExplainedField:
             return ExplainedField(None, "", text, "")
         known = _KNOWN.get(str(int(number)), (int(number), "", {}))
     tag, name, meanings = known
-    return ExplainedField(tag, name, "***" if tag in SECRET_TAGS else value, meanings.get(value, ""))
+    return ExplainedField(tag, name, value, meanings.get(value, ""))
 
 
 def _summary(type: str, first: Mapping[int | None, ExplainedField], fields: Iterable[ExplainedField]) -> str:
