@@ -69,6 +69,12 @@ class Blotter:
                 del self.orders[id]
         return order
 
+    def undo(self, id: str) -> None:
+        """The request never reached the market."""
+        self.orders.pop(id, None)
+        if (earlier := self._changing.pop(id, None)) is not None:
+            self.orders[earlier[0]] = earlier[1]
+
     def _change(self, id: str) -> tuple[str, Order]:
         new_id, order = self._new_id(), self.orders.pop(id)
         self._changing[new_id] = id, order

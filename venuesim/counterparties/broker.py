@@ -58,6 +58,9 @@ class Broker(Strategy):
             for blotter in self._blotters.values():
                 if blotter.is_awaiting(message[11]):
                     blotter.record(message)
+        elif message.type == "j":  # Nor does this, a throttle's answer.
+            for blotter in self._blotters.values():
+                blotter.undo(message.get(379) or "")
         else:
             yield from super().receive(message, now)
 
@@ -75,7 +78,8 @@ class Broker(Strategy):
 
     def _on_phase(self, group: str, now: float) -> Iterator[Request]:
         blotters = [each for each in self._blotters.values() if each.product.group == group]
-        for blotter in blotters[:MAX_BOOKS_AT_ONCE] if self._phases[group] in _ACTIVE else ():
+        active = [each for each in blotters if self._phase(each.product) in _ACTIVE]
+        for blotter in active[:MAX_BOOKS_AT_ONCE]:
             if (value := self._value(blotter.product, now)) is not None:
                 yield from self._tend(blotter, value)
 

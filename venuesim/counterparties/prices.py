@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache
 from math import tanh
 from random import Random
 from typing import Final
@@ -14,19 +14,34 @@ _WAVES: Final = ((240, 0.9), (45, 0.4), (8, 0.12))  # Seconds between turns, and
 _BEARISH: Final = re.compile(r"\b(PUT|SHORT|BEAR)\b", re.IGNORECASE)
 
 
-@lru_cache(maxsize=65_536)
-def _turn(seed: int, underlying: str, period: int, number: int) -> float:
-    return Random(f"{seed}/{underlying}/{period}/{number}").uniform(-1, 1) if number else 0
+class _Wave:
+    """Straight lines between random turns. It remembers only the two that it is between."""
+
+    def __init__(self, name: str, period: int) -> None:
+        self._name = name
+        self._period = period
+        self._number = -1
+        self._before = self._after = 0.0
+
+    def at(self, now: float) -> float:
+        number, part = divmod(now / self._period, 1)
+        if number != self._number:
+            self._number = int(number)
+            self._before, self._after = self._turn(self._number), self._turn(self._number + 1)
+        return self._before + (self._after - self._before) * part
+
+    def _turn(self, number: int) -> float:
+        return Random(f"{self._name}/{self._period}/{number}").uniform(-1, 1) if number else 0
+
+
+@cache
+def _waves(seed: int, underlying: str) -> list[tuple[_Wave, float]]:
+    return [(_Wave(f"{seed}/{underlying}", period), weight) for period, weight in _WAVES]
 
 
 def level(seed: int, underlying: str, now: float) -> float:
     """A path that starts at 0 and stays between -1 and 1, so that no price wanders out of its bands."""
-    total = 0.0
-    for period, weight in _WAVES:
-        number, part = divmod(now / period, 1)
-        before, after = (_turn(seed, underlying, period, int(number) + step) for step in (0, 1))
-        total += weight * (before + (after - before) * part)
-    return tanh(total)
+    return tanh(sum(weight * wave.at(now) for wave, weight in _waves(seed, underlying)))
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from datetime import date
 from random import Random
 from typing import NamedTuple
 
@@ -19,6 +20,11 @@ class Strategy(ABC):
         self._random = Random(f"{seed}/{name}")
         self._products = {product.symbol: product for product in products}
         self._phases: dict[str, str] = {}
+        self._expired: set[str] = set()
+        # Only the venue knows what day it is, so an expiry is learnt from the first refusal that names it.
+        self._expiry_texts = {
+            each.instrument.why_closed(date.max): each.symbol for each in products if each.instrument.expiry
+        }
         self._prefix = ""
         self._sent = 0
 
@@ -26,9 +32,13 @@ class Strategy(ABC):
         """Begin afresh on a new connection. The prefix keeps its identifiers apart from earlier ones."""
         self._prefix = prefix
         self._phases.clear()
+        self._expired.clear()
         yield Request("g", [(335, self._new_id()), (263, 1)])
 
     def receive(self, message: Message, now: float) -> Iterator[Request]:
+        if self._expiry_texts:
+            texts = (value for tag, value in message.fields if tag in (58, 9936))
+            self._expired.update(filter(None, map(self._expiry_texts.get, texts)))
         if message.type == "h":
             self._phases[message[336]] = message[58]
             yield from self._on_phase(message[336], now)
@@ -46,7 +56,7 @@ class Strategy(ABC):
     def _on_message(self, message: Message, product: Product, now: float) -> Iterator[Request]: ...
 
     def _phase(self, product: Product) -> str:
-        return self._phases.get(product.group, "closed")
+        return "closed" if product.symbol in self._expired else self._phases.get(product.group, "closed")
 
     def _new_id(self) -> str:
         self._sent += 1
