@@ -1,14 +1,20 @@
 """The asyncio side of the gateway: sockets, flow control and wall-clock timers."""
 
 import asyncio
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Final, cast
 
 from exchange.schedule import SECOND, Time
 from gateway.hub import Gateway
 from gateway.jobs import Job
 from gateway.link import Link
+
+if sys.platform == "linux":
+    from fcntl import ioctl
+    from termios import TIOCOUTQ
 
 MAX_UNREAD_BYTES: Final = 256 * 1024  # Past this, and one message, TCP holds the member back.
 LINGER_SECONDS: Final = 5
@@ -84,7 +90,7 @@ class Connection(asyncio.Protocol):
             self._shut_if_done()
         else:
             self._finish("the member closed the connection")
-        return self._transport.can_write_eof()
+        return True
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._acceptor.connections.discard(self)
@@ -134,7 +140,11 @@ class Connection(asyncio.Protocol):
             self._timer.cancel()
         self._timer, self._timer_due = None, due
         if due is not None:
-            self._timer = self._loop.call_later(max(due - self._acceptor.wall(), 1000) / SECOND, self._tick)
+            self._timer = self._loop.call_later(max(due - self._acceptor.wall(), 1000) / SECOND, self._ring)
+
+    def _ring(self) -> None:
+        """Two hops, so that what the member sent while the venue stood still is read before it is judged."""
+        self._loop.call_soon(self._loop.call_soon, self._tick)
 
     def _tick(self) -> None:
         self._timer = self._timer_due = None
@@ -222,7 +232,7 @@ class Connection(asyncio.Protocol):
         """Half-close first: a close with input unread resets the connection, and may lose the Logout."""
         if not self._is_closing or self._waiting or self._transport.is_closing():
             return
-        if self._is_peer_done or not self._transport.can_write_eof():
+        if self._is_peer_done:
             self._transport.close()
             return
         try:
@@ -234,8 +244,16 @@ class Connection(asyncio.Protocol):
         """Give the peer time to read the last of its messages, for as long as it keeps reading."""
         if self not in self._acceptor.connections:
             return
-        progress = self._written - self._transport.get_write_buffer_size()
+        progress = self._written - self._transport.get_write_buffer_size() - _unsent(self._transport)
         if progress == progress_before:
             self._transport.abort()
         else:
             self._lingering = self._loop.call_later(LINGER_SECONDS, self._linger, progress)
+
+
+def _unsent(transport: asyncio.Transport) -> int:
+    """What the kernel holds. That can be megabytes, and it asks for more only once a third has gone."""
+    if sys.platform == "linux" and (socket := transport.get_extra_info("socket")) is not None:
+        with suppress(OSError, ValueError):  # It has just been closed.
+            return int.from_bytes(ioctl(socket.fileno(), TIOCOUTQ, bytes(4)), sys.byteorder)
+    return 0

@@ -99,6 +99,10 @@ def run(
     ] = False,
 ) -> None:
     """Run a venue until it is interrupted."""
+    from venuesim.streams import shield
+
+    shield()
+
     from venuesim.settings import sandbox_path
 
     environment: Mapping[str, str] = {} if for_tests else os.environ

@@ -8,12 +8,15 @@ import structlog
 from structlog.typing import EventDict, Processor, WrappedLogger
 
 from venuesim.settings.sections import LogSection
+from venuesim.streams import Outlet, shield_errors
 from venuesim.text import printable
 
 
-def configure(settings: LogSection) -> None:
+def configure(settings: LogSection, ends_on_terminal: bool = False) -> None:
+    """`ends_on_terminal` is for a child process, whose parent passes its lines on."""
+    shield_errors()
     level = logging.getLevelNamesMapping()[settings.level.upper()]
-    on_terminal = sys.stderr.isatty()
+    on_terminal = ends_on_terminal or sys.stderr.isatty()
     processors: list[Processor] = [
         structlog.processors.add_log_level,
         structlog.processors.TimeStamper(fmt="iso"),
@@ -34,6 +37,9 @@ def configure(settings: LogSection) -> None:
         logger_factory=structlog.WriteLoggerFactory(sys.stderr),
         cache_logger_on_first_use=True,
     )
+    if isinstance(sys.stderr, Outlet):  # Whatever the level: a gap in the log must show.
+        render = structlog.wrap_logger(structlog.ReturnLogger(), processors, structlog.BoundLogger)
+        sys.stderr.notice_of_loss = lambda lines: render.warning("log lines lost", lines=lines)
 
     # Uvicorn and asyncio use the standard library's log. Only their warnings are news.
     handler = logging.StreamHandler(sys.stderr)

@@ -9,6 +9,7 @@ from prometheus_client.registry import Collector
 
 from exchange.schedule import SECOND
 from exchange.state import TradingState
+from venuesim.streams import lost_log_lines
 from venuesim.venue import Venue
 
 
@@ -29,6 +30,9 @@ class _VenueCollector(Collector):
         yield from self._sessions()
         yield from self._markets()
         yield from self._feed()
+        yield CounterMetricFamily(
+            "venuesim_log_lines_lost", "Lines that the log could not take", lost_log_lines()
+        )
 
     def _sessions(self) -> Iterator[Metric]:
         gateway, ledger = self._venue.gateway, self._venue.exchange.ledger

@@ -14,7 +14,7 @@ QUIET_SECONDS: Final = 0.4
 @contextmanager
 def working(task: str) -> Iterator[None]:
     """Show the task and its time so far on standard error, unless it is quick. The line is erased after."""
-    if not sys.stderr.isatty():
+    if sys.stderr is None or not sys.stderr.isatty():
         yield
         return
     from rich.console import Console

@@ -22,10 +22,12 @@ from venuesim.api.connections import MAX_HEAD_BYTES, bounded_protocol
 from venuesim.counterparties.child import alongside
 from venuesim.errors import VenueError
 from venuesim.memory import settle_in
+from venuesim.ports import SPARE_FILES_FOR_HTTP, Port, raise_file_limit
 from venuesim.progress import working
 from venuesim.settings import Settings
 from venuesim.signals import on_signals
 from venuesim.sockets import address_of, listening_socket
+from venuesim.streams import announce
 from venuesim.venue import Venue
 
 T = TypeVar("T")
@@ -69,6 +71,7 @@ async def serving(
 ) -> AsyncIterator[Service]:
     """A venue and its control API, with any further routes under /api."""
     interrupted = _interruption()
+    raise_file_limit(settings)
     async with AsyncExitStack() as stack:
         listener = stack.enter_context(listening_socket(settings.http.host, settings.http.port, "http"))
         venue = Venue(settings, data)
@@ -81,7 +84,7 @@ async def serving(
         )
         stack.push_async_callback(venue.stop)  # Before the API, whose requests may be waiting for the venue.
         if access.is_token_made:  # Before the ready file, so that whoever waits for that finds this too.
-            print(_token_notice(access), flush=True)
+            announce(_token_notice(access))
         addresses = {**venue.addresses, "http": address_of(listener)}
         if ready_file is not None:
             stack.enter_context(_announced(ready_file, addresses))
@@ -92,7 +95,7 @@ async def serving(
 
 async def _serve(settings: Settings, ready_file: Path | None, data: Path | None) -> None:
     async with serving(settings, ready_file, data) as service:
-        print(_welcome(settings, service.addresses), flush=True)
+        announce(_welcome(settings, service.addresses))
         with alongside(settings, service.addresses["fix"]):
             await service.wait()
 
@@ -121,9 +124,10 @@ class _HttpServer(uvicorn.Server):
 async def _control_api(
     app: FastAPI, settings: Settings, listener: socket.socket
 ) -> AsyncIterator[asyncio.Task[None]]:
+    protocol = bounded_protocol(settings.http)
     config = uvicorn.Config(
         app,
-        http=bounded_protocol(settings.http),
+        http=protocol,
         h11_max_incomplete_event_size=MAX_HEAD_BYTES,
         timeout_keep_alive=ceil(settings.http.idle_seconds),
         log_config=None,
@@ -136,10 +140,12 @@ async def _control_api(
     )
     config.load()
     server = _HttpServer(config)
-    task = asyncio.create_task(server.serve([listener]))
+    task = asyncio.create_task(server.serve(sockets=[]))
+    port = Port("http", listener, lambda: protocol(config, server.server_state, {}), SPARE_FILES_FOR_HTTP)
     try:
         yield task
     finally:
+        port.close()
         server.should_exit = True
         await task
 

@@ -7,6 +7,7 @@ import threading
 from contextlib import suppress
 
 from venuesim.settings import Settings
+from venuesim.streams import announce
 
 
 def attach(settings: Settings) -> None:
@@ -20,7 +21,7 @@ def attach(settings: Settings) -> None:
         }
         for member in settings.gateway_rules().members
     ]
-    print(json.dumps({"comp_id": settings.venue.comp_id, "logins": logins}), flush=True)
+    announce(json.dumps({"comp_id": settings.venue.comp_id, "logins": logins}))
     threading.Thread(target=_stop_at_end_of_input, daemon=True).start()
 
 

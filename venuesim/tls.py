@@ -31,6 +31,7 @@ def fix_context(fix: FixSection) -> ssl.SSLContext | None:
 
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.minimum_version = ssl.TLSVersion.TLSv1_2
+    context.options |= ssl.OP_NO_RENEGOTIATION  # So that a write never has to wait for a read.
     try:
         context.load_cert_chain(certificate, key, password)
     except ssl.SSLError as error:

@@ -22,12 +22,14 @@ from venuesim.clock import wall_time
 from venuesim.engine import Engine
 from venuesim.errors import VenueError
 from venuesim.pipeline import Pipeline
+from venuesim.ports import Port
 from venuesim.settings import Settings
 from venuesim.settings.instruments import InstrumentEntry
-from venuesim.sockets import BACKLOG, address_of, listening_socket
+from venuesim.sockets import address_of, listening_socket
 from venuesim.store.folder import DataFolder
 from venuesim.store.pages import PageFile
 from venuesim.tls import fix_context
+from venuesim.tls_layer import TlsAcceptor
 from venuewire.faults import Fault, Faults
 
 HEALTH_SECONDS: Final = 5
@@ -54,7 +56,7 @@ class Venue:
             self._resources = resources.pop_all()
 
     async def _start(self, resources: ExitStack) -> None:
-        settings, loop = self.settings, asyncio.get_running_loop()
+        settings = self.settings
         for firm in settings.absent_firms():
             log.warning("no session belongs to a firm of [[firms]]", firm=firm)
         tls = fix_context(settings.fix)
@@ -79,15 +81,10 @@ class Venue:
         for close in (recovery.close, publisher.close, publishing.cancel, pipeline.close):
             resources.callback(close)
         await pipeline.run(engine.open())
-        handshake = None if tls is None else settings.fix.logon_seconds
         acceptor = Acceptor(engine.gateway, pipeline.submit, wall_time)
-        for server in (
-            await loop.create_server(
-                acceptor, sock=fix, backlog=BACKLOG, ssl=tls, ssl_handshake_timeout=handshake
-            ),
-            await loop.create_server(recovery, sock=feed_tcp, backlog=BACKLOG),
-        ):
-            resources.callback(server.close)
+        members = acceptor if tls is None else TlsAcceptor(tls, acceptor, settings.fix)
+        resources.callback(Port("fix", fix, members).close)
+        resources.callback(Port("feed", feed_tcp, recovery).close)
         group, port = publisher.address
         self.addresses.update(fix=address_of(fix), feed=f"{group}:{port}", feed_tcp=address_of(feed_tcp))
 

@@ -15,7 +15,7 @@ LINGER_SECONDS: Final = 1
 log = structlog.get_logger()
 
 
-def bounded_protocol(http: HttpSection) -> type[asyncio.Protocol]:
+def bounded_protocol(http: HttpSection) -> type[H11Protocol]:
     class Connection(H11Protocol):
         _timer: asyncio.TimerHandle | None = None
 

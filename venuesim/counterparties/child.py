@@ -31,15 +31,19 @@ def alongside(settings: Settings, fix_address: str) -> Iterator[None]:
         env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
         start_new_session=True,  # Ctrl-C is for the venue.
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # The same, on Windows.
     )
     is_stopping = threading.Event()
 
     def supervise() -> None:
-        assert child.stdin is not None
-        with suppress(OSError), child.stdin:
-            pickle.dump((settings, reachable(fix_address)), child.stdin)
+        assert child.stdin is not None and child.stderr is not None
+        with suppress(OSError), child.stdin, child.stderr:
+            pickle.dump((settings, reachable(fix_address), sys.stderr.isatty()), child.stdin)
             child.stdin.flush()
+            for line in child.stderr:  # The log has one writer, so that lines stay whole and are counted.
+                sys.stderr.write(line.decode(errors="replace").rstrip() + "\n")
             child.wait()
         if not is_stopping.is_set():
             log.error("counterparties ended", status=child.wait())
@@ -62,11 +66,11 @@ def _main() -> None:
         os._exit(0)
 
     try:
-        settings, address = pickle.load(sys.stdin.buffer)
+        settings, address, on_terminal = pickle.load(sys.stdin.buffer)
     except (EOFError, pickle.UnpicklingError):  # The venue has died already.
         return
     threading.Thread(target=end_with_the_venue, daemon=True).start()
-    logs.configure(settings.log)
+    logs.configure(settings.log, on_terminal)
     asyncio.run(play(players(settings), settings, address))
 
 
