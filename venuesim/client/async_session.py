@@ -7,7 +7,7 @@ from ssl import SSLContext
 from typing import Self
 
 from venuesim.address import host_and_port
-from venuesim.client.engine import FixEngine, SessionError
+from venuesim.client.engine import MAX_KEPT, FixEngine, SessionError
 from venuesim.client.mailbox import Mailbox
 from venuesim.client.message import Fields, Message, Value, pairs_of
 from venuesim.client.requests import Requests
@@ -26,10 +26,11 @@ class AsyncSession(Requests[Awaitable[str]]):
         timeout: float = 10,
         heartbeat: int = 30,
         tls: SSLContext | None = None,
+        max_kept: int = MAX_KEPT,
     ) -> None:
         super().__init__()
         self.comp_id = comp_id
-        self.engine = FixEngine(comp_id, target)
+        self.engine = FixEngine(comp_id, target, max_kept)
         self._mailbox = Mailbox(self.engine)
         self._address = host_and_port(address)
         self._password = password

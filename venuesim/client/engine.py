@@ -5,35 +5,42 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Final
 
-import simplefix
 from sortedcontainers import SortedDict
 
+from venuesim.client.codec import decode, encode, in_wire_order
 from venuesim.client.message import Fields, Message, Value, pairs_of, text_of
 from venuewire.fix.framing import Framer, Garbled, frame
 from venuewire.fix.messages import BEGIN_STRING, SESSION_TYPES
 
 MAX_MESSAGE_BYTES: Final = 2**24
-MAX_KEPT: Final = 100_000  # Of messages sent, for resends, and of those held during a gap.
+MAX_KEPT: Final = 100_000  # Of messages sent, for resends.
+MAX_HELD: Final = 100_000  # Of messages received during a gap.
 MAX_TRANSCRIPT: Final = 1_000
 
 _REWRITTEN: Final = frozenset({8, 9, 10, 34, 35, 43, 49, 52, 56, 122})
 
 
 class SessionError(Exception):
-    """The session cannot go on. The text says why."""
+    """The session cannot do as asked, or cannot go on. The text says why."""
 
 
 class FixEngine:
-    """Numbers messages, answers TestRequests and ResendRequests, and mends gaps."""
+    """Numbers messages, answers TestRequests and ResendRequests, and mends gaps.
 
-    def __init__(self, comp_id: str, target: str) -> None:
+    It can resend what went out under its latest `max_kept` numbers, and fills the gap over the rest.
+    """
+
+    def __init__(self, comp_id: str, target: str, max_kept: int = MAX_KEPT) -> None:
+        if max_kept < 0:
+            raise ValueError(f"max_kept must be 0 or more, not {max_kept}")
         self.comp_id = comp_id
         self.target = target
         self.resets_on_logon = False  # As the venue file's reset_on_logon.
         self.next_out = 1
         self.next_in = 1
         self.transcript: deque[tuple[str, Message | str]] = deque(maxlen=MAX_TRANSCRIPT)
-        self._sent: dict[int, Message] = {}
+        self._max_kept = max_kept
+        self._sent: SortedDict[int, bytes] = SortedDict()
         self.connected()
 
     def connected(self) -> None:
@@ -51,12 +58,17 @@ class FixEngine:
         self.send("A", {98: 0, 108: heartbeat, 141: reset or None, 554: password})
 
     def send(self, type: str, fields: Fields = ()) -> None:
-        """A field whose value is None is left out."""
-        message = self.write(type, self.next_out, fields)
+        """A field whose value is None is left out. One that the engine would write replaces the engine's."""
+        start = len(self._output)
+        given = self.write(type, self.next_out, fields).get(34) or ""
+        number = int(given) if given.isdecimal() else 0
+        if number < self.next_out:  # With an old MsgSeqNum, or none, it has used up no number.
+            return
         if type not in SESSION_TYPES:
-            self._sent[self.next_out] = message
-        self._sent.pop(self.next_out - MAX_KEPT, None)
-        self.next_out += 1
+            self._sent[number] = bytes(self._output[start:])
+        self.next_out = number + 1
+        while self._sent and self._sent.peekitem(0)[0] <= number - self._max_kept:
+            self._sent.popitem(0)
 
     def write(self, type: str, number: int, fields: Fields) -> Message:
         header: dict[int, Value] = {
@@ -67,14 +79,13 @@ class FixEngine:
             56: self.target,
             52: datetime.now(UTC),
         }
-        pairs = [
-            (tag, text_of(value)) for tag, value in pairs_of(header) + pairs_of(fields) if value is not None
-        ]
-        encoder = simplefix.FixMessage()
-        for tag, value in pairs:
-            encoder.append_pair(tag, value)
-        self._output += encoder.encode()
-        message = Message(pairs)
+        given = pairs_of(fields)
+        if any(tag in (9, 10) for tag, _ in given):
+            raise SessionError("BodyLength(9) and CheckSum(10) cannot be set: the client works them out")
+        header |= {tag: value for tag, value in given if tag in header}
+        pairs = [*header.items(), *((tag, value) for tag, value in given if tag not in header)]
+        message = Message(in_wire_order((tag, text_of(value)) for tag, value in pairs if value is not None))
+        self._output += encode(message)
         self.transcript.append(("sent", message))
         return message
 
@@ -93,11 +104,7 @@ class FixEngine:
                 continue
             if text is None:
                 return
-            parser = simplefix.FixParser()
-            parser.append_buffer(frame(text))
-            message = Message(
-                (int(tag), value.decode("latin-1")) for tag, value in parser.get_message().pairs
-            )
+            message = decode(frame(text))
             self.transcript.append(("received", message))
             yield from self.sequence(message)
 
@@ -112,7 +119,7 @@ class FixEngine:
             return
         if number > self.next_in and not self._held and message.type != "5":
             self.ask_for_resend()
-        if len(self._held) >= MAX_KEPT:
+        if len(self._held) >= MAX_HELD:
             raise SessionError(f"MsgSeqNum {self.next_in} never came")
         self._held.setdefault(number, None if is_urgent else message)
         # One that a gap fill has passed is still delivered, so that no barrier's answer is lost.
@@ -136,11 +143,11 @@ class FixEngine:
             yield message
 
     def resend(self, first: int, last: int) -> None:
-        for number in [number for number in self._sent if first <= number <= last]:
+        for number in list(self._sent.irange(first, last)):
             self.gap_fill(first, number)
-            message = self._sent[number]
+            message = decode(self._sent[number])
             body = [(tag, value) for tag, value in message.fields if tag not in _REWRITTEN]
-            self.write(message.type, number, [(43, "Y"), (122, message[52]), *body])
+            self.write(message.type, number, [(43, "Y"), (122, message.get(52)), *body])
             first = number + 1
         self.gap_fill(first, last + 1)
 

@@ -15,6 +15,7 @@ QuoteSide: TypeAlias = (
 )  # Size and price. (0, None) deletes, and None leaves as it is.
 
 MAX_ORDERS_KEPT: Final = 100_000
+_OF_ONE_MESSAGE: Final = frozenset({34, 43, 52, 89, 93, 97, 122, 369})  # A replace does not repeat these.
 _SIDES: Final = {"buy": "1", "sell": "2", "cross": "8"}
 
 
@@ -110,7 +111,8 @@ class Requests(Generic[R]):
         identifier = str(fields[11])
         if len(self._orders) >= MAX_ORDERS_KEPT:
             del self._orders[next(iter(self._orders))]
-        self._orders.setdefault(identifier, fields)
+        lasting = {tag: value for tag, value in fields.items() if tag not in _OF_ONE_MESSAGE}
+        self._orders.setdefault(identifier, lasting)
         return self._request(type, fields, identifier)
 
     def _terms(self, order: str) -> dict[int, Value]:

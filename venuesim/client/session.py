@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Self
 
 from venuesim.address import host_and_port
-from venuesim.client.engine import FixEngine, SessionError
+from venuesim.client.engine import MAX_KEPT, FixEngine, SessionError
 from venuesim.client.mailbox import Mailbox
 from venuesim.client.message import Fields, Message, Value, pairs_of
 from venuesim.client.requests import Requests
@@ -23,10 +23,11 @@ class Session(Requests[str]):
         target: str = "VENUE",
         password: str | None = None,
         timeout: float = 10,
+        max_kept: int = MAX_KEPT,
     ) -> None:
         super().__init__()
         self.comp_id = comp_id
-        self.engine = FixEngine(comp_id, target)
+        self.engine = FixEngine(comp_id, target, max_kept)
         self._mailbox = Mailbox(self.engine)
         self._address = host_and_port(address)
         self._password = password

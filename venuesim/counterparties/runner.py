@@ -38,7 +38,12 @@ async def play(players: Sequence[Player], settings: Settings, address: tuple[str
     async with asyncio.TaskGroup() as tasks:
         for player in players:
             session = AsyncSession(
-                address, player.comp_id, target=settings.venue.comp_id, password=player.password, tls=tls
+                address,
+                player.comp_id,
+                target=settings.venue.comp_id,
+                password=player.password,
+                tls=tls,
+                max_kept=0,
             )
             tasks.create_task(_stay_connected(player, session, epoch))
 
