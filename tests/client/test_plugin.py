@@ -9,6 +9,7 @@ from tests.support.manual import blocks
 
 pytest_plugins = ["pytester"]
 
+SHARED_NAMES = {"exchange", "gateway", "marketdata"}
 VENUE = """
 groups = [{{ id = "E1", model = "order_driven" }}]
 instruments = [{{ symbol = "ACME", group = "E1", tick = "0.01", reference_price = 30 }}]
@@ -107,11 +108,62 @@ def test_a_bad_file_or_marker_is_one_line_and_a_projects_own_fixture_wins(pytest
     result.stdout.no_fnmatch_line("*Traceback*")
 
 
+OWN_NAMES = """
+def pytest_addoption(parser):
+    parser.addoption("--venue-file", default="theirs")
+    parser.addini("venue_file", "The project's own.", type="linelist")
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "venue(mic): the project's own")
+"""
+
+
+@pytest.mark.parametrize(
+    ("where", "options", "value"),
+    [
+        ("conftest", [], "theirs"),
+        ("conftest", ["--venue-file", "xpar.toml"], "xpar.toml"),
+        ("deep/down/conftest", [], "theirs"),
+        ("their_plugin", ["-ptheir_plugin", "--venue-file=xpar.csv"], "xpar.csv"),
+    ],
+)
+def test_a_project_keeps_its_own_option_setting_and_marker(pytester, where, options, value):
+    pytester.makeini("[pytest]\nvenue_file = a.csv")
+    pytester.makefile(".toml", xpar="not a venue file")
+    test = f"""
+        import pytest
+
+        @pytest.mark.venue("XPAR")
+        def test_it(pytestconfig, venue):
+            assert pytestconfig.getoption("venue_file") == "{value}"
+            assert pytestconfig.getini("venue_file") == ["a.csv"]
+            assert venue.broker().comp_id == "BROKER1"
+    """
+    pytester.makepyfile(**{where: OWN_NAMES, "deep/down/test_it": test})
+
+    pytester.runpytest_subprocess("--strict-markers", *options).assert_outcomes(passed=1)
+
+
+@pytest.mark.parametrize("is_named_by_conftest", [False, True])
+def test_the_option_works_beside_a_conftests_own_and_on_a_worker(pytester, monkeypatch, is_named_by_conftest):
+    pytester.makefile(".toml", **{"venues/mine": VENUE.format("MINE")})
+    conftest = "def pytest_addoption(parser): parser.addoption('--other')"
+    test = "def test_it(venue): assert venue.broker().comp_id == 'MINE'"
+    pytester.makepyfile(**{"tests/conftest": conftest, "tests/test_it": test})
+    options = ["--venue-file", "venues/mine.toml", "--other=1", "-n1"]
+    if is_named_by_conftest:
+        monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")
+        pytester.makeconftest("pytest_plugins = ['venuesim.pytest_plugin']")
+        options = ["--venue-file=venues/mine.toml"]
+
+    pytester.runpytest_subprocess(*options).assert_outcomes(passed=1)
+
+
 @pytest.mark.parametrize(
     ("module", "unwanted"),
     [
-        ("venuesim.pytest_plugin", {"venuesim.client", "httpx", "pytest_asyncio"}),
-        ("venuesim.client", {"exchange", "gateway", "marketdata", "venuesim.settings", "pytest"}),
+        ("venuesim.pytest_plugin", {*SHARED_NAMES, "venuesim.client", "httpx", "pytest_asyncio"}),
+        ("venuesim.client", {*SHARED_NAMES, "venuesim.settings", "pytest"}),
     ],
 )
 def test_what_runs_in_the_users_process_imports_little(module, unwanted):
