@@ -1,6 +1,6 @@
-"""Compiles the hot modules with mypyc when a wheel is built. If it cannot, the wheel is plain Python.
+"""Adds venuesim.pth to a wheel, and compiles the hot modules with mypyc. If it cannot, they stay plain.
 
-VENUESIM_COMPILE=0 skips it, and VENUESIM_COMPILE=1 makes a failure an error. Editable installs are plain.
+VENUESIM_COMPILE=0 skips that, and VENUESIM_COMPILE=1 makes a failure an error. Editable installs are plain.
 """
 
 import os
@@ -26,16 +26,20 @@ HOT_MODULES = {
     "venuewire/fix": "framing",
 }
 PACKAGES = ("exchange", "gateway", "marketdata", "venuesim", "venuewire")
+# mypyc's shared library. It derives each module's __file__ from its own, so it lies beside `exchange`.
+LIBRARY = "venuesim._packages.native"
 
 
-class CompileHook(BuildHookInterface):
+class BuildHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         self._scratch = TemporaryDirectory()
+        folder, is_editable = Path(self._scratch.name), version == "editable"
+        (folder / "venuesim.pth").write_text(self._startup_line(is_editable), encoding="ascii")
+        build_data["force_include"][str(folder / "venuesim.pth")] = "venuesim.pth"
         choice = os.environ.get("VENUESIM_COMPILE")
-        if version == "editable" or choice == "0":
+        if is_editable or choice == "0":
             return
         # In a copy, so that no extension is left in the checkout to hide a later edit.
-        folder = Path(self._scratch.name)
         for package in PACKAGES:
             shutil.copytree(Path(self.root, package), folder / package)
         result = subprocess.run([sys.executable, __file__], cwd=folder, capture_output=True, text=True)
@@ -51,6 +55,13 @@ class CompileHook(BuildHookInterface):
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
         self._scratch.cleanup()
+
+    def _startup_line(self, is_editable: bool) -> str:
+        """Python runs a line of a .pth file if it begins with `import`."""
+        source = Path(self.root, "venuesim/startup.py").read_text(encoding="utf-8") + "add_finder()\n"
+        if is_editable:
+            source += f"hide_in({os.path.normpath(self.root)!r})\n"
+        return f"import sys; exec({source!a}, {{'__name__': 'venuesim.startup'}})\n"
 
 
 def compile_here() -> None:
@@ -80,8 +91,12 @@ def compile_here() -> None:
         opt_level="1",
         debug_level="0",
         multi_file=True,
-        group_name="venuesim_native",
+        group_name=LIBRARY,
     )
+    home = Path(*LIBRARY.split(".")).parent
+    home.mkdir()
+    for extension in extensions:  # With multi_file, mypyc does not find the headers of a dotted group.
+        extension.include_dirs.append(str("build" / home))
     setup(
         packages=[],
         ext_modules=extensions,

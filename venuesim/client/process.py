@@ -16,12 +16,12 @@ START_SECONDS: Final = 120
 STOP_SECONDS: Final = 5
 _POLL_SECONDS: Final = 0.005
 
-# Our packages come first and the user's PYTHONPATH last, so that it can supply a library but shadow nothing.
+# This venuesim comes first and the user's PYTHONPATH last, so that it can supply a library but hide none.
 _BOOTSTRAP: Final = """
 import os, sys
 sys.path.insert(0, sys.argv.pop(1))
 sys.path.extend(filter(None, sys.argv.pop(1).split(os.pathsep)))
-from venuesim.cli import main
+from venuesim.__main__ import main
 main()
 """
 
