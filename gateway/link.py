@@ -10,6 +10,7 @@ from gateway.jobs import COMMIT, PAUSE, Job
 from gateway.session import Wire
 from venuewire.fix.framing import SOH, Framer, Garbled, Unreadable, frame
 from venuewire.fix.messages import SESSION_TYPES
+from venuewire.fix.text import readable
 
 # One job reads up to about this much, so that a busy member cannot keep the others waiting.
 SLICE_BYTES: Final = 14_000
@@ -175,6 +176,7 @@ class Link:
         if logon.type != "A":
             return self._refuse(f"the first message is of type {logon.type[:20]}, not Logon")
         if session is None:
+            comp_id = readable(f"49={comp_id}")[3:-1]  # A password may have run into it.
             return self._refuse(
                 f"SenderCompID {comp_id[:40]} is not a session of this venue", comp_id[:40], True
             )

@@ -11,7 +11,7 @@ from gateway.message import Fault, Fields, Message, RejectReason, out_of_range
 from gateway.values import READERS
 from venuewire.fix.fields import DATA_AFTER, FIELDS, SECRET_TAGS, Field, describe
 from venuewire.fix.framing import SOH, Garbled
-from venuewire.fix.text import split_fields
+from venuewire.fix.text import MASK, masked_fields, split_fields
 
 Pair: TypeAlias = tuple[int, Any]
 
@@ -57,6 +57,8 @@ class Parser:
                 if value is not None and tag not in layout.ignored
             }
             fault = next((found for found in self._faults if found.tag not in layout.ignored), fault)
+            if fault is not None and self._faults:
+                fault = _without_secrets(fault, text)
         entries: list[Fields] = []
         if layout.groups and fault is None:
             fault = _miscount(layout, fields)
@@ -143,6 +145,16 @@ class Parser:
                 self._layouts.clear()
             self._layouts[type, tags, ignore_unknown] = layout
         return layout
+
+
+def _without_secrets(fault: Fault, text: str) -> Fault:
+    """A fault quotes a value, which in a mangled message may hold a password."""
+    words = fault.text
+    for field, shown in zip(split_fields(text), masked_fields(text), strict=True):
+        if shown != field and field.startswith(f"{fault.tag}="):
+            quoted = field.partition("=")[2][:40]
+            words = words.replace(f" is {quoted},", f" is {MASK},").replace(f" be {quoted}", f" be {MASK}")
+    return Fault(fault.tag, fault.reason, words)
 
 
 def _is_listed(spec: Field, text: str) -> bool:

@@ -22,6 +22,8 @@ MANGLED = [
     "95=3|96=open|sesame|",
     "95=30|96=open|58=sesame|",
     "96=open|553=sesame|",
+    "383=9554=sesame|",
+    "95=3|96=open|141=sesame|",
     "354=12|355=x|554=sesame|",
 ]
 ONLY_WITH_SOH = ["Password=sesame|", "553=me|sesame|"]  # With | for SOH, they read as part of a value.
@@ -42,6 +44,16 @@ def test_the_log_the_inspector_and_the_answer(open_venue, fields, is_logged_on):
     assert "***" in log and "***" in shown
     assert "sesame" not in f"{answers}{log}{shown}"
     assert market.get("/api/messages?search=sesame")["entries"] == []
+
+
+def test_a_password_that_runs_into_the_comp_id(open_venue):
+    market = open_venue(with_fix_settings(SERVICES, log_messages="true"))
+    client = market.connect("GUARDED554=sesame")
+
+    client.send("A", {98: 0, 108: 0})
+
+    (logout,) = client.until_closed()
+    assert "sesame" not in f"{logout}{market.process.log}{market.get('/api/messages')}"
 
 
 @pytest.mark.parametrize("fields", MANGLED)

@@ -10,7 +10,7 @@ from venuesim.certify.results import Run, Status, Step
 from venuesim.text import printable
 from venuewire.fix.fields import FIELDS, SECRET_TAGS
 from venuewire.fix.messages import MESSAGES
-from venuewire.fix.text import split_fields
+from venuewire.fix.text import masked_fields
 
 LABELS: Final = {
     Status.PASSED: "passed",
@@ -66,7 +66,7 @@ def line_of(entry: Entry) -> Line:
     time, who = f"{to_datetime(entry.wall):%H:%M:%S.%f}"[:-3], printable(entry.who)
     if entry.kind not in ("in", "out"):
         return Line(time, who, entry.kind, cleaned(entry.text), cleaned(entry.detail), [])
-    fields = [_shown(field) for field in split_fields(entry.text)]
+    fields = [_shown(field) for field in masked_fields(entry.text)]
     type = next((field.value for field in fields if field.tag == "35"), "")
     title = f"{MESSAGES[type].name if type in MESSAGES else 'Message'}({type})"
     return Line(time, who, entry.kind, title, "", fields)
