@@ -55,12 +55,12 @@ class Monitor:
     def note(self, who: str, event: str, detail: str) -> None:
         log.info(event, session=who, detail=detail)
         self.events[event] += 1
-        self._add(who, "note", event, detail)
+        self._add(who, "note", event, str(detail))  # Packing takes no subclass of str.
 
     def warn(self, who: str, event: str, reason: str) -> None:
         log.warning(event, session=who, reason=reason)
         self.events[event] += 1
-        self._add(who, "warning", event, reason)
+        self._add(who, "warning", event, str(reason))
 
     def newest_first(self, after: int = 0, who: str = "", budget: int = MAX_RECENT_BYTES) -> Iterator[Entry]:
         """Entries numbered above `after`, of one party or of all, from about the last `budget` bytes.

@@ -19,7 +19,7 @@ def settle_in() -> None:
     """What start-up made will stay, so no collection need look at it. Trading makes next to no cycles."""
     sys.setswitchinterval(0.001)  # A thread that reads a long list holds up each system call this long.
     gc.freeze()
-    gc.set_threshold(10_000, 20, 100)
+    gc.set_threshold(10_000, 2, 1_000)
     if _trim is not None:
         _allocate_with_malloc()
 
