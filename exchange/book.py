@@ -17,7 +17,7 @@ _MARKET_RANK: Final = 1 << 40
 class Level:
     """The orders at one price, earliest first. Market orders have a level with no price."""
 
-    __slots__ = ("first", "has_quote", "orders", "price", "quantity", "shown")
+    __slots__ = ("first", "has_quote", "is_noted", "orders", "price", "quantity", "shown")
 
     def __init__(self, first: Order) -> None:
         self.price = first.price
@@ -26,6 +26,10 @@ class Level:
         self.quantity = 0
         self.shown = 0
         self.has_quote = False
+        self.is_noted = False  # Its rank is among its side's changes.
+
+    def row(self) -> Row:
+        return self.price, self.shown, len(self.orders), self.has_quote
 
 
 class BookSide:
@@ -34,12 +38,13 @@ class BookSide:
     Trading happens at that end, where adding and dropping a level takes 0.3 µs; a SortedDict takes 1.8.
     """
 
-    __slots__ = ("_is_bid", "_levels", "ranks")
+    __slots__ = ("_is_bid", "_levels", "changed", "ranks")
 
     def __init__(self, side: Side) -> None:
         self._is_bid = side is BUY
         self.ranks: list[int] = []
         self._levels: list[Level] = []
+        self.changed: list[int] = []  # The ranks of levels that may differ since a reader last emptied this.
 
     def best(self) -> Order | None:
         levels = self._levels
@@ -57,10 +62,20 @@ class BookSide:
     def rows(self, count: int) -> list[Row]:
         rows: list[Row] = []
         for level in reversed(self._levels):
-            rows.append((level.price, level.shown, len(level.orders), level.has_quote))
+            rows.append(level.row())
             if len(rows) == count:
                 break
         return rows
+
+    def take_row(self, rank: int) -> Row | None:
+        """The level of a rank in `changed` as it now is, or None if it has gone."""
+        ranks = self.ranks
+        at = bisect_left(ranks, rank)
+        if at == len(ranks) or ranks[at] != rank:
+            return None
+        level = self._levels[at]
+        level.is_noted = False
+        return level.row()
 
     def levels(self) -> Iterator[Level]:
         return reversed(self._levels)
@@ -77,6 +92,7 @@ class BookSide:
             ranks.insert(at, rank)
             self._levels.insert(at, Level(order))
         level = self._levels[at]
+        self._note(level, rank)
         level.orders[order.id] = order
         level.quantity += order.leaves
         level.shown += order.shown
@@ -95,6 +111,7 @@ class BookSide:
     def remove(self, order: Order) -> None:
         at = self._place(order.price)
         level = self._levels[at]
+        self._note(level, self.ranks[at])
         del level.orders[order.id]
         if not level.orders:
             del self._levels[at]
@@ -109,7 +126,9 @@ class BookSide:
 
     def resize(self, order: Order, leaves: int, shown: int) -> None:
         """Change what is left of the order, which keeps its place."""
-        level = self._levels[self._place(order.price)]
+        at = self._place(order.price)
+        level = self._levels[at]
+        self._note(level, self.ranks[at])
         level.quantity += leaves - order.leaves
         level.shown += shown - order.shown
         order.leaves = leaves
@@ -124,6 +143,8 @@ class BookSide:
         level = self._levels[at]
         is_alone = len(level.orders) == 1
         if is_alone and (not at or ranks[at - 1] < rank) and (at == len(ranks) - 1 or rank < ranks[at + 1]):
+            self._note(level, ranks[at])
+            self.changed.append(rank)
             ranks[at] = rank
             level.price = order.price = price
             level.quantity = level.shown = order.leaves = order.shown = size
@@ -131,6 +152,11 @@ class BookSide:
             self.remove(order)
             order.price, order.leaves, order.shown = price, size, size
             self.add(order)
+
+    def _note(self, level: Level, rank: int) -> None:
+        if not level.is_noted:
+            level.is_noted = True
+            self.changed.append(rank)
 
     def _place(self, price: Price | None) -> int:
         """Where the level at that price is. It is nearly always the best."""
@@ -157,3 +183,7 @@ class Book:
 
     def opposite(self, side: Side) -> BookSide:
         return self.asks if side is BUY else self.bids
+
+
+def unmarked(row: Row) -> Row:
+    return row[0], row[1], row[2], False

@@ -2,7 +2,7 @@
 
 from msgspec import structs
 
-from exchange.book import Row
+from exchange.book import Row, unmarked
 from exchange.commands import Cross, NewOrder
 from exchange.entry import check_replacement, check_standing, keeps_priority, read_order
 from exchange.errors import ErrorCode, Refusal
@@ -14,7 +14,7 @@ from exchange.events import (
     TradeKind,
 )
 from exchange.icebergs import SliceBudget
-from exchange.orders import BUY, LIMIT, SELL, Order
+from exchange.orders import BUY, LIMIT, SELL, Order, Side
 from exchange.prices import Price
 from exchange.pricing import Auction, auction_price
 from exchange.risk.exposure import scopes_of
@@ -38,7 +38,19 @@ class Market(Trading):
 
     def depth(self, count: int) -> tuple[list[Row], list[Row]]:
         """The best displayed bids and asks."""
-        return self.book.bids.rows(count), self.book.asks.rows(count)
+        auction = self.indicative()
+        bids, asks = (
+            [
+                row if self.marks_quote(side, auction) else unmarked(row)
+                for row in self.book.side(side).rows(count)
+            ]
+            for side in (BUY, SELL)
+        )
+        return bids, asks
+
+    def marks_quote(self, side: Side, indicative: Auction | None) -> bool:
+        """Whether the market may know which level of that side has the quote."""
+        return True
 
     def indicative(self) -> Auction | None:
         """What the auction would come to now, if the instrument is in a call."""

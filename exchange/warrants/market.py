@@ -5,7 +5,6 @@ from typing import Final
 
 from msgspec import convert, structs
 
-from exchange.book import Row
 from exchange.commands import BulkQuote, Cross, StartOneSide
 from exchange.events import (
     Action,
@@ -22,7 +21,7 @@ from exchange.listing import Instrument
 from exchange.market import Market
 from exchange.orders import BUY, IN_BOOK, LIMIT, SELL, AccountType, Order, Place, Side, Validity
 from exchange.prices import Price
-from exchange.pricing import auction_price, volume_at
+from exchange.pricing import Auction, auction_price, volume_at
 from exchange.schedule import Time
 from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, SavedMarket, TradingState
 from exchange.warrants import checks
@@ -47,12 +46,10 @@ class WarrantMarket(Market):
     def bounds(self) -> Bounds | None:
         return bounds_of(self.lp, self.instrument.ticks, self.rules)
 
-    def depth(self, count: int) -> tuple[list[Row], list[Row]]:
-        """The LP is marked, except in a call on a side that would trade at the opening price."""
-        bids, asks = self.book.bids.rows(count), self.book.asks.rows(count)
-        if self.state.trading is CALL and (auction := self.indicative()):
-            return _unmarked(bids, self.lp.bid, auction.price), _unmarked(asks, self.lp.ask, auction.price)
-        return bids, asks
+    def marks_quote(self, side: Side, indicative: Auction | None) -> bool:
+        """Not in a call, on a side that would trade at the opening price."""
+        quote = self.lp.bid if side is BUY else self.lp.ask
+        return indicative is None or quote is None or not quote.accepts(indicative.price)
 
     def status(self, action: Action | None = None) -> StateChanged:
         return structs.replace(super().status(action), one_side=self.lp.one_side)
@@ -466,9 +463,3 @@ class WarrantMarket(Market):
         if self.rules.afq_repeat and not is_present(self.lp):
             self.lp.repeat_afq_at = self.floor.now + self.rules.afq_repeat
             self._set_alarm(self.lp.repeat_afq_at)
-
-
-def _unmarked(rows: list[Row], quote: Order | None, opening_price: Price) -> list[Row]:
-    if quote is None or not quote.accepts(opening_price):
-        return rows
-    return [(price, quantity, orders, False) for price, quantity, orders, _ in rows]
