@@ -16,9 +16,10 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 # What every order and quote passes through. mypyc cannot compile a module that defines a msgspec Struct.
 HOT_MODULES = {
-    "exchange": "book core entry floor group ledger listing market prices stops tables trading",
-    "exchange/order_driven": "group market",
-    "exchange/warrants": "bounds group market quotes tally",
+    "exchange": "book commands core entry events floor group ledger listing market order_driven_group orders "
+    "prices saving state stops tables trading",
+    "exchange/order_driven": "bands market state",
+    "exchange/warrants": "bounds checks group market presence quotes rfe saving state tally",
     "gateway": "admission answered archive broker_desk conversation executions gaps hub link lp_desk message "
     "monitor parser reporter resends router session terms times values",
     "marketdata": "codes encoder history listing packets writer",

@@ -1,6 +1,6 @@
 """The operator takes a trade back, or corrects it."""
 
-from msgspec import structs
+from dataclasses import replace
 
 from exchange.commands import Bust
 from exchange.errors import ErrorCode, Refusal
@@ -27,9 +27,9 @@ def bust(market: Market, trade: TradeRecord, command: Bust) -> None:
     buy, sell = (_as_it_stands(market, order) for order in ledger.parties(trade))
     market.unfill(buy, sell, trade.quantity - quantity, trade.quantity * trade.price - quantity * price)
     new_id = ledger.next_trade_id() if is_correction else None
-    ledger.amend_trade(structs.replace(trade, quantity=0, corrected_by=new_id or 0))
+    ledger.amend_trade(replace(trade, quantity=0, corrected_by=new_id or 0))
     if new_id is not None:
-        buyer, seller = (structs.replace(order) if order.is_quote else order.id for order in (buy, sell))
+        buyer, seller = (order.copy() if order.is_quote else order.id for order in (buy, sell))
         ledger.add_trade(
             market.symbol, TradeRecord(new_id, trade.at, price, quantity, trade.kind, buyer, seller)
         )
@@ -46,4 +46,4 @@ def _as_it_stands(market: Market, order: Order) -> Order:
     if not order.is_quote:
         return order
     standing = (each for each in market.book.side(order.side).orders() if each.id == order.id)
-    return next(standing, structs.replace(order))
+    return next(standing, order.copy())

@@ -3,21 +3,28 @@
 Prices and quantities are as the member wrote them: judging them is the market's job.
 """
 
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import final
 
-from msgspec import Struct
+from mypy_extensions import mypyc_attr
 
 from exchange.firms import Limits, Protection
 from exchange.orders import AccountType, CrossPurpose, Instructions, OrderType, Side, Validity
 from exchange.schedule import Phase, Time
 
 
-class Command(Struct, frozen=True, gc=False):
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class Command:
     group: str  # Empty for the few commands that concern the whole venue and touch no book.
 
 
-class NewOrder(Command, frozen=True):
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class NewOrder(Command):
     symbol: str
     session: str
     firm: str
@@ -25,60 +32,153 @@ class NewOrder(Command, frozen=True):
     side: Side
     type: OrderType
     quantity: int | Decimal | None
-    price: Decimal | None = None
-    validity: Validity = Validity.DAY
-    account: str = ""
-    account_type: AccountType | None = None  # Client, for a new order.
-    stop_price: Decimal | None = None
-    peak: int | Decimal | None = None
-    expires: date | None = None
-    instructions: Instructions | None = None
-    minimum: int | Decimal | None = None
-    improvement: Decimal | None = None
+    price: Decimal | None
+    validity: Validity
+    account: str
+    account_type: AccountType | None  # Client, for a new order.
+    stop_price: Decimal | None
+    peak: int | Decimal | None
+    expires: date | None
+    instructions: Instructions | None
+    minimum: int | Decimal | None
+    improvement: Decimal | None
+
+    def __init__(
+        self,
+        group: str,
+        symbol: str,
+        session: str,
+        firm: str,
+        client_id: str,
+        side: Side,
+        type: OrderType,
+        quantity: int | Decimal | None,
+        price: Decimal | None = None,
+        validity: Validity = Validity.DAY,
+        account: str = "",
+        account_type: AccountType | None = None,
+        stop_price: Decimal | None = None,
+        peak: int | Decimal | None = None,
+        expires: date | None = None,
+        instructions: Instructions | None = None,
+        minimum: int | Decimal | None = None,
+        improvement: Decimal | None = None,
+    ) -> None:
+        self.group = group
+        self.symbol = symbol
+        self.session = session
+        self.firm = firm
+        self.client_id = client_id
+        self.side = side
+        self.type = type
+        self.quantity = quantity
+        self.price = price
+        self.validity = validity
+        self.account = account
+        self.account_type = account_type
+        self.stop_price = stop_price
+        self.peak = peak
+        self.expires = expires
+        self.instructions = instructions
+        self.minimum = minimum
+        self.improvement = improvement
 
 
-class Cross(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class Cross(Command):
     """One firm's buy and sell, to trade with each other. The side in the terms is not used."""
 
     terms: NewOrder
     purpose: CrossPurpose | None = None
 
 
-class Replace(Command, frozen=True):
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class Replace(Command):
     order_id: int
     terms: NewOrder
 
+    def __init__(self, group: str, order_id: int, terms: NewOrder) -> None:
+        self.group = group
+        self.order_id = order_id
+        self.terms = terms
 
-class Cancel(Command, frozen=True):
+
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class Cancel(Command):
     order_id: int
-    client_id: str | None = None  # None if no cancel request named this order.
-    reason: str = ""
+    client_id: str | None  # None if no cancel request named this order.
+    reason: str
+
+    def __init__(self, group: str, order_id: int, client_id: str | None = None, reason: str = "") -> None:
+        self.group = group
+        self.order_id = order_id
+        self.client_id = client_id
+        self.reason = reason
 
 
-class Transfer(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class Transfer(Command):
     """Hand an open order to another session of its firm."""
 
     order_id: int
     session: str
 
 
-class QuoteEntry(Struct, frozen=True, gc=False):
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class QuoteEntry:
     symbol: str
-    bid_price: Decimal | None = None
-    bid_size: int | Decimal | None = None
-    ask_price: Decimal | None = None
-    ask_size: int | Decimal | None = None
+    bid_price: Decimal | None
+    bid_size: int | Decimal | None
+    ask_price: Decimal | None
+    ask_size: int | Decimal | None
+
+    def __init__(
+        self,
+        symbol: str,
+        bid_price: Decimal | None = None,
+        bid_size: int | Decimal | None = None,
+        ask_price: Decimal | None = None,
+        ask_size: int | Decimal | None = None,
+    ) -> None:
+        self.symbol = symbol
+        self.bid_price = bid_price
+        self.bid_size = bid_size
+        self.ask_price = ask_price
+        self.ask_size = ask_size
 
 
-class BulkQuote(Command, frozen=True):
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class BulkQuote(Command):
     session: str
     firm: str
     quote_id: str
     entries: list[QuoteEntry]
-    account: str = ""
+    account: str
+
+    def __init__(
+        self, group: str, session: str, firm: str, quote_id: str, entries: list[QuoteEntry], account: str = ""
+    ) -> None:
+        self.group = group
+        self.session = session
+        self.firm = firm
+        self.quote_id = quote_id
+        self.entries = entries
+        self.account = account
 
 
-class StartOneSide(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class StartOneSide(Command):
     symbol: str
     session: str
     firm: str
@@ -86,33 +186,45 @@ class StartOneSide(Command, frozen=True):
     side: Side  # The side that the LP goes on quoting.
 
 
-class WithdrawQuotes(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class WithdrawQuotes(Command):
     """Take out every quote that a session last set."""
 
     session: str
 
 
-class CancelQuotes(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class CancelQuotes(Command):
     """The operator takes out an instrument's quote."""
 
     symbol: str
 
 
-class Halt(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class Halt(Command):
     symbol: str
 
 
-class Resume(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class Resume(Command):
     symbol: str
     at: Time | None = None
 
 
-class SetVolumeCap(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class SetVolumeCap(Command):
     symbol: str
     is_on: bool
 
 
-class Bust(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class Bust(Command):
     """Take a trade back. With a price or a quantity, a corrected trade takes its place."""
 
     trade_id: int
@@ -120,50 +232,69 @@ class Bust(Command, frozen=True):
     quantity: int | None = None
 
 
-class ChangePhase(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class ChangePhase(Command):
     phase: Phase
 
 
-class TakeOut(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class TakeOut(Command):
     """Cancel orders that leave in one step with others. Settle ends the step."""
 
     order_ids: list[int]
     reason: str
 
 
-class Evict(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class Evict(Command):
     """Likewise for the orders and quotes of a firm, or of one account."""
 
     scope: tuple[str, ...]
     reason: str
 
 
-class Settle(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class Settle(Command):
     """All the orders of a step have gone, in every group. Whatever that makes possible may now happen."""
 
 
-class RiskCommand(Command, frozen=True):
+@dataclass(slots=True)
+class RiskCommand(Command):
     firm: str
     account: str | None  # None for the firm as a whole.
 
 
-class SetLimits(RiskCommand, frozen=True):
+@final
+@dataclass(slots=True)
+class SetLimits(RiskCommand):
     limits: Limits
 
 
-class SetProtection(RiskCommand, frozen=True):
+@final
+@dataclass(slots=True)
+class SetProtection(RiskCommand):
     protection: Protection
 
 
-class ResetProtection(RiskCommand, frozen=True):
+@final
+@dataclass(slots=True)
+class ResetProtection(RiskCommand):
     pass
 
 
-class KillSwitch(RiskCommand, frozen=True):
+@final
+@dataclass(slots=True)
+class KillSwitch(RiskCommand):
     is_on: bool
 
 
-class ChooseRlp(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class ChooseRlp(Command):
     """A retail account opts in or out."""
 
     firm: str
@@ -171,13 +302,19 @@ class ChooseRlp(Command, frozen=True):
     takes_part: bool
 
 
-class Wake(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class Wake(Command):
     """One of the group's deadlines has come."""
 
 
-class EndDay(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class EndDay(Command):
     """It is midnight. Every group gets this, and then the venue gets StartDay."""
 
 
-class StartDay(Command, frozen=True):
+@final
+@dataclass(slots=True)
+class StartDay(Command):
     pass

@@ -2,13 +2,12 @@
 
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import timedelta, tzinfo
+from datetime import timedelta
 from itertools import groupby
 from typing import NamedTuple
 
 from exchange.commands import (
     Bust,
-    ChooseRlp,
     Command,
     EndDay,
     Evict,
@@ -21,17 +20,23 @@ from exchange.commands import (
 )
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import DayStarted, Event
-from exchange.firms import FirmRules
 from exchange.group import Group
 from exchange.listing import Instrument
 from exchange.market import Market
-from exchange.models import MODELS
 from exchange.orders import IN_BOOK, Order
 from exchange.risk.controls import Eviction
-from exchange.rules import GroupRules
+from exchange.saved import SavedExchange
+from exchange.saving import (
+    restore_numbers,
+    restore_order,
+    restore_trade,
+    save_numbers,
+    save_order,
+    save_trade,
+)
 from exchange.schedule import Time, start_of
 from exchange.shared import Shared
-from exchange.state import SavedExchange, TradeRecord
+from exchange.state import TradeRecord
 
 
 class Changes(NamedTuple):
@@ -43,23 +48,13 @@ class Changes(NamedTuple):
 
 
 class Exchange:
-    """The same commands at the same times always give the same events."""
+    """The same commands at the same times always give the same events. `models.new_exchange` makes one."""
 
-    def __init__(
-        self,
-        groups: Iterable[GroupRules],
-        instruments: Iterable[Instrument],
-        zone: tzinfo,
-        now: Time,
-        firms: Iterable[FirmRules] = (),
-    ) -> None:
-        self.zone = zone
-        shared = Shared(firms, zone, now)
-        self.ledger, self.risk, self.retail = shared.ledger, shared.risk, shared.retail
+    def __init__(self, shared: Shared, groups: Iterable[Group], instruments: Iterable[Instrument]) -> None:
+        self.shared = shared
+        self.zone, self.ledger, self.risk = shared.zone, shared.ledger, shared.risk
         self.follow_ups: deque[Command] = deque()  # To be executed before any other command.
-        self.groups: dict[str, Group] = {
-            rules.id: MODELS[type(rules)](rules, shared, now) for rules in groups
-        }
+        self.groups: dict[str, Group] = {group.id: group for group in groups}
         self.markets: dict[str, Market] = {
             instrument.symbol: self.groups[instrument.group].add(instrument) for instrument in instruments
         }
@@ -102,7 +97,7 @@ class Exchange:
         floor.now = now
         events = floor.events = []
         group.execute(command)
-        if self.risk.watched:
+        if floor.watched:
             if isinstance(command, Bust):
                 self.risk.rebuild()
             self._evict(self.risk.observe(events, now))
@@ -132,7 +127,8 @@ class Exchange:
         for group in self.groups.values():
             touched = group.floor.touched
             if touched:
-                markets.extend(touched.values())
+                for symbol in touched:
+                    markets.append(group.markets[symbol])
                 touched.clear()
         orders = list(self.ledger.changed.values())
         self.ledger.changed.clear()
@@ -153,18 +149,23 @@ class Exchange:
             for row in table.save(changes is None)
         ]
         return SavedExchange(
-            ledger.numbers, phases, [market.save() for market in markets], orders, trades, rows
+            save_numbers(ledger.numbers),
+            phases,
+            [market.save() for market in markets],
+            [save_order(order) for order in orders],
+            [save_trade(trade) for trade in trades],
+            rows,
         )
 
     def restore(self, saved: SavedExchange) -> None:
         """Take up a saved state. The exchange must be new, and made for the time of the save."""
-        self.ledger.numbers = saved.numbers
+        self.ledger.numbers = restore_numbers(saved.numbers)
         resting: defaultdict[str, list[Order]] = defaultdict(list)
-        for order in saved.orders:
+        for order in map(restore_order, saved.orders):
             self.ledger.add(order)
             if order.leaves:
                 resting[order.symbol].append(order)
-        for trade in saved.trades:
+        for trade in map(restore_trade, saved.trades):
             self.ledger.add_trade(self.ledger.parties(trade)[0].symbol, trade)
         self.ledger.changed_trades.clear()
         for row in saved.rows:
@@ -184,7 +185,8 @@ class Exchange:
         match command:
             case StartDay():
                 self.ledger.start_day(self.ledger.day + timedelta(days=1))
-                self.retail.start_day(self.ledger.day)
+                for facility in self.shared.facilities:
+                    facility.start_day(self.ledger.day)
                 self.risk.rebuild()
                 for group in self.groups.values():
                     group.floor.events = []  # A day's expiries would otherwise hold on to its memory.
@@ -192,10 +194,9 @@ class Exchange:
                 return [DayStarted(self.ledger.day)]
             case RiskCommand():
                 self._evict(self.risk.execute(command))
-            case ChooseRlp():
-                self.retail.choices.put((command.firm, command.account), command.takes_part)
             case _:
-                raise Refusal(ErrorCode.UNKNOWN_GROUP, f"there is no group {command.group}")
+                if not any(facility.execute(command) for facility in self.shared.facilities):
+                    raise Refusal(ErrorCode.UNKNOWN_GROUP, f"there is no group {command.group}")
         return []
 
     def _evict(self, evictions: list[Eviction]) -> None:

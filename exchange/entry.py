@@ -40,7 +40,7 @@ def read_order(terms: NewOrder, instrument: Instrument, today: date) -> Order:
     quantity = instrument.quantity(terms.quantity)
     has_limit = terms.type in _WITH_LIMIT or (terms.type is _MIDPOINT and bool(terms.price))
     price = _price(terms.price, "price", has_limit, terms.type, instrument)
-    order = Order(
+    order = Order(  # By position: in the plain build, keywords would double the cost of this call.
         0,
         terms.session,
         terms.firm,

@@ -1,9 +1,11 @@
 """What happened. An order in an event is a copy, made at that instant."""
 
+from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
+from typing import final
 
-from msgspec import Struct
+from mypy_extensions import mypyc_attr
 
 from exchange.errors import ErrorCode
 from exchange.orders import Order, Side
@@ -12,39 +14,74 @@ from exchange.schedule import Phase, Time
 from exchange.state import HaltReason, TradingState
 
 
-class Event(Struct, frozen=True, gc=False):
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class Event:
     pass
 
 
-class OrderEvent(Event, frozen=True):
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class OrderEvent(Event):
     order: Order
 
+    def __init__(self, order: Order) -> None:
+        self.order = order
 
-class Accepted(OrderEvent, frozen=True):
-    pass
+
+@final
+@mypyc_attr(acyclic=True)
+class Accepted(OrderEvent):
+    __slots__ = ()
 
 
-class Replaced(OrderEvent, frozen=True):
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class Replaced(OrderEvent):
     previous_id: str
 
-
-class Cancelled(OrderEvent, frozen=True):
-    previous_id: str | None = None  # Set if a cancel request named this order.
-    reason: str = ""
-
-
-class Expired(OrderEvent, frozen=True):
-    pass
+    def __init__(self, order: Order, previous_id: str) -> None:
+        self.order = order
+        self.previous_id = previous_id
 
 
-class Restated(OrderEvent, frozen=True):
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class Cancelled(OrderEvent):
+    previous_id: str | None  # Set if a cancel request named this order.
+    reason: str
+
+    def __init__(self, order: Order, previous_id: str | None = None, reason: str = "") -> None:
+        self.order = order
+        self.previous_id = previous_id
+        self.reason = reason
+
+
+@final
+@mypyc_attr(acyclic=True)
+class Expired(OrderEvent):
+    __slots__ = ()
+
+
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class Restated(OrderEvent):
     """The market changed the order's nature, as when a stop is triggered."""
 
     reason: str
 
+    def __init__(self, order: Order, reason: str) -> None:
+        self.order = order
+        self.reason = reason
 
-class Transferred(OrderEvent, frozen=True):
-    pass
+
+@final
+@mypyc_attr(acyclic=True)
+class Transferred(OrderEvent):
+    __slots__ = ()
 
 
 class TradeKind(StrEnum):
@@ -56,7 +93,10 @@ class TradeKind(StrEnum):
     RLP = "RLP"
 
 
-class Trade(Event, frozen=True):
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class Trade(Event):
     symbol: str
     id: int
     price: Price
@@ -66,8 +106,30 @@ class Trade(Event, frozen=True):
     kind: TradeKind
     aggressor: Side | None
 
+    def __init__(
+        self,
+        symbol: str,
+        id: int,
+        price: Price,
+        quantity: int,
+        buy: Order,
+        sell: Order,
+        kind: TradeKind,
+        aggressor: Side | None,
+    ) -> None:
+        self.symbol = symbol
+        self.id = id
+        self.price = price
+        self.quantity = quantity
+        self.buy = buy
+        self.sell = sell
+        self.kind = kind
+        self.aggressor = aggressor
 
-class TradeBusted(Event, frozen=True):
+
+@final
+@dataclass(slots=True)
+class TradeBusted(Event):
     """The trade as it was, the orders as they now stand, and the trade that corrects it if there is one."""
 
     symbol: str
@@ -82,7 +144,9 @@ class TradeBusted(Event, frozen=True):
     new_quantity: int
 
 
-class Valuation(Event, frozen=True):
+@final
+@dataclass(slots=True)
+class Valuation(Event):
     """A price with no buyer and no seller. It is numbered like a trade."""
 
     symbol: str
@@ -91,7 +155,9 @@ class Valuation(Event, frozen=True):
     opening: bool
 
 
-class AuctionEnded(Event, frozen=True):
+@final
+@dataclass(slots=True)
+class AuctionEnded(Event):
     """Follows the trades of one instrument's auction."""
 
     symbol: str
@@ -108,7 +174,9 @@ class Action(StrEnum):
     ONE_SIDE_ENDS = "one side only ends"
 
 
-class StateChanged(Event, frozen=True):
+@final
+@dataclass(slots=True)
+class StateChanged(Event):
     symbol: str
     state: TradingState
     reason: HaltReason | None  # None while the instrument follows its group.
@@ -118,24 +186,32 @@ class StateChanged(Event, frozen=True):
     opens_at: Time | None = None
 
 
-class AuctionsBegan(Event, frozen=True):
+@final
+@dataclass(slots=True)
+class AuctionsBegan(Event):
     """The group is leaving a call or a halt. Its instruments' auctions follow, then PhaseChanged."""
 
     group: str
     closing: bool
 
 
-class PhaseChanged(Event, frozen=True):
+@final
+@dataclass(slots=True)
+class PhaseChanged(Event):
     group: str
     phase: Phase
 
 
-class VolumeCapChanged(Event, frozen=True):
+@final
+@dataclass(slots=True)
+class VolumeCapChanged(Event):
     symbol: str
     is_on: bool
 
 
-class RlpTotal(Event, frozen=True):
+@final
+@dataclass(slots=True)
+class RlpTotal(Event):
     """What one firm's RLP orders traded during the day. It is told after the close."""
 
     symbol: str
@@ -144,24 +220,38 @@ class RlpTotal(Event, frozen=True):
     trades: int
 
 
-class DayStarted(Event, frozen=True):
+@final
+@dataclass(slots=True)
+class DayStarted(Event):
     day: date
 
 
-class RefusedEntry(Struct, frozen=True, gc=False):
+@final
+@dataclass(slots=True)
+class RefusedEntry:
     symbol: str
     bid_error: ErrorCode | None
     ask_error: ErrorCode | None
     text: str
 
 
-class QuotesAccepted(Event, frozen=True):
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class QuotesAccepted(Event):
     session: str
     quote_id: str
     refused: list[RefusedEntry]
 
+    def __init__(self, session: str, quote_id: str, refused: list[RefusedEntry]) -> None:
+        self.session = session
+        self.quote_id = quote_id
+        self.refused = refused
 
-class OneSideAccepted(Event, frozen=True):
+
+@final
+@dataclass(slots=True)
+class OneSideAccepted(Event):
     session: str
     client_id: str
     symbol: str
@@ -177,12 +267,16 @@ class AfqReason(StrEnum):
     REPEAT = "R"
 
 
-class AskForQuote(Event, frozen=True):
+@final
+@dataclass(slots=True)
+class AskForQuote(Event):
     symbol: str
     firm: str
     reason: AfqReason
 
 
-class RequestForExecution(Event, frozen=True):
+@final
+@dataclass(slots=True)
+class RequestForExecution(Event):
     symbol: str
     firm: str

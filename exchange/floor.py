@@ -1,15 +1,10 @@
 """What the markets of one trading group have in common while they run."""
 
-from typing import TYPE_CHECKING
-
 from sortedcontainers import SortedSet
 
 from exchange.events import Event
 from exchange.schedule import Phase, Time
 from exchange.shared import Shared
-
-if TYPE_CHECKING:
-    from exchange.market import Market
 
 
 class Floor:
@@ -18,10 +13,11 @@ class Floor:
     def __init__(self, shared: Shared, phase: Phase, now: Time) -> None:
         self.ledger = shared.ledger
         self.risk = shared.risk
+        self.watched = shared.risk.watched  # The firms that have risk controls.
         self.phase = phase
         self.now = now
         self.events: list[Event] = []
-        self.touched: dict[str, Market] = {}  # Those that may have changed, in order.
-        self.unsettled: dict[str, Market] = {}  # Orders have left these, and more may be about to.
+        self.touched: dict[str, None] = {}  # The symbols of the markets that may have changed, in order.
+        self.unsettled: dict[str, None] = {}  # Orders have left these, and more may be about to.
         # An alarm is never taken back: a market that is woken looks whether anything is still due.
         self.alarms: SortedSet[tuple[Time, str]] = SortedSet()

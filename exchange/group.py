@@ -89,8 +89,8 @@ class Group:
                     self.markets[order.symbol].take_out([order], command.reason)
             case Settle():
                 unsettled, self.floor.unsettled = self.floor.unsettled, {}
-                for market in unsettled.values():
-                    market.settle()
+                for symbol in unsettled:
+                    self.markets[symbol].settle()
             case Evict():
                 for market in self.markets.values():
                     market.evict(command.scope, command.reason)

@@ -4,8 +4,6 @@ from collections import defaultdict
 from datetime import date
 from typing import Any
 
-from msgspec import structs
-
 from exchange.orders import Order, Status
 from exchange.state import Numbers, TradeRecord
 from exchange.tables import Table, V
@@ -73,11 +71,15 @@ class Ledger:
         order.session = session
         self._open[session][order.id] = order
 
-    def record(self, order: Order) -> Order:
-        """Note that the order has changed, and return a copy of it for an event."""
+    def note(self, order: Order) -> None:
+        """The order has changed, and must be stored again."""
         if not order.is_quote:
             self.changed[order.id] = order
-        return structs.replace(order)
+
+    def record(self, order: Order) -> Order:
+        """Note that the order has changed, and return a copy of it for an event."""
+        self.note(order)
+        return order.copy()
 
     def start_day(self, day: date) -> None:
         self.day = day

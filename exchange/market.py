@@ -1,33 +1,19 @@
 """One instrument's market: what every model does with requests, phases, calls and halts."""
 
-from msgspec import structs
-
 from exchange.book import Row, unmarked
 from exchange.commands import Cross, NewOrder
 from exchange.entry import check_replacement, check_standing, keeps_priority, read_order
 from exchange.errors import ErrorCode, Refusal
-from exchange.events import (
-    Accepted,
-    Action,
-    Replaced,
-    StateChanged,
-    TradeKind,
-)
+from exchange.events import Accepted, Action, Replaced, StateChanged, TradeKind
 from exchange.icebergs import SliceBudget
 from exchange.orders import BUY, LIMIT, SELL, Order, Side
 from exchange.prices import Price
 from exchange.pricing import Auction, auction_price
 from exchange.risk.exposure import scopes_of
+from exchange.saved import SavedMarket
+from exchange.saving import restore_state, save_state
 from exchange.schedule import CALLS, Phase, Time
-from exchange.state import (
-    CALL,
-    CLOSED,
-    OPEN,
-    RESERVED,
-    HaltReason,
-    SavedMarket,
-    TradingState,
-)
+from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, TradingState
 from exchange.trading import Trading
 
 
@@ -68,17 +54,17 @@ class Market(Trading):
     def status(self, action: Action | None = None) -> StateChanged:
         state = self.state
         return StateChanged(
-            self.symbol, state.trading, state.reason, action, None, state.since, state.opens_at
+            self.symbol, state.trading, state.reason, action, since=state.since, opens_at=state.opens_at
         )
 
     # Restarts
 
     def save(self) -> SavedMarket:
-        return SavedMarket(self.symbol, self.state, None)
+        return SavedMarket(self.symbol, save_state(self.state), None)
 
     def restore(self, saved: SavedMarket, orders: list[Order]) -> None:
         """Put everything back where it was. No rule runs, so a corrected rule cannot rewrite the past."""
-        self.state = saved.state
+        self.state = restore_state(saved.state)
         for order in sorted(orders, key=lambda order: order.priority):
             self._put_back(order)
         self._set_alarm(self.state.opens_at)
@@ -143,7 +129,7 @@ class Market(Trading):
                 text = f"a cross may not pass the market order to {best.side} that rests in {self.symbol}"
                 raise Refusal(ErrorCode.CROSS_PRICE, text)
         self.check_risk(order, None, rests=False)
-        buy, sell = order, structs.replace(order)
+        buy, sell = order, order.copy()
         buy.side, sell.side = BUY, SELL
         self._number(buy)
         self._number(sell)
@@ -164,7 +150,7 @@ class Market(Trading):
 
     def touch(self) -> None:
         """Called before anything that may change this market."""
-        self.floor.touched[self.symbol] = self
+        self.floor.touched[self.symbol] = None
 
     def halt(self) -> None:
         if self.state.reason is HaltReason.MANUAL and self.state.opens_at is None:
@@ -187,7 +173,7 @@ class Market(Trading):
     def take_out(self, orders: list[Order], reason: str) -> None:
         """Cancel orders that leave together with others. Nothing follows from it until `settle`."""
         self.touch()
-        self.floor.unsettled[self.symbol] = self
+        self.floor.unsettled[self.symbol] = None
         self._evict(orders, reason)
 
     def evict(self, scope: tuple[str, ...], reason: str) -> None:
@@ -280,9 +266,8 @@ class Market(Trading):
             self.slices.check(order, replaces, self.orders)
 
     def check_risk(self, order: Order, replaces: Order | None, rests: bool = True) -> None:
-        risk = self.floor.risk
-        if order.firm in risk.watched:
-            risk.check(
+        if order.firm in self.floor.watched:
+            self.floor.risk.check(
                 order, self.instrument, self.state.reference, replaces, rests, self._quote_beside(order)
             )
 

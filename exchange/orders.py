@@ -1,10 +1,15 @@
-"""An order, and the words that describe one."""
+"""An order, and the words that describe one.
 
+A dataclass on the path of an order or a quote, here and elsewhere, has its `__init__` written out: mypyc
+compiles that, but not a generated one. `acyclic` keeps its instances from the garbage collector.
+"""
+
+from dataclasses import astuple, dataclass
 from datetime import date
 from enum import StrEnum
-from typing import Final
+from typing import Final, final
 
-from msgspec import Struct
+from mypy_extensions import mypyc_attr
 
 from exchange.prices import Price
 
@@ -73,8 +78,11 @@ class StpRule(StrEnum):
     CANCEL_BOTH = "cancel both"
 
 
-class Instructions(Struct, frozen=True, array_like=True, gc=False):
-    """What few orders carry, and no replace changes. Stored by position: add fields at the end."""
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(frozen=True, slots=True)
+class Instructions:
+    """What few orders carry, and no replace changes."""
 
     stp_rule: StpRule | None = None  # In the lit book.
     stp_id: str = ""
@@ -98,8 +106,11 @@ DAY: Final = Validity.DAY
 IN_BOOK: Final = Place.BOOK
 
 
-class Order(Struct, array_like=True, omit_defaults=True, gc=False):
-    """A broker's order, or one side of an LP's quote. Stored by position: add fields at the end."""
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class Order:
+    """A broker's order, or one side of an LP's quote."""
 
     id: int
     session: str
@@ -111,25 +122,126 @@ class Order(Struct, array_like=True, omit_defaults=True, gc=False):
     price: Price | None
     quantity: int
     leaves: int
-    validity: Validity = DAY
-    account: str = ""
-    account_type: AccountType = AccountType.CLIENT
-    stop_price: Price | None = None
-    peak: int = 0  # The size of an iceberg's slices.
-    expires: date | None = None
-    place: Place = IN_BOOK
-    priority: int = 0
-    arrival: int = 0  # Its priority on reaching the book, which an iceberg's new slice does not change.
-    shown: int = 0
-    filled: int = 0
-    value: int = 0  # Price times quantity, summed over the fills.
-    status: Status = Status.OPEN
-    is_quote: bool = False
-    instructions: Instructions | None = None
-    minimum: int = 0
-    is_large: bool = False  # Large in scale, when it was entered or last replaced.
-    improvement: int = 0  # An RLP order's, in ticks.
-    busted: int = 0  # What busts have taken off a hidden order's quantity since its member last set it.
+    validity: Validity
+    account: str
+    account_type: AccountType
+    stop_price: Price | None
+    peak: int  # The size of an iceberg's slices.
+    expires: date | None
+    place: Place
+    priority: int
+    arrival: int  # Its priority on reaching the book, which an iceberg's new slice does not change.
+    shown: int
+    filled: int
+    value: int  # Price times quantity, summed over the fills.
+    status: Status
+    is_quote: bool
+    instructions: Instructions | None
+    minimum: int
+    is_large: bool  # Large in scale, when it was entered or last replaced.
+    improvement: int  # An RLP order's, in ticks.
+    busted: int  # What busts have taken off a hidden order's quantity since its member last set it.
+
+    def __init__(
+        self,
+        id: int,
+        session: str,
+        firm: str,
+        client_id: str,
+        symbol: str,
+        side: Side,
+        type: OrderType,
+        price: Price | None,
+        quantity: int,
+        leaves: int,
+        validity: Validity = DAY,
+        account: str = "",
+        account_type: AccountType = AccountType.CLIENT,
+        stop_price: Price | None = None,
+        peak: int = 0,
+        expires: date | None = None,
+        place: Place = IN_BOOK,
+        priority: int = 0,
+        arrival: int = 0,
+        shown: int = 0,
+        filled: int = 0,
+        value: int = 0,
+        status: Status = Status.OPEN,
+        is_quote: bool = False,
+        instructions: Instructions | None = None,
+        minimum: int = 0,
+        is_large: bool = False,
+        improvement: int = 0,
+        busted: int = 0,
+    ) -> None:
+        self.id = id
+        self.session = session
+        self.firm = firm
+        self.client_id = client_id
+        self.symbol = symbol
+        self.side = side
+        self.type = type
+        self.price = price
+        self.quantity = quantity
+        self.leaves = leaves
+        self.validity = validity
+        self.account = account
+        self.account_type = account_type
+        self.stop_price = stop_price
+        self.peak = peak
+        self.expires = expires
+        self.place = place
+        self.priority = priority
+        self.arrival = arrival
+        self.shown = shown
+        self.filled = filled
+        self.value = value
+        self.status = status
+        self.is_quote = is_quote
+        self.instructions = instructions
+        self.minimum = minimum
+        self.is_large = is_large
+        self.improvement = improvement
+        self.busted = busted
+
+    def __eq__(self, other: object) -> bool:
+        # A sorted list finds an order by equality, and nearly always has the very one.
+        return self is other or (
+            isinstance(other, Order) and self.id == other.id and astuple(self) == astuple(other)
+        )
+
+    def copy(self) -> "Order":
+        return Order(
+            self.id,
+            self.session,
+            self.firm,
+            self.client_id,
+            self.symbol,
+            self.side,
+            self.type,
+            self.price,
+            self.quantity,
+            self.leaves,
+            self.validity,
+            self.account,
+            self.account_type,
+            self.stop_price,
+            self.peak,
+            self.expires,
+            self.place,
+            self.priority,
+            self.arrival,
+            self.shown,
+            self.filled,
+            self.value,
+            self.status,
+            self.is_quote,
+            self.instructions,
+            self.minimum,
+            self.is_large,
+            self.improvement,
+            self.busted,
+        )
 
     def accepts(self, price: Price) -> bool:
         limit = self.price

@@ -1,13 +1,14 @@
-"""What changes with trading, orders aside. Structs are stored by position: add fields at the end."""
+"""What changes with trading, orders aside."""
 
+from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, Final
+from typing import Final, final
 
-from msgspec import Struct, field
+from mypy_extensions import mypyc_attr
 
 from exchange.orders import Order
 from exchange.prices import Price
-from exchange.schedule import Phase, Time
+from exchange.schedule import Time
 
 
 class TradingState(StrEnum):
@@ -31,7 +32,10 @@ class HaltReason(StrEnum):
     RESUMING = "resuming"  # The operator's halt is over, and the auction waits for the LP's say.
 
 
-class MarketState(Struct, array_like=True, gc=False):
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class MarketState:
     reference: Price
     previous_close: Price
     trading: TradingState = CLOSED
@@ -41,7 +45,9 @@ class MarketState(Struct, array_like=True, gc=False):
     opening_due: bool = True  # The next auction is the day's opening.
 
 
-class Numbers(Struct, array_like=True, gc=False):
+@final
+@dataclass(slots=True)
+class Numbers:
     """The last identifier of each kind that was given out."""
 
     order: int = 0
@@ -49,7 +55,10 @@ class Numbers(Struct, array_like=True, gc=False):
     trade: int = 0
 
 
-class TradeRecord(Struct, array_like=True, gc=False):
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class TradeRecord:
     """One of today's trades, for positions and busts. A bust leaves it with no quantity."""
 
     id: int
@@ -59,27 +68,24 @@ class TradeRecord(Struct, array_like=True, gc=False):
     kind: str
     buy: int | Order  # An order's id, or a copy of a quote, which the ledger does not keep.
     sell: int | Order
-    corrected_by: int = 0
+    corrected_by: int
 
-
-class SavedRow(Struct, array_like=True, gc=False):
-    table: str
-    key: tuple[str, ...]
-    value: Any  # None if the row is gone.
-
-
-class SavedMarket(Struct, array_like=True, gc=False):
-    symbol: str
-    state: MarketState
-    model: Any  # The market model's own struct, which comes back as plain lists.
-
-
-class SavedExchange(Struct, array_like=True, gc=False):
-    """All of the exchange, or all that a batch changed. It shares its parts with the live exchange."""
-
-    numbers: Numbers
-    phases: dict[str, Phase]
-    markets: list[SavedMarket]
-    orders: list[Order]
-    trades: list[TradeRecord] = field(default_factory=list)
-    rows: list[SavedRow] = field(default_factory=list)
+    def __init__(
+        self,
+        id: int,
+        at: Time,
+        price: Price,
+        quantity: int,
+        kind: str,
+        buy: int | Order,
+        sell: int | Order,
+        corrected_by: int = 0,
+    ) -> None:
+        self.id = id
+        self.at = at
+        self.price = price
+        self.quantity = quantity
+        self.kind = kind
+        self.buy = buy
+        self.sell = sell
+        self.corrected_by = corrected_by

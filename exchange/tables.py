@@ -5,7 +5,7 @@ from typing import Generic, TypeAlias, TypeVar
 
 from msgspec import convert
 
-from exchange.state import SavedRow
+from exchange.saved import SavedRow
 
 Key: TypeAlias = tuple[str, ...]
 V = TypeVar("V")

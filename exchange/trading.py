@@ -20,10 +20,7 @@ from exchange.listing import Instrument
 from exchange.orders import IN_BOOK, LIMIT, MARKET, Order, Side, Status, Validity
 from exchange.prices import Price
 from exchange.pricing import market_order_price, volume_at
-from exchange.state import (
-    MarketState,
-    TradeRecord,
-)
+from exchange.state import MarketState, TradeRecord
 from exchange.stops import Stops
 
 _DARK: Final = TradeKind.DARK
@@ -207,7 +204,7 @@ class Trading:
         self.book.side(order.side).remove(order)
         order.priority = self.ledger.next_priority()
         self._rest(order)
-        self.ledger.record(order)
+        self.ledger.note(order)
 
     def report_trade(
         self, buy: Order, sell: Order, price: Price, quantity: int, kind: TradeKind, aggressor: Side | None

@@ -13,10 +13,10 @@ _NEED_SIZE: Final = (CrossPurpose.BLOCK, CrossPurpose.AVERAGE_PRICE)
 
 
 def check_cross(
+    rule: CrossRule,
     price: Price,
     quantity: int,
     purpose: CrossPurpose | None,
-    rule: CrossRule,
     book: Book,
     instrument: Instrument,
 ) -> None:

@@ -5,8 +5,10 @@ from datetime import date
 from typing import Final
 
 from exchange.b3.state import Benefit, MarketUsage, RetailShare, Usage
+from exchange.commands import ChooseRlp, Command
 from exchange.firms import FirmRules
 from exchange.ledger import Ledger
+from exchange.shared import Facility
 
 MONTHS_KEPT: Final = 24
 
@@ -15,7 +17,7 @@ def month_of(day: date) -> str:
     return f"{day.year:04d}-{day.month:02d}"
 
 
-class RetailProgramme:
+class RetailProgramme(Facility):
     def __init__(self, firms: Mapping[str, FirmRules], ledger: Ledger) -> None:
         self.firms = {firm.id: firm for firm in firms.values() if firm.rlp}
         self.choices = ledger.table("rlp choices", bool)  # By firm and account, made while the venue runs.
@@ -41,6 +43,12 @@ class RetailProgramme:
         """The firms whose RLP orders may meet this one's retail flow: its own come first."""
         provider = self.firms[firm].rlp_provider
         return [firm] if provider is None else [firm, provider]
+
+    def execute(self, command: Command) -> bool:
+        if not isinstance(command, ChooseRlp):
+            return False
+        self.choices.put((command.firm, command.account), command.takes_part)
+        return True
 
     def start_day(self, day: date) -> None:
         for trade in list(self.by_customer.rows):

@@ -1,11 +1,11 @@
 """An order-driven market: the lit book, its auctions and its bands."""
 
-from collections.abc import Iterator
-from typing import Final
+from collections.abc import Callable, Iterator
+from typing import Final, TypeAlias
 
 from msgspec import convert
 
-from exchange.b3.crosses import check_cross
+from exchange.book import Book
 from exchange.commands import Cross, NewOrder
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import Action, TradeBusted, TradeKind
@@ -15,6 +15,7 @@ from exchange.market import Market
 from exchange.order_driven.annex import Annex
 from exchange.order_driven.bands import Band, band_around, check_bands, outside
 from exchange.order_driven.rules import OrderDrivenRules
+from exchange.order_driven.saved import SavedLitState
 from exchange.order_driven.self_trades import lit_prevention
 from exchange.order_driven.state import LitState
 from exchange.orders import (
@@ -23,6 +24,7 @@ from exchange.orders import (
     LIMIT,
     MARKET,
     NO_INSTRUCTIONS,
+    CrossPurpose,
     Order,
     OrderType,
     Place,
@@ -32,8 +34,13 @@ from exchange.orders import (
 )
 from exchange.prices import MAX_PRICE, Price
 from exchange.pricing import auction_price
+from exchange.saved import SavedMarket
+from exchange.saving import save_state
 from exchange.schedule import Phase
-from exchange.state import CALL, OPEN, HaltReason, SavedMarket, TradingState
+from exchange.state import CALL, OPEN, HaltReason, TradingState
+
+# Refuses a cross of that price, quantity and purpose, if the book's best prices do not allow it.
+CrossCheck: TypeAlias = Callable[[Price, int, CrossPurpose | None, Book, Instrument], None]
 
 IMMEDIATE: Final = frozenset({Validity.IOC, Validity.FOK})
 
@@ -49,11 +56,14 @@ _NO_ANNEX: Final = {
 
 
 class OrderDrivenMarket(Market):
-    def __init__(self, instrument: Instrument, floor: Floor, rules: OrderDrivenRules) -> None:
+    def __init__(
+        self, instrument: Instrument, floor: Floor, rules: OrderDrivenRules, cross_check: CrossCheck
+    ) -> None:
         super().__init__(instrument, floor)
         self.rules = rules
         self.lit = LitState()
         self.annexes: dict[OrderType, Annex] = {}
+        self._cross_check = cross_check
         self._highest_trade = 0  # Since stops were last looked at.
         self._lowest_trade = MAX_PRICE + 1
 
@@ -77,10 +87,12 @@ class OrderDrivenMarket(Market):
     # Restarts
 
     def save(self) -> SavedMarket:
-        return SavedMarket(self.symbol, self.state, self.lit)
+        lit = SavedLitState(self.lit.has_traded, self.lit.volume_cap, self.lit.is_at_last)
+        return SavedMarket(self.symbol, save_state(self.state), lit)
 
     def restore(self, saved: SavedMarket, orders: list[Order]) -> None:
-        self.lit = convert(saved.model, LitState)
+        lit = convert(saved.model, SavedLitState)
+        self.lit = LitState(lit.has_traded, lit.volume_cap, lit.is_at_last)
         super().restore(saved, orders)
         for annex in self.annexes.values():
             annex.follow_lit(is_restoring=True)
@@ -163,7 +175,7 @@ class OrderDrivenMarket(Market):
             raise Refusal(ErrorCode.WRONG_PHASE, "a cross is taken in continuous trading only")
         check_bands(price, self.rules, self.state, self.instrument.ticks)
         self._check_starts_no_call(price)
-        check_cross(price, order.quantity, command.purpose, self.rules.cross_rule, self.book, self.instrument)
+        self._cross_check(price, order.quantity, command.purpose, self.book, self.instrument)
 
     def _check_starts_no_call(self, price: Price) -> None:
         band = self._band()

@@ -4,8 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from msgspec import structs
-
 from exchange.commands import KillSwitch, ResetProtection, RiskCommand, SetLimits, SetProtection
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import Event, OrderEvent, Trade
@@ -29,7 +27,7 @@ class Eviction(NamedTuple):
 
 class RiskControls:
     def __init__(self, firms: Mapping[str, FirmRules], ledger: Ledger) -> None:
-        self.watched: set[str] = set()
+        self.watched: set[str] = set()  # Others hold this set, so it is changed in place.
         self.limits: dict[Scope, Limits] = {}
         self.protections: dict[Scope, Protection] = {}
         # Why each killed firm and each tripped account is refused.
@@ -55,7 +53,8 @@ class RiskControls:
         `quote` is the LP's on the order's side, which is open too unless the order takes its place.
         """
         if replaces is not None:
-            order = structs.replace(order, account=order.account or replaces.account)
+            order = order.copy()
+            order.account = order.account or replaces.account
             if replaces.filled and order.account != replaces.account:  # A recount would move its fills too.
                 text = f"under risk controls, an order with {replaces.filled} filled cannot change account"
                 raise Refusal(ErrorCode.CANNOT_CHANGE, text)
@@ -139,7 +138,7 @@ class RiskControls:
     def _recount(self) -> None:
         for order in self._ledger.orders.values():
             if order.leaves and order.firm in self.watched:
-                self._exposure.count_order(structs.replace(order))
+                self._exposure.count_order(order.copy())
         for trade in self._ledger.trades.values():
             for order in self._ledger.parties(trade):
                 if trade.quantity and order.firm in self.watched:

@@ -77,7 +77,7 @@ class WarrantGroup(Group):
                 refused.append(refuse_entry(entry, ErrorCode.WRONG_PHASE, why))
             elif isinstance(sides := read_entry(entry, market.instrument, market.lp), RefusedEntry):
                 refused.append(sides)
-            elif bulk.firm in self.floor.risk.watched and (risky := check_risk(sides, bulk, market)):
+            elif bulk.firm in self.floor.watched and (risky := check_risk(sides, bulk, market)):
                 refused.append(risky)
             else:
                 market.touch()

@@ -1,158 +1,39 @@
 """A warrant's market: nothing trades without the LP, or outside its quote."""
 
-from collections.abc import Container, Iterator
-from typing import Final
+from collections.abc import Container
 
-from msgspec import convert, structs
-
-from exchange.commands import BulkQuote, Cross, StartOneSide
-from exchange.events import (
-    Action,
-    AfqReason,
-    AskForQuote,
-    OneSideAccepted,
-    RequestForExecution,
-    StateChanged,
-    TradeKind,
-    Valuation,
-)
-from exchange.floor import Floor
-from exchange.listing import Instrument
-from exchange.market import Market
-from exchange.orders import BUY, IN_BOOK, LIMIT, SELL, AccountType, Order, Place, Side, Validity
+from exchange.commands import BulkQuote, Cross
+from exchange.events import Action, AfqReason, TradeKind, Valuation
+from exchange.orders import BUY, SELL, Order, Validity
 from exchange.prices import Price
-from exchange.pricing import Auction, auction_price, volume_at
-from exchange.schedule import Time
-from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, SavedMarket, TradingState
+from exchange.pricing import auction_price, volume_at
+from exchange.state import CALL, OPEN, RESERVED, HaltReason, TradingState
 from exchange.warrants import checks
-from exchange.warrants.bounds import Bounds, bounds_of, confine, is_present
+from exchange.warrants.bounds import Bounds, confine, is_present
 from exchange.warrants.quotes import SideUpdate
-from exchange.warrants.rules import WarrantRules
-from exchange.warrants.state import LpState, Tally
-from exchange.warrants.tally import accrue, count_answer
-
-_COUNTS_ON_THE_LP: Final = (HaltReason.OUTSIDE_COLLARS, HaltReason.RESUMING)
+from exchange.warrants.rfe import RfeMarket
 
 
-class WarrantMarket(Market):
-    def __init__(self, instrument: Instrument, floor: Floor, rules: WarrantRules) -> None:
-        super().__init__(instrument, floor)
-        self.rules = rules
-        self.lp = LpState()
-        self.waiting: dict[int, Order] = {}  # Orders that came during a request for execution.
-
-    # What others may see
-
-    def bounds(self) -> Bounds | None:
-        return bounds_of(self.lp, self.instrument.ticks, self.rules)
-
-    def marks_quote(self, side: Side, indicative: Auction | None) -> bool:
-        """Not in a call, on a side that would trade at the opening price."""
-        quote = self.lp.bid if side is BUY else self.lp.ask
-        return indicative is None or quote is None or not quote.accepts(indicative.price)
-
-    def status(self, action: Action | None = None) -> StateChanged:
-        return structs.replace(super().status(action), one_side=self.lp.one_side)
-
-    def orders(self) -> Iterator[Order]:
-        yield from super().orders()
-        yield from self.waiting.values()
-
-    def tally(self, now: Time) -> Tally:
-        tally = structs.replace(self.lp.tally)
-        accrue(tally, self.lp, self.state.trading, self.instrument.lp_min_quantity, now)
-        return tally
-
-    # Restarts
-
-    def save(self) -> SavedMarket:
-        return SavedMarket(self.symbol, self.state, self.lp)
-
-    def restore(self, saved: SavedMarket, orders: list[Order]) -> None:
-        lp = self.lp = convert(saved.model, LpState)
-        super().restore(saved, orders + [quote for quote in (lp.bid, lp.ask) if quote is not None])
-        for due in (lp.rfe_deadline, lp.repeat_afq_at, lp.opening_afq_at):
-            self._set_alarm(due)
-
-    def _put_back(self, order: Order) -> None:
-        if order.place is Place.WAITING:
-            self.waiting[order.id] = order
-        else:
-            super()._put_back(order)
-
-    # The LP's requests
+class WarrantMarket(RfeMarket):
+    """Decides what trades, at what price, and when the instrument opens."""
 
     def quote(self, bid: SideUpdate, ask: SideUpdate, bulk: BulkQuote) -> None:
         """Apply both sides of an accepted entry, and then match."""
         lp = self.lp
-        waited: Container[int] = ()
-        if lp.rfe_deadline is not None:
-            count_answer(lp.tally, self.floor.now - (lp.rfe_deadline - self.rules.refresh_period))
-            waited = set(self.waiting)
-            self._end_wait()
-        if bid is not None:
-            lp.bid = self._requote(lp.bid, BUY, bid[0], bid[1], bulk)
-        if ask is not None:
-            lp.ask = self._requote(lp.ask, SELL, ask[0], ask[1], bulk)
-        if lp.one_side is not None and lp.bid is not None and lp.ask is not None:
-            self._end_one_side()
+        waited = self._take_answer()
+        self._set_quote(bid, ask, bulk)
         if not is_present(lp):
             self._note_absence(AfqReason.CANCELLED_BY_LP)
             return
         lp.repeat_afq_at = None
         self._act_on_quote(waited)
 
-    def start_one_side(self, command: StartOneSide) -> None:
-        checks.check_one_side(command.firm, self.instrument, self.state.trading, self.lp, self.ledger.day)
-        self.floor.events.append(
-            OneSideAccepted(command.session, command.client_id, self.symbol, command.side)
-        )
-        if self.lp.one_side is not command.side:
-            self._end_one_side()
-            self.lp.one_side = command.side
-            self.floor.events.append(self.status(Action.ONE_SIDE_BEGINS))
-
-    def withdraw(self, reason: AfqReason, session: str | None = None) -> None:
-        """Take out the quote, or only the sides that one session set."""
-        had_quote = self.lp.bid is not None or self.lp.ask is not None
-        self._delete_quotes(session)
-        if is_present(self.lp) or self._note_absence(reason):
-            return
-        if had_quote and reason is AfqReason.CANCELLED_BY_OPERATOR:  # It has no other way to learn of it.
-            self._ask_for_quote(reason)
-
     # The operator, the schedule and the clock
-
-    def start(self) -> None:
-        super().start()
-        accrue(self.lp.tally, self.lp, CLOSED, 0, self.floor.now)
-        if self.state.trading is OPEN:
-            self.state.trading, self.state.reason, self.state.since = (
-                RESERVED,
-                HaltReason.NO_LP,
-                self.floor.now,
-            )
-            self._plan_repeat()
-
-    def announce(self) -> None:
-        if self.state.trading is RESERVED:
-            self._ask_for_quote(AfqReason.SECONDS_TO_OPENING)
 
     def follow_phase(self) -> None:
         if self.state.reason is HaltReason.RESUMING:  # The LP has not had its say, so no auction may run.
             self.state.trading = TradingState.HALTED
         super().follow_phase()
-
-    def touch(self) -> None:
-        self.floor.touched[self.symbol] = self
-        accrue(self.lp.tally, self.lp, self.state.trading, self.instrument.lp_min_quantity, self.floor.now)
-
-    def remind(self, reason: AfqReason) -> None:
-        """The group's opening is near."""
-        if self.instrument.has_expired(self.ledger.day):
-            return
-        if self.state.trading in (CALL, CLOSED) and self.state.reason is None and not is_present(self.lp):
-            self._ask_for_quote(reason)
 
     def wake(self) -> None:
         lp, now = self.lp, self.floor.now
@@ -170,22 +51,6 @@ class WarrantMarket(Market):
             else:
                 self._plan_repeat()
 
-    def end_day(self) -> None:
-        if self.ledger.day == self.instrument.expiry:  # Nobody is asked to quote what will not open again.
-            self._delete_quotes(None)
-            self._end_one_side()
-        else:
-            self.withdraw(AfqReason.SECONDS_TO_OPENING)
-        super().end_day()
-        self.lp.tally = Tally(until=self.lp.tally.until)
-
-    def _schedule_opening(self, at: Time) -> None:
-        super()._schedule_opening(at)
-        if self.rules.afq_last:
-            self.lp.opening_afq_at = max(at - self.rules.afq_last, self.floor.now)
-            self._set_alarm(self.lp.opening_afq_at)
-            self.wake()
-
     # Orders
 
     def _check_order(self, order: Order, replaces: Order | None) -> None:
@@ -199,11 +64,6 @@ class WarrantMarket(Market):
         assert bounds is not None
         checks.check_cross(price, bounds, self.book, self.rules, self.instrument.ticks)
 
-    def _quote_beside(self, order: Order) -> Order | None:
-        if order.is_quote:
-            return None
-        return self.lp.bid if order.side is BUY else self.lp.ask
-
     def _arrive(self, order: Order) -> None:
         if self.lp.rfe_deadline is None and self.rules.rfe and self._could_trade(order):
             self._request_execution()
@@ -211,17 +71,7 @@ class WarrantMarket(Market):
             self._rest(order)
             self._match(())
         else:
-            order.place = Place.WAITING
-            self.waiting[order.id] = order
-
-    def _remove(self, order: Order) -> None:
-        if self.waiting.pop(order.id, None) is None:
-            super()._remove(order)
-
-    def _evict(self, orders: list[Order], reason: str) -> None:
-        super()._evict([order for order in orders if not order.is_quote], reason)
-        if any(order.is_quote for order in orders):
-            self.withdraw(AfqReason.CANCELLED_BY_OPERATOR)
+            self._hold(order)
 
     def _settle(self) -> None:
         if self.lp.rfe_deadline is not None and not self.waiting:
@@ -305,20 +155,6 @@ class WarrantMarket(Market):
                 self._requeue(iceberg)
         return first_price
 
-    def _request_execution(self) -> None:
-        self.lp.rfe_deadline = self.floor.now + self.rules.refresh_period
-        self.lp.tally.rfes += 1
-        self._set_alarm(self.lp.rfe_deadline)
-        self.floor.events.append(RequestForExecution(self.symbol, self.instrument.lp))
-
-    def _end_wait(self) -> None:
-        self.lp.rfe_deadline = None
-        for order in self.waiting.values():
-            order.place = IN_BOOK
-            self._rest(order)
-            self.ledger.record(order)
-        self.waiting.clear()
-
     # Opening and closing
 
     def _open(self) -> None:
@@ -378,9 +214,6 @@ class WarrantMarket(Market):
         price = self.state.reference = confine(price, bounds)  # A halted book may be crossed.
         self.floor.events.append(Valuation(self.symbol, self.ledger.next_trade_id(), price, opening))
 
-    def _suspend(self) -> None:
-        self._end_wait()
-
     def _close(self) -> None:
         self._value(opening=False)
         self._end_wait()
@@ -389,77 +222,3 @@ class WarrantMarket(Market):
             self._end_one_side()
         self.lp.repeat_afq_at = None
         super()._close()
-
-    # The LP's presence
-
-    def _requote(
-        self, quote: Order | None, side: Side, price: Price, size: int, bulk: BulkQuote
-    ) -> Order | None:
-        """A side that has fills and loses its place becomes a new order, so that its CumQty starts again."""
-        book_side = self.book.side(side)
-        if quote is not None and size and price == quote.price and size <= quote.leaves:
-            book_side.resize(quote, size, size)
-        elif quote is not None and size and not quote.filled:
-            book_side.move(quote, price, size)
-            quote.priority = quote.arrival = self.ledger.next_priority()
-        else:
-            if quote is not None:
-                book_side.remove(quote)
-            if not size:
-                return None
-            quote = Order(
-                self.ledger.next_order_id(), "", bulk.firm, "", self.symbol, side, LIMIT, price, size, size
-            )
-            quote.priority = quote.arrival = self.ledger.next_priority()
-            quote.account_type, quote.shown, quote.is_quote = AccountType.LIQUIDITY_PROVIDER, size, True
-            book_side.add(quote)
-        quote.quantity = quote.filled + size
-        quote.session, quote.client_id, quote.account = bulk.session, bulk.quote_id, bulk.account
-        return quote
-
-    def _delete_quotes(self, session: str | None) -> None:
-        lp = self.lp
-        if lp.bid is not None and session in (None, lp.bid.session):
-            self.book.bids.remove(lp.bid)
-            lp.bid = None
-        if lp.ask is not None and session in (None, lp.ask.session):
-            self.book.asks.remove(lp.ask)
-            lp.ask = None
-
-    def _forget_filled_quotes(self) -> None:
-        lp = self.lp
-        if lp.bid is not None and not lp.bid.leaves:
-            lp.bid = None
-        if lp.ask is not None and not lp.ask.leaves:
-            lp.ask = None
-
-    def _drop_filled_quotes(self) -> None:
-        self._forget_filled_quotes()
-        if not is_present(self.lp):
-            self._note_absence(AfqReason.EXHAUSTED)
-
-    def _end_one_side(self) -> None:
-        if self.lp.one_side is not None:
-            self.floor.events.append(self.status(Action.ONE_SIDE_ENDS))
-            self.lp.one_side = None
-
-    def _note_absence(self, why: AfqReason) -> bool:
-        """Returns whether that reserved the instrument."""
-        self._end_wait()
-        if self.state.trading is not OPEN and self.state.reason not in _COUNTS_ON_THE_LP:
-            return False
-        self._reserve(HaltReason.NO_LP, why)
-        return True
-
-    def _reserve(self, reason: HaltReason, why: AfqReason) -> None:
-        self._become(RESERVED, reason, Action.RESERVED)
-        self._ask_for_quote(why)
-
-    def _ask_for_quote(self, why: AfqReason) -> None:
-        self.floor.events.append(AskForQuote(self.symbol, self.instrument.lp, why))
-        self._plan_repeat()
-
-    def _plan_repeat(self) -> None:
-        if self.rules.afq_repeat and not is_present(self.lp):
-            self.lp.repeat_afq_at = self.floor.now + self.rules.afq_repeat
-            self._set_alarm(self.lp.repeat_afq_at)

@@ -8,7 +8,7 @@ from exchange.errors import ErrorCode, Refusal
 from exchange.events import RefusedEntry
 from exchange.listing import Instrument
 from exchange.market import Market
-from exchange.orders import BUY, LIMIT, SELL, Order
+from exchange.orders import BUY, LIMIT, SELL, AccountType, Order, Side
 from exchange.prices import Price
 from exchange.warrants.state import LpState
 
@@ -39,13 +39,32 @@ def check_risk(sides: tuple[SideUpdate, SideUpdate], bulk: BulkQuote, market: Ma
     for place, (side, update) in enumerate(zip((BUY, SELL), sides, strict=True)):
         if update is not None and update[1]:
             price, size = update
-            quote = Order(0, bulk.session, bulk.firm, "", market.symbol, side, LIMIT, price, size, size)
-            quote.account, quote.is_quote = bulk.account, True
+            quote = new_quote(0, market.symbol, side, price, size, bulk)
             try:
                 market.check_risk(quote, None)
             except Refusal as refusal:
                 faults[place] = refusal
     return _faulty_sides(market.symbol, faults[0], faults[1]) if any(faults) else None
+
+
+def new_quote(id: int, symbol: str, side: Side, price: Price, size: int, bulk: BulkQuote) -> Order:
+    """One side of a quote, as an order."""
+    return Order(
+        id=id,
+        session=bulk.session,
+        firm=bulk.firm,
+        client_id=bulk.quote_id,
+        symbol=symbol,
+        side=side,
+        type=LIMIT,
+        price=price,
+        quantity=size,
+        leaves=size,
+        account=bulk.account,
+        account_type=AccountType.LIQUIDITY_PROVIDER,
+        shown=size,
+        is_quote=True,
+    )
 
 
 def _faulty_sides(symbol: str, bid: SideUpdate | Refusal, ask: SideUpdate | Refusal) -> RefusedEntry:

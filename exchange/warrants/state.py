@@ -1,12 +1,18 @@
-"""What a warrant's market remembers about its LP. Stored by position: add fields at the end."""
+"""What a warrant's market remembers about its LP."""
 
-from msgspec import Struct, field
+from dataclasses import dataclass, field
+from typing import final
+
+from mypy_extensions import mypyc_attr
 
 from exchange.orders import Order, Side
 from exchange.schedule import Time
 
 
-class Tally(Struct, array_like=True, gc=False):
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class Tally:
     """Today's sums behind the transparency indicators. Durations are in milliseconds."""
 
     until: int = 0
@@ -23,7 +29,10 @@ class Tally(Struct, array_like=True, gc=False):
     undersized: int = 0  # The part of `present` in which fills had left a side below the minimum.
 
 
-class LpState(Struct, array_like=True, gc=False):
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(slots=True)
+class LpState:
     bid: Order | None = None
     ask: Order | None = None
     one_side: Side | None = None  # The side still quoted, during a bid-only or offer-only period.

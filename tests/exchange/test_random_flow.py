@@ -2,6 +2,7 @@
 
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from datetime import time, timedelta
 from decimal import Decimal
 from random import Random
@@ -15,6 +16,7 @@ from exchange.errors import Refusal
 from exchange.orders import BUY, SELL, Status, Validity
 from exchange.schedule import MINUTE, Phase, Schedule
 from exchange.warrants.rules import WarrantRules
+from exchange.warrants.state import Tally
 from marketdata.encoder import FeedEncoder
 from tests.support.core import Venue, Warrant, listed
 from venuewire.feed import FeedBook, FeedDecoder
@@ -164,9 +166,7 @@ class AuditedVenue(Venue):
         orders = {order.id: encode(order) for order in exchange.ledger.orders.values()}
         markets = {
             symbol: (
-                encode(
-                    [market.state, market.tally(self.now), msgspec.structs.replace(market.lp, tally=None)]
-                ),
+                encode([market.state, market.tally(self.now), replace(market.lp, tally=Tally())]),
                 market.depth(99),
             )
             for symbol, market in exchange.markets.items()

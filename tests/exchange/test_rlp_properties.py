@@ -2,9 +2,8 @@
 
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from random import Random
-
-from msgspec import structs
 
 from exchange import commands, events
 from exchange.errors import Refusal
@@ -116,7 +115,7 @@ class TwinVenue(PublishedVenue):
         if isinstance(command, commands.Replace | commands.Cancel):
             order = self.exchange.ledger.orders[command.order_id]
             if order.type is not OrderType.RLP:
-                self.twin.execute(structs.replace(command, order_id=self.twin.ids[order.client_id]))
+                self.twin.execute(replace(command, order_id=self.twin.ids[order.client_id]))
         elif getattr(command, "type", None) is not OrderType.RLP:
             self.twin.execute(command)
 

@@ -21,9 +21,9 @@ from exchange.commands import (
     Resume,
     StartOneSide,
 )
-from exchange.core import Exchange
 from exchange.errors import Refusal
 from exchange.listing import Instrument
+from exchange.models import new_exchange
 from exchange.orders import BUY, SELL, OrderType, Validity
 from exchange.prices import TickTable
 from exchange.schedule import MINUTE, Phase, to_time
@@ -56,7 +56,7 @@ class Feed:
             for n in range(1, count + 1)
         ]
         self.now = TEN
-        self.exchange = Exchange([WarrantRules(id="G", phase=phase, rfe=rfe)], instruments, PARIS, TEN)
+        self.exchange = new_exchange([WarrantRules(id="G", phase=phase, rfe=rfe)], instruments, PARIS, TEN)
         self.encoder, self.decoder, self.book = FeedEncoder(self.exchange, 7), FeedDecoder(), FeedBook()
         self.encoder.start(TEN)
         self.opening = self.flush()

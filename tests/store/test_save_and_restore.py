@@ -9,8 +9,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from msgspec import msgpack
 
-from exchange.core import Exchange
 from exchange.errors import Refusal
+from exchange.models import new_exchange
 from marketdata.history import History
 from tests.exchange import test_random_flow as warrants
 from tests.support import b3
@@ -58,7 +58,7 @@ class StoredVenue(Venue):
 
     def restart(self):
         replay = Replay((msgpack.decode(record, type=Batch) for record in self._records), History(1))
-        self.exchange = Exchange(*self._listings, ZONE, self.now, self._firms)
+        self.exchange = new_exchange(*self._listings, ZONE, self.now, self._firms)
         self.exchange.restore(replay.exchange)
 
     def _store(self, saved):

@@ -1,11 +1,12 @@
 """Drives a future that takes RLP orders, and gives it random flow."""
 
+from dataclasses import replace
 from decimal import Decimal
 
 from hypothesis import strategies as st
-from msgspec import structs
 
 from exchange import commands
+from exchange.b3.programme import RetailProgramme
 from exchange.b3.report import report
 from exchange.firms import AccountRules, FirmRules
 from exchange.order_driven.rules import OrderDrivenRules
@@ -55,7 +56,7 @@ class Future(Share):
         self.venue.execute(commands.ChooseRlp("", firm, account, takes_part))
 
     def report(self, firm, month="2026-03"):
-        return report(self.venue.exchange.retail, firm, month)
+        return report(self.venue.exchange.shared.facility(RetailProgramme), firm, month)
 
     def resting(self, side):
         """The side's RLP orders as (name, quantity), then its lit orders as (firm, quantity, price)."""
@@ -120,7 +121,7 @@ def enter(desk, dice):
     terms |= {"firm": dice.choice("AAABBCD"), "account": dice.choice(ACCOUNTS)}
     if dice.random() < 0.6:
         terms["account_type"] = AccountType.CLIENT
-        terms["instructions"] = structs.replace(terms["instructions"], retail=True)
+        terms["instructions"] = replace(terms["instructions"], retail=True)
     desk.enter(side, **terms)
 
 

@@ -11,9 +11,9 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from exchange import commands, events
-from exchange.core import Exchange
 from exchange.errors import Refusal
 from exchange.listing import Instrument
+from exchange.models import new_exchange
 from exchange.orders import BUY, SELL, OrderType
 from exchange.prices import TickTable
 from exchange.schedule import SECOND, Phase, to_time
@@ -152,7 +152,7 @@ class Venue:
 
     def __init__(self, groups, instruments, start="10:00", firms=()):
         self.now = moment(start)
-        self.exchange = Exchange(groups, instruments, ZONE, self.now, firms)
+        self.exchange = new_exchange(groups, instruments, ZONE, self.now, firms)
         self.ids = {}  # Order ids, by name.
         self.entered = 0
         self.log = []  # Every event so far, as the core made it.

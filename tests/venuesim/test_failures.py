@@ -1,13 +1,13 @@
 """A fault of the venue's own costs as little as it can, and health tells the truth about the rest."""
 
 import asyncio
+from dataclasses import replace
 
 import pytest
-from msgspec import structs
 
 from exchange.commands import Halt
 from exchange.events import Accepted, RlpTotal
-from exchange.orders import Order
+from exchange.orders import BUY, LIMIT, Order
 from gateway.jobs import COMMIT
 from tests.support.venues import PLAIN, STANDARD
 from venuesim.errors import VenueError
@@ -26,8 +26,8 @@ async def venue(tmp_path):
 
 async def test_a_message_that_cannot_be_written_costs_only_itself(venue):
     engine, session = venue._engine, venue.gateway.sessions["BROKER1"]
-    order = Order(1, "BROKER1", "BROKER1", "A", PLAIN, "buy", "limit", 100, 10, 10)
-    events = [Accepted(structs.replace(order, symbol="UNLISTED")), Accepted(order)]
+    order = Order(1, "BROKER1", "BROKER1", "A", PLAIN, BUY, LIMIT, 100, 10, 10)
+    events = [Accepted(replace(order, symbol="UNLISTED")), Accepted(order)]
     events += [RlpTotal(PLAIN, "A", -1, 0), RlpTotal(PLAIN, "B", 1, 1)]
     packets = venue.last_packet
 

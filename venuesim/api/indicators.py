@@ -3,10 +3,11 @@
 import asyncio
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import fields
+from operator import attrgetter
 from typing import Any, Final
 
 from fastapi import APIRouter, HTTPException, Response
-from msgspec import structs
 from pydantic import BaseModel, Field
 
 from exchange.schedule import Time
@@ -82,7 +83,7 @@ def _of(market: WarrantMarket, now: Time) -> InstrumentIndicators:
 
 
 def _sum(tallies: Sequence[Tally]) -> Tally:
-    total = Tally(*map(sum, zip(*map(structs.astuple, tallies), strict=True)))
+    total = Tally(*(sum(map(attrgetter(field.name), tallies)) for field in fields(Tally)))
     total.answer_longest = max(tally.answer_longest for tally in tallies)
     return total
 

@@ -7,6 +7,7 @@ from fastapi import APIRouter, Depends, HTTPException
 from msgspec import structs
 from pydantic import BaseModel, Field
 
+from exchange.b3.programme import RetailProgramme
 from exchange.commands import KillSwitch, ResetProtection, RiskCommand, SetLimits, SetProtection
 from exchange.risk.controls import RiskControls
 from exchange.risk.exposure import Scope
@@ -64,7 +65,7 @@ async def get_firm(venue: TheVenue, firm: str) -> FirmView:
     return FirmView(
         **dict(_controls(risk, (find_firm(venue, firm),))),
         id=firm,
-        rlp=firm in venue.exchange.retail.firms,
+        rlp=firm in venue.exchange.shared.facility(RetailProgramme).firms,
         kill_switch=(firm,) in risk.blocks.rows,
         accounts={scope[1]: _controls(risk, scope) async for part in slices(own) for scope in part},
     )

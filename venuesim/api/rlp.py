@@ -9,7 +9,7 @@ from typing import Annotated, Any, Final, Literal
 from fastapi import APIRouter, Depends, HTTPException, Response
 from pydantic import BaseModel, Field, PlainSerializer
 
-from exchange.b3.programme import month_of
+from exchange.b3.programme import RetailProgramme, month_of
 from exchange.b3.report import report
 from exchange.commands import ChooseRlp
 from gateway.jobs import Job
@@ -81,7 +81,7 @@ class RlpReport(Totals):
 
 @router.get("/rlp-accounts")
 async def get_rlp_accounts(venue: TheVenue, firm: str) -> Choices:
-    programme = venue.exchange.retail
+    programme = venue.exchange.shared.facility(RetailProgramme)
     rules = programme.firms[_rlp_firm(venue, firm)]
     chosen = [name for name, account in rules.accounts.items() if account.rlp is not None]
     chosen += [account for owner, account in programme.choices.rows if owner == firm]
@@ -102,7 +102,7 @@ async def get_rlp_report(venue: TheVenue, firm: str, month: str | None = None) -
     month = month or month_of(venue.exchange.ledger.day)
     if not re.fullmatch(r"[0-9]{4}-(0[1-9]|1[0-2])", month):
         raise HTTPException(422, f"month: {quoted(month)} should be like 2026-03")
-    figures = report(venue.exchange.retail, _rlp_firm(venue, firm), month)
+    figures = report(venue.exchange.shared.facility(RetailProgramme), _rlp_firm(venue, firm), month)
     lines = [
         InstrumentLine(
             **{name: getattr(line.usage, name) for name in line.usage.__struct_fields__},
@@ -159,7 +159,7 @@ def _choose(venue: Venue, firm: str, choice: Choice) -> Job:
 
 
 def _rlp_firm(venue: Venue, firm: str) -> str:
-    if find_firm(venue, firm) not in venue.exchange.retail.firms:
+    if find_firm(venue, firm) not in venue.exchange.shared.facility(RetailProgramme).firms:
         raise HTTPException(404, f"firm {quoted(firm)} is not enabled for RLP")
     return firm
 

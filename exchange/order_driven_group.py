@@ -1,5 +1,9 @@
-"""A group of order-driven markets, each with the hidden books that its instrument is listed for."""
+"""A group of order-driven markets, each with the group's cross rule and the hidden books it is listed for."""
 
+from functools import partial
+
+from exchange.b3.crosses import check_cross
+from exchange.b3.programme import RetailProgramme
 from exchange.b3.rlp import RlpBook
 from exchange.commands import Command, SetVolumeCap
 from exchange.errors import ErrorCode, Refusal
@@ -16,13 +20,14 @@ from exchange.shared import Shared
 class OrderDrivenGroup(Group):
     def __init__(self, rules: OrderDrivenRules, shared: Shared, now: Time) -> None:
         self._rules = rules
-        self._programme = shared.retail
+        self._programme = shared.facility(RetailProgramme)
+        self._cross_check = partial(check_cross, rules.cross_rule)
         self._rlp_books: list[RlpBook] = []
         self._dark_pools: dict[str, DarkPool] = {}
         super().__init__(rules, shared, now)
 
     def _new_market(self, instrument: Instrument) -> OrderDrivenMarket:
-        market = OrderDrivenMarket(instrument, self.floor, self._rules)
+        market = OrderDrivenMarket(instrument, self.floor, self._rules, self._cross_check)
         if instrument.dark:
             market.annexes[OrderType.MIDPOINT] = self._dark_pools[instrument.symbol] = DarkPool(market)
         if instrument.rlp:

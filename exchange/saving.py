@@ -1,0 +1,148 @@
+"""Turns the live classes into their stored shapes, and back.
+
+Saving is on every batch's path, so it passes fields by position: a Struct must search for each keyword.
+"""
+
+from exchange.orders import Instructions, Order
+from exchange.saved import SavedInstructions, SavedMarketState, SavedNumbers, SavedOrder, SavedTrade
+from exchange.state import MarketState, Numbers, TradeRecord
+
+
+def save_order(order: Order) -> SavedOrder:
+    return SavedOrder(
+        order.id,
+        order.session,
+        order.firm,
+        order.client_id,
+        order.symbol,
+        order.side,
+        order.type,
+        order.price,
+        order.quantity,
+        order.leaves,
+        order.validity,
+        order.account,
+        order.account_type,
+        order.stop_price,
+        order.peak,
+        order.expires,
+        order.place,
+        order.priority,
+        order.arrival,
+        order.shown,
+        order.filled,
+        order.value,
+        order.status,
+        order.is_quote,
+        None if order.instructions is None else _save_instructions(order.instructions),
+        order.minimum,
+        order.is_large,
+        order.improvement,
+        order.busted,
+    )
+
+
+def restore_order(saved: SavedOrder) -> Order:
+    return Order(
+        saved.id,
+        saved.session,
+        saved.firm,
+        saved.client_id,
+        saved.symbol,
+        saved.side,
+        saved.type,
+        saved.price,
+        saved.quantity,
+        saved.leaves,
+        saved.validity,
+        saved.account,
+        saved.account_type,
+        saved.stop_price,
+        saved.peak,
+        saved.expires,
+        saved.place,
+        saved.priority,
+        saved.arrival,
+        saved.shown,
+        saved.filled,
+        saved.value,
+        saved.status,
+        saved.is_quote,
+        None if saved.instructions is None else _restore_instructions(saved.instructions),
+        saved.minimum,
+        saved.is_large,
+        saved.improvement,
+        saved.busted,
+    )
+
+
+def save_trade(trade: TradeRecord) -> SavedTrade:
+    buy = save_order(trade.buy) if isinstance(trade.buy, Order) else trade.buy
+    sell = save_order(trade.sell) if isinstance(trade.sell, Order) else trade.sell
+    return SavedTrade(
+        trade.id, trade.at, trade.price, trade.quantity, trade.kind, buy, sell, trade.corrected_by
+    )
+
+
+def restore_trade(saved: SavedTrade) -> TradeRecord:
+    buy = saved.buy if isinstance(saved.buy, int) else restore_order(saved.buy)
+    sell = saved.sell if isinstance(saved.sell, int) else restore_order(saved.sell)
+    return TradeRecord(
+        saved.id, saved.at, saved.price, saved.quantity, saved.kind, buy, sell, saved.corrected_by
+    )
+
+
+def save_state(state: MarketState) -> SavedMarketState:
+    return SavedMarketState(
+        state.reference,
+        state.previous_close,
+        state.trading,
+        state.reason,
+        state.since,
+        state.opens_at,
+        state.opening_due,
+    )
+
+
+def restore_state(saved: SavedMarketState) -> MarketState:
+    return MarketState(
+        saved.reference,
+        saved.previous_close,
+        saved.trading,
+        saved.reason,
+        saved.since,
+        saved.opens_at,
+        saved.opening_due,
+    )
+
+
+def save_numbers(numbers: Numbers) -> SavedNumbers:
+    return SavedNumbers(numbers.order, numbers.priority, numbers.trade)
+
+
+def restore_numbers(saved: SavedNumbers) -> Numbers:
+    return Numbers(saved.order, saved.priority, saved.trade)
+
+
+def _save_instructions(given: Instructions) -> SavedInstructions:
+    return SavedInstructions(
+        given.stp_rule,
+        given.stp_id,
+        given.dark,
+        given.sweep,
+        given.minimum_per_fill,
+        given.dark_stp,
+        given.retail,
+    )
+
+
+def _restore_instructions(saved: SavedInstructions) -> Instructions:
+    return Instructions(
+        saved.stp_rule,
+        saved.stp_id,
+        saved.dark,
+        saved.sweep,
+        saved.minimum_per_fill,
+        saved.dark_stp,
+        saved.retail,
+    )
