@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Final
 
-from exchange.core import Exchange
 from exchange.errors import Refusal
+from exchange.models import new_exchange
 from exchange.schedule import SECOND, Time
 from gateway.hub import Gateway
 from gateway.jobs import Job, Step
@@ -81,7 +81,7 @@ class Rig:
 
     def __init__(self) -> None:
         self.now: Time = START
-        self.exchange = Exchange(_GROUPS, _LISTING, _SETTINGS.zone, START)
+        self.exchange = new_exchange(_GROUPS, _LISTING, _SETTINGS.zone, START)
         self.gateway = Gateway(_RULES, self.exchange, PagesInMemory())
         self.gateway.monitor = _Unprinted(self.gateway.times, log_messages=False)
         self.gateway.times.set(START, START)

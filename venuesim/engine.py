@@ -6,10 +6,10 @@ from typing import Final
 import structlog
 
 from exchange.commands import Command
-from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import Event
 from exchange.listing import Instrument
+from exchange.models import new_exchange
 from exchange.schedule import MILLISECOND, SECOND, Time, next_occurrence
 from gateway.hub import Gateway
 from gateway.jobs import COMMIT, PAUSE, Job
@@ -66,7 +66,7 @@ class Engine:
         if now is not None and not self.clock.is_wall:
             self.clock.set(now)
         self.now = self.clock.at(wall_time()) if now is None else now
-        self.exchange = Exchange(
+        self.exchange = new_exchange(
             settings.group_rules(), listings.instruments, settings.zone, self.now, settings.firm_rules()
         )
         self.listings = listings

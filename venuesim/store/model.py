@@ -4,8 +4,8 @@ from typing import Annotated, TypeAlias
 
 from msgspec import Meta, Struct
 
+from exchange.saved import SavedExchange
 from exchange.schedule import Time
-from exchange.state import SavedExchange
 from gateway.state import SavedSession
 from marketdata.state import FeedState
 

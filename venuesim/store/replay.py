@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
-from exchange.orders import Order
+from exchange.saved import SavedExchange, SavedMarket, SavedNumbers, SavedOrder, SavedRow, SavedTrade
 from exchange.schedule import Time
-from exchange.state import Numbers, SavedExchange, SavedMarket, SavedRow, TradeRecord
 from gateway.state import SavedSession
 from marketdata.history import History
 from marketdata.state import Counters, FeedState
@@ -16,12 +15,12 @@ class Replay:
         self.now: Time = 0
         self.last_exec_id = 0
         self.sessions: list[SavedSession] = []
-        self.exchange = SavedExchange(Numbers(), {}, [], [])
+        self.exchange = SavedExchange(SavedNumbers(), {}, [], [])
         self.feed = FeedState(Counters(), {})
         self.listed = Listed([], {}, {})
-        orders: dict[int, Order] = {}
+        orders: dict[int, SavedOrder] = {}
         markets: dict[str, SavedMarket] = {}
-        trades: dict[int, TradeRecord] = {}
+        trades: dict[int, SavedTrade] = {}
         rows: dict[tuple[str, tuple[str, ...]], SavedRow] = {}
         for batch in batches:
             self.now, self.last_exec_id = batch.now, batch.last_exec_id
