@@ -17,14 +17,18 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 # What every order and quote passes through. mypyc cannot compile a module that defines a msgspec Struct.
 HOT_MODULES = {
     "exchange": "book commands core entry events floor group ledger listing market order_driven_group orders "
-    "prices saving state stops tables trading",
+    "prices saving shared state stops tables trading",
     "exchange/order_driven": "bands market state",
     "exchange/warrants": "bounds checks group market presence quotes rfe saving state tally",
-    "gateway": "admission answered archive broker_desk conversation executions gaps hub link lp_desk message "
-    "monitor parser reporter resends router session terms times values",
-    "marketdata": "codes encoder history listing packets writer",
-    "venuesim": "clock engine pipeline",
-    "venuewire/fix": "framing",
+    "gateway": "context monitor times",
+    "gateway/orders": "answered manager orders quotes reporter reports requests resends trader",
+    "gateway/transport": "connection message_store output reader",
+    "gateway/fix": "admission connection executions gaps gateway message parser reports requests session "
+    "session_protocol values",
+    "marketdata": "books publisher updates view",
+    "marketdata/utp": "codes encoder feed history listing packets writer",
+    "venuesim/runtime": "clock engine pipeline timekeeper",
+    "venuewire/fix": "framing tags",
 }
 PACKAGES = ("exchange", "gateway", "marketdata", "venuesim", "venuewire")
 # mypyc's shared library. It derives each module's __file__ from its own, so it lies beside `exchange`.

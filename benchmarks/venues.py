@@ -8,7 +8,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -57,16 +57,13 @@ class Running:
 
 
 @contextmanager
-def venuesim(folder: Path, text: str) -> Iterator[Running]:
+def venuesim(folder: Path, text: str, under: Sequence[str] = ()) -> Iterator[Running]:
     """The installed command, with the wall clock, a data folder and the feed. It may be a restart."""
     folder.mkdir(exist_ok=True)
     ready = folder / "ready.json"
     (folder / "venue.toml").write_text(FREE_PORTS + text)
-    command = [COMMAND, "run", "venue.toml"]
-    with _process([*command, "--data", "data", "--ready-file", ready.name], folder, ready.exists) as (
-        pid,
-        seconds,
-    ):
+    command = [*under, COMMAND, "run", "venue.toml", "--data", "data", "--ready-file", ready.name]
+    with _process(command, folder, ready.exists) as (pid, seconds):
         host, port = json.loads(ready.read_text())["fix"].split(":")
         yield Running((host, int(port)), pid, seconds)
 

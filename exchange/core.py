@@ -3,8 +3,8 @@
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
-from itertools import groupby
-from typing import NamedTuple
+from itertools import groupby, islice
+from typing import Final, NamedTuple
 
 from exchange.commands import (
     Bust,
@@ -37,6 +37,8 @@ from exchange.saving import (
 from exchange.schedule import Time, start_of
 from exchange.shared import Shared
 from exchange.state import TradeRecord
+
+_A_PIECE: Final = 5_000
 
 
 class Changes(NamedTuple):
@@ -156,6 +158,17 @@ class Exchange:
             [save_trade(trade) for trade in trades],
             rows,
         )
+
+    def save_in_pieces(self) -> Iterator[SavedExchange]:
+        """Everything, with no more than a few thousand orders converted at a time. Read it all at once."""
+        saved = self.save(Changes([], list(self.markets.values()), []))
+        saved.rows = [row for table in self.ledger.tables.values() for row in table.save(everything=True)]
+        yield saved
+        orders, trades = iter(self.ledger.orders.values()), iter(self.ledger.trades.values())
+        while piece := [save_order(order) for order in islice(orders, _A_PIECE)]:
+            yield SavedExchange(saved.numbers, saved.phases, [], piece)
+        while records := [save_trade(trade) for trade in islice(trades, _A_PIECE)]:
+            yield SavedExchange(saved.numbers, saved.phases, [], [], records)
 
     def restore(self, saved: SavedExchange) -> None:
         """Take up a saved state. The exchange must be new, and made for the time of the save."""

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from datetime import date, tzinfo
 from typing import TypeVar
 
+from mypy_extensions import mypyc_attr
+
 from exchange.commands import Command
 from exchange.firms import FirmRules
 from exchange.ledger import Ledger
@@ -11,6 +13,7 @@ from exchange.risk.controls import RiskControls
 from exchange.schedule import Time, to_datetime
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Facility:
     """What a market model keeps for the whole venue, in the ledger's tables."""
 

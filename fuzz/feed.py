@@ -7,7 +7,7 @@ from fuzz.choices import Choices
 from fuzz.rig import after_a_trade
 from venuewire.feed import FeedBook, FeedDecoder, MalformedPacket, layouts, to_json
 
-_REAL: Final = [packet for batch in after_a_trade().batches for packet in batch.packets]
+_REAL: Final = after_a_trade().feed.history.packets()
 _MESSAGES: Final = [*layouts.MESSAGES.values()]
 _PACKETS: Final = [*layouts.PACKETS.values()]
 

@@ -6,7 +6,8 @@ from typing import Final
 from exchange.schedule import SECOND
 from fuzz.choices import Choices
 from fuzz.rig import START_TEXT, Rig, after_a_trade, message
-from gateway.parser import Parser
+from gateway.fix.parser import Parser
+from gateway.fix.versions import FIX_42
 from venuewire.fix.fields import DATA_AFTER, FIELDS
 from venuewire.fix.framing import SOH, Framer, Garbled, Unreadable, frame
 from venuewire.fix.messages import HEADER, MESSAGES, TRAILER
@@ -116,12 +117,16 @@ def parser(data: bytes) -> None:
         _mutate(choices, type, fields)
     for text in (SOH.join(fields) + SOH, f"35={data.decode('latin-1')}\x01"):
         assert SOH.join(split_fields(text)) + SOH == text
-        reader = Parser()
+        reader = Parser(FIX_42)
         with suppress(Garbled):
             strict, lenient = reader.parse(text, False), reader.parse(text, True)
-            assert strict.fault is not None or lenient.fault is None
+            assert strict.violation is not None or lenient.violation is None
             again = reader.parse(text, False)
-            assert (again.fields, again.entries, again.fault) == (strict.fields, strict.entries, strict.fault)
+            assert (again.fields, again.entries, again.violation) == (
+                strict.fields,
+                strict.entries,
+                strict.violation,
+            )
 
 
 def gateway(data: bytes) -> None:

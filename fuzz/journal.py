@@ -9,14 +9,14 @@ from msgspec import msgpack
 
 from fuzz.choices import Choices
 from fuzz.rig import after_a_trade
-from marketdata.history import History
 from venuesim.errors import VenueError
 from venuesim.store import records
 from venuesim.store.folder import DataFolder
 from venuesim.store.model import Preface
 from venuesim.store.replay import Replay
 
-_BATCHES: Final = [msgpack.encode(batch) for batch in after_a_trade().batches]
+_RIG: Final = after_a_trade()
+_BATCHES: Final = [msgpack.encode(batch) for batch in _RIG.batches]
 _PAYLOADS: Final = [msgpack.encode(Preface({"zone": "Europe/Paris"}, 1)), *_BATCHES]
 _STRANGERS: Final[tuple[object, ...]] = (
     None,
@@ -55,7 +55,7 @@ def journal(data: bytes) -> None:
         with closing(DataFolder(path, fsync=False, snapshot_bytes=2**20)) as folder:
             try:
                 folder.facts()
-                Replay(folder.batches(), History(100))
+                Replay(folder.batches(_RIG.shapes))
             except VenueError:
                 assert payloads != _PAYLOADS or b"".join(files) != b"".join(map(records.pack, _PAYLOADS))
                 return

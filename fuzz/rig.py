@@ -1,6 +1,6 @@
 """The sandbox venue with no sockets, no tasks and nothing that catches a stray exception."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Final
@@ -8,11 +8,17 @@ from typing import Final
 from exchange.errors import Refusal
 from exchange.models import new_exchange
 from exchange.schedule import SECOND, Time
-from gateway.hub import Gateway
+from gateway.context import Context
+from gateway.fix.connection import FixConnection
+from gateway.fix.gateway import FixGateway
 from gateway.jobs import Job, Step
-from gateway.link import Link
 from gateway.monitor import Monitor
-from marketdata.encoder import FeedEncoder
+from gateway.orders.manager import NAME as ORDERS
+from gateway.orders.manager import OrderManager
+from gateway.orders.saved import SavedTraders
+from gateway.transport.wire import Fence
+from marketdata.utp.feed import UtpFeed
+from marketdata.view import PublicView
 from tests.support.pages import PagesInMemory
 from venuesim.settings import load
 from venuesim.store.model import Batch
@@ -36,7 +42,7 @@ _RULES: Final = replace(
 
 
 class _Unprinted(Monitor):
-    def received(self, who: str, text: str) -> None:
+    def received(self, protocol: str, who: str, text: str) -> None:
         assert SOH not in readable(text)
 
     def note(self, who: str, event: str, detail: str) -> None:
@@ -72,8 +78,21 @@ class CheckingWire:
     def pause(self, seconds: float) -> None:
         pass
 
+    def wait_for(self, fence: Fence) -> None:
+        pass
+
     def close(self) -> None:
         self.is_alive = False
+
+
+class _Nowhere:
+    has_backlog = False
+
+    def publish(self, packets: list[bytes]) -> None:
+        pass
+
+    def after_backlog(self, then: Callable[[], None]) -> None:
+        then()
 
 
 class Rig:
@@ -82,25 +101,34 @@ class Rig:
     def __init__(self) -> None:
         self.now: Time = START
         self.exchange = new_exchange(_GROUPS, _LISTING, _SETTINGS.zone, START)
-        self.gateway = Gateway(_RULES, self.exchange, PagesInMemory())
-        self.gateway.monitor = _Unprinted(self.gateway.times, log_messages=False)
-        self.gateway.times.set(START, START)
-        self.feed = FeedEncoder(self.exchange, 1)
-        self.feed.start(START)
-        self.batches: list[Batch] = []
+        context = Context(PagesInMemory())
+        context.monitor = _Unprinted(context.times)
+        context.times.set(START, START)
+        self.orders = OrderManager(_RULES.members, self.exchange, context.times)
+        self.gateway = FixGateway(_RULES, context)
+        self.gateway.begin(self.orders, START)
+        self.view = PublicView(self.exchange)
+        self.feed = UtpFeed(_SETTINGS.recovery_rules(), _Nowhere())
+        self.feed.begin(self.view, START, [])
+        self.shapes = {
+            ORDERS: SavedTraders,
+            self.gateway.name: self.gateway.shape,
+            self.feed.name: self.feed.shape,
+        }
+        self.batches: list[Batch[object]] = []
         self.wires: dict[str, CheckingWire] = {}
-        self._links: dict[str, Link] = {}
+        self._connections: dict[str, FixConnection] = {}
 
     def connect(self, name: str) -> None:
         self.wires[name] = CheckingWire()
-        self._links[name] = Link(self.gateway, self.wires[name], START)
+        self._connections[name] = FixConnection(self.gateway, self.wires[name], START)
 
     def write(self, name: str, data: bytes) -> None:
-        link = self._links[name]
-        link.feed(data)
-        self.run(link.work())
-        while link.has_work:
-            self.run(link.work())
+        connection = self._connections[name]
+        connection.feed(data)
+        self.run(connection.work())
+        while connection.has_work:
+            self.run(connection.work())
 
     def header(self, comp_id: str, type: str) -> list[str]:
         """The fields that the venue expects next. Logs the member on first, if need be."""
@@ -116,13 +144,13 @@ class Rig:
         self.write(comp_id, message(self.header(comp_id, type) + body.split()))
 
     def hang_up(self, name: str) -> None:
-        self.run(self._links[name].finish("hung up"))
+        self.run(self._connections[name].finish("hung up"))
 
     def advance(self, duration: Time) -> None:
         end = self.now + duration
         while self.now < end:
             self.now = min(max(self.exchange.deadline(), self.now), end)
-            self.gateway.times.set(self.now, START)
+            self.gateway.context.times.set(self.now, START)
             self.run(command for command in self.exchange.due(self.now))
 
     def run(self, job: Job) -> None:
@@ -141,18 +169,19 @@ class Rig:
             except Refusal as refused:
                 refusal = refused
             else:
-                self.gateway.reporter.report(events)
-                self.feed.encode(events, self.now)
+                self.orders.reporter.report(events)
+                self.view.follow(events, self.now)
 
     def _commit(self) -> None:
         changes = self.exchange.take_changes()
-        packets = self.feed.flush(changes.markets, self.now, START)
-        sessions = self.gateway.seal()
-        exchange, feed = self.exchange.save(changes), self.feed.save(everything=False)
-        self.batches.append(
-            Batch(self.now, self.gateway.executions.last_id, exchange, feed, sessions, packets)
+        self.view.flush(changes.markets, self.now)
+        sealed = zip(
+            self.shapes, (self.orders.seal(), self.gateway.seal(), self.feed.seal(START)), strict=True
         )
-        self.gateway.release(sessions)
+        parts = {name: part for name, part in sealed if part is not None}
+        self.batches.append(Batch(self.now, self.exchange.save(changes), parts))
+        self.gateway.release()
+        self.feed.release()
 
 
 def message(fields: list[str]) -> bytes:

@@ -1,1 +1,1 @@
-"""The FIX 4.2 acceptor: bytes to commands, and events back to bytes."""
+"""Order entry: members' bytes to the market's commands, and its events back to bytes."""

@@ -20,17 +20,19 @@ class ThrottleRules:
 
 @dataclass(frozen=True, kw_only=True)
 class Member:
-    """One FIX session's settings."""
+    """One session's settings."""
 
     comp_id: str
     firm: str
     role: Role = Role.BROKER
+    cancel_on_disconnect: bool = False
+    throttle: ThrottleRules | None = None
+    protocol: str = "fix"
+    fix_version: str = "4.2"
     reset_on_logon: bool = False
     ignore_unknown_tags: bool = False
-    cancel_on_disconnect: bool = False
-    is_plain: bool = False  # It receives only what a stock FIX 4.2 dictionary passes.
+    is_plain: bool = False  # It receives only what its version's stock dictionary passes.
     password: str | None = field(default=None, repr=False)
-    throttle: ThrottleRules | None = None
     daily_reset: time | None = None  # On the market clock, in the venue's time zone.
 
 

@@ -1,16 +1,14 @@
-"""The gateway's recent traffic, for the log and for whoever watches."""
+"""Recent traffic of every protocol, for the log and for whoever watches."""
 
 import marshal
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
-from typing import Final, Literal, NamedTuple, TypeAlias
+from typing import Final, Literal, NamedTuple, Protocol, TypeAlias
 
 import structlog
 
 from exchange.schedule import Time
 from gateway.times import Times
-from venuewire.fix.framing import Framer
-from venuewire.fix.text import readable
 
 MAX_RECENT_BYTES: Final = 4 * 2**20
 _BLOCK_BYTES: Final = 64 * 1024
@@ -27,17 +25,28 @@ class Entry(NamedTuple):
     market: Time
     who: str  # A CompID, or before the logon an address.
     kind: Kind
-    text: str  # A message's fields from MsgType on, passwords included; or what happened.
+    text: str  # A message as its protocol words it, passwords included; or what happened.
     detail: str = ""
+    protocol: str = ""  # Of a message.
 
 
-# As it is kept: what was written stays one piece of bytes until somebody looks.
-_Raw: TypeAlias = tuple[int, Time, Time, str, Kind, str | bytes, str]
+class Splitter(Protocol):
+    """Takes one protocol's output apart again, when somebody looks."""
+
+    def texts(self, data: bytes) -> list[str]: ...
+
+    def tail(self, data: bytes, size: int) -> bytes:
+        """The last messages, of about that size."""
+
+
+# As it is kept: what was written stays one piece of bytes.
+_Raw: TypeAlias = tuple[int, Time, Time, str, Kind, str | bytes, str, str]
 
 
 class Monitor:
-    def __init__(self, times: Times, log_messages: bool) -> None:
-        self.watchers: list[Callable[[Entry], None]] = [_log_message] if log_messages else []
+    def __init__(self, times: Times) -> None:
+        self.watchers: list[Callable[[Entry], None]] = []
+        self.splitters: dict[str, Splitter] = {}  # By protocol.
         self.events: Counter[str] = Counter()
         self.last_number = 0
         self._times = times
@@ -46,21 +55,23 @@ class Monitor:
         self._blocks: deque[bytes] = deque()
         self._latest_bytes = self._block_bytes = 0
 
-    def received(self, who: str, text: str) -> None:
-        self._add(who, "in", text, "")
+    def received(self, protocol: str, who: str, text: str) -> None:
+        self._add(who, "in", text, "", protocol)
 
-    def sent(self, who: str, data: bytes) -> None:
-        self._add(who, "out", data, "")
+    def sent(self, protocol: str, who: str, data: bytes) -> None:
+        if len(data) > MAX_RECENT_BYTES // 2 and not self.watchers:
+            data = self.splitters[protocol].tail(data, MAX_RECENT_BYTES // 2)
+        self._add(who, "out", data, "", protocol)
 
     def note(self, who: str, event: str, detail: str) -> None:
         log.info(event, session=who, detail=detail)
         self.events[event] += 1
-        self._add(who, "note", event, str(detail))  # Packing takes no subclass of str.
+        self._add(who, "note", event, str(detail), "")  # Packing takes no subclass of str.
 
     def warn(self, who: str, event: str, reason: str) -> None:
         log.warning(event, session=who, reason=reason)
         self.events[event] += 1
-        self._add(who, "warning", event, str(reason))
+        self._add(who, "warning", event, str(reason), "")
 
     def newest_first(self, after: int = 0, who: str = "", budget: int = MAX_RECENT_BYTES) -> Iterator[Entry]:
         """Entries numbered above `after`, of one party or of all, from about the last `budget` bytes.
@@ -75,22 +86,19 @@ class Monitor:
                 budget -= _COST_OF_SKIPPING
                 continue
             if isinstance(content, bytes) and len(content) > budget:
-                raw = (*raw[:5], _last_messages(content, budget), "")
+                raw = (*raw[:5], self.splitters[raw[7]].tail(content, budget), "", raw[7])
             budget -= len(content) + len(raw[6])
-            yield from reversed(_entries(raw))
+            yield from reversed(self._entries(raw))
 
-    def _add(self, who: str, kind: Kind, content: str | bytes, detail: str) -> None:
+    def _add(self, who: str, kind: Kind, content: str | bytes, detail: str, protocol: str) -> None:
         self.last_number += 1
-        raw = (self.last_number, self._times.wall, self._times.market, who, kind, content, detail)
-        if isinstance(content, bytes) and len(content) > MAX_RECENT_BYTES // 2:
-            self._latest.append((*raw[:5], _last_messages(content, MAX_RECENT_BYTES // 2), ""))
-        else:
-            self._latest.append(raw)
+        raw = (self.last_number, self._times.wall, self._times.market, who, kind, content, detail, protocol)
+        self._latest.append(raw)
         self._latest_bytes += len(content) + len(detail)
         if self._latest_bytes > _BLOCK_BYTES:
             self._pack()
         if self.watchers:
-            for entry in _entries(raw):
+            for entry in self._entries(raw):
                 for watcher in self.watchers:
                     watcher(entry)
 
@@ -106,20 +114,7 @@ class Monitor:
         for block in reversed(self._blocks):
             yield from reversed(marshal.loads(block))
 
-
-def _last_messages(data: bytes, size: int) -> bytes:
-    return data[data.rfind(b"\x018=FIX", 0, len(data) - size) + 1 :]
-
-
-def _entries(raw: _Raw) -> list[Entry]:
-    number, wall, market, who, kind, content, detail = raw
-    if isinstance(content, str):
-        return [Entry(number, wall, market, who, kind, content, detail)]
-    framer = Framer(len(content))
-    framer.feed(content)
-    return [Entry(number, wall, market, who, kind, text) for text in iter(framer.next, None)]
-
-
-def _log_message(entry: Entry) -> None:
-    if entry.kind in ("in", "out"):
-        log.info(f"fix {entry.kind}", session=entry.who, message=readable(entry.text))
+    def _entries(self, raw: _Raw) -> list[Entry]:
+        number, wall, market, who, kind, content, detail, protocol = raw
+        texts = [content] if isinstance(content, str) else self.splitters[protocol].texts(content)
+        return [Entry(number, wall, market, who, kind, text, detail, protocol) for text in texts]

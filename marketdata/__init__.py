@@ -1,1 +1,1 @@
-"""The market data feed: events to packets, and packets to listeners."""
+"""Market data: one view of what the public may know, and the feeds that read it."""

@@ -1,4 +1,4 @@
-"""The task that puts packets on the multicast group."""
+"""The task that puts a feed's packets on a multicast group. Nobody waits for it but those who ask to."""
 
 import asyncio
 import errno
@@ -10,21 +10,22 @@ from typing import Final
 
 import structlog
 
-from marketdata.packets import heartbeat, number_of
-from marketdata.sabotage import PacketSaboteur
-from venuewire.faults import Faults
+from exchange.schedule import Time
 
 MAX_QUEUED: Final = 50_000  # Packets. Beyond it the oldest are lost, and listeners see a gap.
 HEARTBEAT_SECONDS: Final = 1.0
+PATIENCE_SECONDS: Final = 1.0  # A socket that stays full for this long loses what is queued.
+
 _RETRY_SECONDS: Final = 0.001
-_DRAIN_SECONDS: Final = 1.0  # The longest that drain() holds up the venue for a full socket buffer.
+_LEAST_A_TURN: Final = 64  # Packets. With a long queue it sends a quarter, so that it keeps up with any load.
+_MOST_A_TURN: Final = 4_096
 _BUFFER_FULL: Final = (errno.EAGAIN, errno.EWOULDBLOCK, errno.ENOBUFS)
 
 log = structlog.get_logger()
 
 
 class Publisher:
-    def __init__(self, group: str, port: int, interface: str, ttl: int, service_id: int) -> None:
+    def __init__(self, group: str, port: int, interface: str, ttl: int) -> None:
         """Port 0 picks a free port. Raises OSError if the interface cannot send to the group."""
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         try:
@@ -39,101 +40,137 @@ class Publisher:
             self._socket.close()
             raise
         self.lost = 0  # Packets that never reached the socket.
-        self.on_packets: Callable[[list[bytes]], None] | None = None  # Is given those that are lost too.
-        self.saboteur = PacketSaboteur(Faults())
-        self._service_id = service_id
+        self.on_packets: Callable[[list[bytes]], None] = _nothing  # Is given those that are lost too.
+        self.instead_of: Callable[[bytes], list[bytes]] = _itself  # The datagrams to send for a packet.
+        self.number_of: Callable[[bytes], int | None] = _unnumbered  # For the log.
         self._queue: deque[bytes] = deque()
-        self._wake = asyncio.Event()
-        self._last_number = 0
+        self._passed = 0  # How many packets have left the queue.
+        self._fences: deque[tuple[int, Callable[[], None]]] = deque()  # Each with the count that opens it.
+        self._wake: asyncio.Future[None] | None = None
         self._last_sent = time.monotonic()
-        self._failing = False
+        self._is_failing = False
         self._timer: asyncio.TimerHandle | None = None
 
-    def resume_from(self, last_number: int) -> None:
-        """After a restart, heartbeats repeat the last number that was stored."""
-        self._last_number = last_number
+    @property
+    def has_backlog(self) -> bool:
+        return bool(self._queue)
 
     def publish(self, packets: list[bytes]) -> None:
-        if not packets:
-            return
         self._queue.extend(packets)
         if len(self._queue) > MAX_QUEUED:
-            self._send()
-            dropped = [self._queue.popleft() for _ in range(len(self._queue) - MAX_QUEUED)]
-            for packet in dropped:
-                self._lose(packet, "the queue is full")
-            self._pass_on(dropped)
-        # A lone packet is sent in less time than it takes to wake the task.
-        if len(self._queue) > 1 or not self._send():
-            self._wake.set()
+            self._send(len(self._queue) - MAX_QUEUED)
+            self._drop(len(self._queue) - MAX_QUEUED, "the queue is full")
+        wake, self._wake = self._wake, None
+        if wake is not None and not wake.done():
+            wake.set_result(None)
 
-    def drain(self) -> None:
-        """Send everything that is queued before returning, unless the socket stays full for a second."""
-        if self._send():
-            return
-        deadline = time.monotonic() + _DRAIN_SECONDS
-        while not self._send() and time.monotonic() < deadline:
-            time.sleep(_RETRY_SECONDS)
+    def after_backlog(self, then: Callable[[], None]) -> None:
+        """Call `then` when the last packet now queued has left, and before the next one does."""
+        if self._queue:
+            self._fences.append((self._passed + len(self._queue), then))
+        else:
+            then()
 
-    async def run(self) -> None:
-        """Send packets and heartbeats until cancelled."""
-        self._keep_alive()
+    async def run(self, heartbeat: Callable[[Time], bytes]) -> None:
+        """Send packets, and a heartbeat after each idle second, until cancelled."""
+        loop = asyncio.get_running_loop()
+        self._keep_alive(heartbeat)
         try:
             while True:
-                await self._wake.wait()
-                self._wake.clear()
-                while not self._send():
-                    await asyncio.sleep(_RETRY_SECONDS)
+                if self._queue:
+                    await self._take_turn()
+                else:
+                    self._wake = loop.create_future()
+                    await self._wake
         finally:
-            self._stop_heartbeats()
+            if self._timer is not None:
+                self._timer.cancel()
 
     def close(self) -> None:
-        self._stop_heartbeats()
-        self.drain()
+        self._send(len(self._queue))
+        self._drop(len(self._queue), "the venue is stopping")
         self._socket.close()
 
-    def _send(self) -> bool:
-        """Send as much as the socket takes. Returns whether that was everything."""
+    async def _take_turn(self) -> None:
+        full_since = time.monotonic()
+        while not self._send(min(max(len(self._queue) // 4, _LEAST_A_TURN), _MOST_A_TURN)):
+            if time.monotonic() - max(full_since, self._last_sent) > PATIENCE_SECONDS:
+                self._drop(len(self._queue), "the socket's buffer stays full")
+            else:
+                await asyncio.sleep(_RETRY_SECONDS)
+        if self._queue:
+            await asyncio.sleep(0)
+
+    def _send(self, most: int) -> bool:
+        """Returns False if the socket's buffer is full."""
         queue = self._queue
-        sent: list[bytes] = []
-        while queue:
-            packet = queue[0]
-            try:
-                for datagram in self.saboteur.instead_of(packet) if self.saboteur.is_active else (packet,):
-                    self._socket.send(datagram)
-                self._failing = False
-            except OSError as error:
-                if error.errno in _BUFFER_FULL:
-                    break
-                self._lose(packet, str(error))
-            sent.append(queue.popleft())
-        self._pass_on(sent)
-        return not queue
+        while queue and most > 0:
+            sent: list[bytes] = []
+            for _ in range(min(most, self._before_fence())):
+                try:
+                    for datagram in self.instead_of(queue[0]):
+                        self._socket.send(datagram)
+                    self._is_failing = False
+                except OSError as error:
+                    if error.errno in _BUFFER_FULL:
+                        self._pass_on(sent)
+                        return False
+                    self._count_loss([queue[0]], str(error))
+                sent.append(queue.popleft())
+            most -= len(sent)
+            self._pass_on(sent)
+        return True
+
+    def _drop(self, count: int, cause: str) -> None:
+        while count > 0 and self._queue:
+            dropped = [self._queue.popleft() for _ in range(min(count, self._before_fence()))]
+            count -= len(dropped)
+            self._count_loss(dropped, cause)
+            self._pass_on(dropped)
+
+    def _before_fence(self) -> int:
+        return self._fences[0][0] - self._passed if self._fences else len(self._queue)
 
     def _pass_on(self, packets: list[bytes]) -> None:
-        if packets:
-            self._last_number, self._last_sent = number_of(packets[-1]), time.monotonic()
-            if self.on_packets is not None:
-                self.on_packets(packets)
+        if not packets:
+            return
+        self._passed += len(packets)
+        self._last_sent = time.monotonic()
+        self.on_packets(packets)
+        while self._fences and self._fences[0][0] <= self._passed:
+            try:
+                self._fences.popleft()[1]()
+            except Exception:  # One waiter's fault must not end the feed.
+                log.exception("a barrier failed")
 
-    def _lose(self, packet: bytes, cause: str) -> None:
-        self.lost += 1
-        if not self._failing:
-            self._failing = True
-            log.warning("feed packets are being lost", first=number_of(packet), cause=cause)
+    def _count_loss(self, packets: list[bytes], cause: str) -> None:
+        self.lost += len(packets)
+        if not self._is_failing:
+            self._is_failing = True
+            log.warning("feed packets are being lost", first=self.number_of(packets[0]), cause=cause)
 
-    def _keep_alive(self) -> None:
+    def _keep_alive(self, heartbeat: Callable[[Time], bytes]) -> None:
         """One timer looks back at the last send, so that a busy feed never has to move it."""
         wait = self._last_sent + HEARTBEAT_SECONDS - time.monotonic()
         if wait <= 0:
             wait = HEARTBEAT_SECONDS
             if not self._queue:
-                self.publish([heartbeat(self._last_number, time.time_ns() // 1_000, self._service_id)])
-        self._timer = asyncio.get_running_loop().call_later(max(wait, _RETRY_SECONDS), self._keep_alive)
+                self.publish([heartbeat(time.time_ns() // 1_000)])
+        self._timer = asyncio.get_running_loop().call_later(
+            max(wait, _RETRY_SECONDS), self._keep_alive, heartbeat
+        )
 
-    def _stop_heartbeats(self) -> None:
-        if self._timer is not None:
-            self._timer.cancel()
+
+def _nothing(packets: list[bytes]) -> None:
+    pass
+
+
+def _unnumbered(packet: bytes) -> None:
+    return None
+
+
+def _itself(packet: bytes) -> list[bytes]:
+    return [packet]
 
 
 def _free_port() -> int:

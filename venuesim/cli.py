@@ -99,7 +99,7 @@ def run(
     ] = False,
 ) -> None:
     """Run a venue until it is interrupted."""
-    from venuesim.streams import shield
+    from venuesim.runtime.streams import shield
 
     shield()
 
@@ -108,8 +108,9 @@ def run(
     environment: Mapping[str, str] = {} if for_tests else os.environ
     settings = _load(file or sandbox_path(), environment, for_tests)
 
-    from venuesim import logs, server, supervised
+    from venuesim import server, supervised
     from venuesim.errors import VenueError
+    from venuesim.runtime import logs
 
     logs.configure(settings.log)
     if for_tests:
@@ -169,8 +170,8 @@ def main() -> None:
 
 def _load(file: Path, environment: Mapping[str, str], for_tests: bool = False) -> "Settings":
     from venuesim.errors import VenueError
+    from venuesim.runtime.tls import fix_context
     from venuesim.settings import SettingsError, load
-    from venuesim.tls import fix_context
 
     try:
         with working(f"Reading {file}"):

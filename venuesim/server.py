@@ -15,20 +15,20 @@ import structlog
 import uvicorn
 from fastapi import APIRouter, FastAPI
 
+from gateway.transport.ports import SPARE_FILES_FOR_HTTP, Port, raise_file_limit
 from venuesim.address import reachable
 from venuesim.api import create_app
 from venuesim.api.access import Access
 from venuesim.api.connections import MAX_HEAD_BYTES, bounded_protocol
 from venuesim.counterparties.child import alongside
 from venuesim.errors import VenueError
-from venuesim.memory import settle_in
-from venuesim.ports import SPARE_FILES_FOR_HTTP, Port, raise_file_limit
 from venuesim.progress import working
+from venuesim.runtime.memory import settle_in
+from venuesim.runtime.signals import on_signals
+from venuesim.runtime.sockets import address_of, listening_socket
+from venuesim.runtime.streams import announce
+from venuesim.runtime.venue import Venue
 from venuesim.settings import Settings
-from venuesim.signals import on_signals
-from venuesim.sockets import address_of, listening_socket
-from venuesim.streams import announce
-from venuesim.venue import Venue
 
 T = TypeVar("T")
 
@@ -71,7 +71,7 @@ async def serving(
 ) -> AsyncIterator[Service]:
     """A venue and its control API, with any further routes under /api."""
     interrupted = _interruption()
-    raise_file_limit(settings)
+    raise_file_limit(settings.most_connections())
     async with AsyncExitStack() as stack:
         listener = stack.enter_context(listening_socket(settings.http.host, settings.http.port, "http"))
         venue = Venue(settings, data)

@@ -6,8 +6,8 @@ import signal
 import threading
 from contextlib import suppress
 
+from venuesim.runtime.streams import announce
 from venuesim.settings import Settings
-from venuesim.streams import announce
 
 
 def attach(settings: Settings) -> None:

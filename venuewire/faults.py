@@ -32,7 +32,7 @@ LASTING: Final = frozenset({FaultKind.WITHHOLD_HEARTBEATS, FaultKind.IGNORE_TEST
 
 
 @dataclass(kw_only=True)
-class Fault:
+class InjectedFault:
     kind: FaultKind
     session: str = ""  # Empty on the feed.
     msg_type: str | None = None  # None is any application message, which leaves barriers alone.
@@ -49,9 +49,9 @@ class Fault:
 
 class Faults:
     def __init__(self) -> None:
-        self.armed: list[Fault] = []  # Hot paths look no further while this is empty.
+        self.armed: list[InjectedFault] = []  # Hot paths look no further while this is empty.
 
-    def strike(self, kind: FaultKind, session: str = "", msg_type: str | None = None) -> Fault | None:
+    def strike(self, kind: FaultKind, session: str = "", msg_type: str | None = None) -> InjectedFault | None:
         """Here is a chance for a fault of this kind. Returns the one that takes it."""
         for fault in self.armed:
             if fault.kind is not kind or fault.session != session:

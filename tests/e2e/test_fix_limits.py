@@ -130,3 +130,13 @@ def test_a_member_that_stops_reading_is_cut_off_and_recovers_by_resend(open_venu
     again.send("2", {7: 4 + len(received), 16: 0})
     received += islice(again.raw_frames(), trades + 1 - len(received))
     assert [int(re.search(rb"\x0114=(\d+)", raw)[1]) for raw in received] == list(range(1, trades + 2))
+
+
+def test_answers_that_wait_for_the_feed_do_not_count_against_their_reader(open_venue):
+    market = open_venue(with_fix_settings(STANDARD, max_send_buffer_bytes=1_024), symbol=PLAIN)
+    broker = market.logon("BROKER1")
+    order = frame(f"{broker.head('D')}11=A|55={PLAIN}|54=1|60=20260302-07:00:00|38=1|40=2|44=0.12|")
+
+    broker.send_raw(order + b"".join(frame(f"{broker.head('1')}112=T{n}|") for n in range(40)))
+
+    assert [broker.receive().get(112) for _ in range(41)] == [None, *(f"T{n}" for n in range(40))]

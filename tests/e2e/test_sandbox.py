@@ -13,7 +13,7 @@ from tests.support.manual import DOCS, blocks
 from tests.support.process import FREE_PORTS, MANUAL_CLOCK, VenueProcess
 
 ROOT = Path(__file__).parents[2]
-PACKAGES = ["exchange", "gateway", "marketdata", "venuesim", "venuewire"]
+PACKAGES = ["venuesim", "venuewire"]
 OWN_NETWORK = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"]
 SANDBOX_PORTS = [9878, 8080, 31002]
 

@@ -17,8 +17,8 @@ from exchange.orders import BUY, SELL, Status, Validity
 from exchange.schedule import MINUTE, Phase, Schedule
 from exchange.warrants.rules import WarrantRules
 from exchange.warrants.state import Tally
-from marketdata.encoder import FeedEncoder
 from tests.support.core import Venue, Warrant, listed
+from tests.support.encoding import Encoding
 from venuewire.feed import FeedBook, FeedDecoder
 
 CENT = 10  # In the scale of a 0.01 tick.
@@ -141,7 +141,7 @@ class AuditedVenue(Venue):
         self.rfe, self.reached = rules["rfe"], reached
         self.quotes = {symbol: Quote() for symbol in self.exchange.markets}
         self.filled, self.waiting = Counter(), {}
-        self.encoder, self.decoder, self.feed = FeedEncoder(self.exchange, 1), FeedDecoder(), FeedBook()
+        self.encoder, self.decoder, self.feed = Encoding(self.exchange, 1), FeedDecoder(), FeedBook()
         self.encoder.start(self.now)
 
     def execute(self, command):

@@ -8,9 +8,9 @@ from random import Random
 from exchange import commands, events
 from exchange.errors import Refusal
 from exchange.orders import BUY, AccountType, OrderType, Place, Validity, is_retail
-from marketdata.encoder import FeedEncoder
 from tests.support import b3
 from tests.support.core import Desk, Venue
+from tests.support.encoding import Encoding
 
 PROVIDERS = {"A": "A", "B": "AB", "C": "C", "D": ""}
 
@@ -85,7 +85,7 @@ def test_it_meets_only_its_own_flow_at_no_worse_a_price_and_behind_its_clients()
 class PublishedVenue(Venue):
     def __init__(self, *listings, firms):
         super().__init__(*listings, firms=firms)
-        self.encoder = FeedEncoder(self.exchange, 1)
+        self.encoder = Encoding(self.exchange, 1)
         self.encoder.start(self.now)
 
     def publish(self, first):

@@ -24,9 +24,9 @@ from exchange.orders import (
     Validity,
 )
 from exchange.schedule import Phase
-from marketdata.encoder import FeedEncoder
 from tests.support import share_flow
 from tests.support.core import Desk, Venue
+from tests.support.encoding import Encoding
 from tests.support.plain_book import TICK
 from tests.support.plain_market import Broken, PlainMarket
 from venuewire.feed import FeedBook, FeedDecoder
@@ -47,7 +47,7 @@ class ComparedVenue(Venue):
         super().__init__(groups, instruments)
         self.market, self.seen = self.exchange.markets["S"], seen
         self.model = PlainMarket(groups[0], instruments[0], self.exchange.ledger.day, seen)
-        self.encoder, self.decoder, self.feed = FeedEncoder(self.exchange, 1), FeedDecoder(), FeedBook()
+        self.encoder, self.decoder, self.feed = Encoding(self.exchange, 1), FeedDecoder(), FeedBook()
         self.encoder.start(self.now)
         self.publish([])
 

@@ -1,4 +1,4 @@
-from gateway.answered import MAX_ANSWERED, Answered
+from gateway.orders.answered import MAX_ANSWERED, Answered
 
 
 def test_it_forgets_what_was_answered_longest_ago_and_so_does_a_restored_copy():

@@ -1,8 +1,8 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gateway.archive import Sent, cut, sent_between
-from gateway.message_store import LEAST_ROOM, PAGE_BYTES, MessageStore
+from gateway.fix.sent import Sent, cut, sent_between
+from gateway.transport.message_store import LEAST_ROOM, PAGE_BYTES, MessageStore
 from tests.support.pages import PagesInMemory
 from venuewire.fix.framing import frame
 

@@ -13,12 +13,15 @@ from exchange import commands
 from exchange.errors import Refusal
 from exchange.orders import BUY, NO_INSTRUCTIONS, AccountType
 from exchange.schedule import SECOND, Phase
+from gateway.context import Context
+from gateway.fix.connection import FixConnection
+from gateway.fix.gateway import FixGateway
 from gateway.jobs import job_of
-from gateway.link import Link
+from marketdata.utp.feed import UtpFeed
 from tests.support.pages import PagesInMemory
-from venuesim.clock import wall_time
-from venuesim.engine import Engine
-from venuesim.pipeline import Pipeline
+from venuesim.runtime.clock import wall_time
+from venuesim.runtime.engine import Engine
+from venuesim.runtime.pipeline import Pipeline
 from venuesim.settings import load
 from venuesim.settings.firms import LimitsEntry, ProtectionEntry
 from venuesim.settings.instruments import InstrumentEntry
@@ -90,17 +93,16 @@ class _Wire:
 
 
 class _Publisher:
+    has_backlog = False
+
     def __init__(self):
         self.packets = []
 
     def publish(self, packets):
         self.packets += packets
 
-    def resume_from(self, last_number):
-        pass
-
-    def drain(self):
-        pass
+    def after_backlog(self, then):
+        then()
 
 
 class _Log:
@@ -128,7 +130,7 @@ _log = _Log()
 def watching_the_log():
     _log.failures.clear()
     with ExitStack() as patches:
-        for module in ("venuesim.engine", "venuesim.pipeline", "gateway.monitor"):
+        for module in ("venuesim.runtime.engine", "venuesim.runtime.pipeline", "gateway.monitor"):
             patches.enter_context(patch(f"{module}.log", _log))
         yield
 
@@ -140,7 +142,7 @@ class Venue:
         self._data = data
         self._loop = asyncio.new_event_loop()
         self._publisher = _Publisher()
-        self._wires, self._links = {}, {}
+        self._wires, self._connections = {}, {}
         self._start()
 
     def close(self):
@@ -155,13 +157,13 @@ class Venue:
         for name in written:
             self._wires[name].written.clear()
         for name in closed:
-            del self._wires[name], self._links[name]
+            del self._wires[name], self._connections[name]
         packets, self._publisher.packets = self._publisher.packets, []
         return Output(written, closed, packets)
 
     def refresh(self):
         packets = []
-        self._run(self._engine.refresh(packets.extend))
+        self._feed.refresh(self._now(), wall_time(), packets.extend)
         return packets
 
     def instruments(self):
@@ -171,20 +173,20 @@ class Venue:
 
     def connect(self, name):
         self._wires[name] = _Wire()
-        self._links[name] = Link(self._engine.gateway, self._wires[name], wall_time())
+        self._connections[name] = FixConnection(self._fix, self._wires[name], wall_time())
 
     def send(self, name, data):
-        link = self._links[name]
-        link.feed(data)
-        self._run(link.work())
-        while link.has_work:
-            self._run(link.work())
+        connection = self._connections[name]
+        connection.feed(data)
+        self._run(connection.work())
+        while connection.has_work:
+            self._run(connection.work())
 
     def hang_up(self, name):
-        self._run(self._links[name].finish("the member hung up"))
+        self._run(self._connections[name].finish("the member hung up"))
 
     def shut_down(self):
-        self._run(self._engine.gateway.log_out_all("the venue is shutting down"))
+        self._run(self._engine.log_out_all("the venue is shutting down"))
 
     def restart(self):
         for wire in self._wires.values():
@@ -193,7 +195,7 @@ class Venue:
             self._stop()
             self._start()
             return
-        for session in self._engine.gateway.sessions.values():
+        for session in self._fix.sessions.values():
             session.wire = None
         self._run(self._engine.open())
 
@@ -214,7 +216,7 @@ class Venue:
         return self._execute(commands.Halt(self._group_of(symbol), symbol))
 
     def resume(self, symbol, in_seconds):
-        at = None if in_seconds is None else self._engine.now + in_seconds * SECOND
+        at = None if in_seconds is None else self._now() + in_seconds * SECOND
         return self._execute(commands.Resume(self._group_of(symbol), symbol, at))
 
     def cancel_quotes(self, symbol):
@@ -251,7 +253,10 @@ class Venue:
         settings = _settings()
         self._folder = self._data and DataFolder(self._data, False, settings.data.snapshot_bytes)
         pages = self._folder.pages if self._folder else PagesInMemory()
-        self._engine = Engine(settings, self._publisher, self._folder, pages)
+        context = Context(pages)
+        self._fix = FixGateway(settings.gateway_rules(), context)
+        self._feed = UtpFeed(settings.recovery_rules(), self._publisher)
+        self._engine = Engine(settings, context, [self._fix], [self._feed], self._folder)
         self._pipeline = self._loop.run_until_complete(start_pipeline())
         self._run(self._engine.open())
 
@@ -276,6 +281,9 @@ class Venue:
         except Refusal as refusal:
             return int(refusal.code)
         return None
+
+    def _now(self):
+        return self._engine.context.times.market
 
     def _group_of(self, symbol):
         return self._engine.exchange.markets[symbol].instrument.group

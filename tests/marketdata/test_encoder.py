@@ -28,8 +28,8 @@ from exchange.orders import BUY, SELL, OrderType, Validity
 from exchange.prices import TickTable
 from exchange.schedule import MINUTE, Phase, to_time
 from exchange.warrants.rules import WarrantRules
-from marketdata.encoder import FeedEncoder
-from marketdata.state import FeedState
+from marketdata.utp.saved import SavedFeed
+from tests.support.encoding import Encoding
 from venuewire.feed import FeedBook, FeedDecoder, Level
 
 PARIS = ZoneInfo("Europe/Paris")
@@ -57,7 +57,7 @@ class Feed:
         ]
         self.now = TEN
         self.exchange = new_exchange([WarrantRules(id="G", phase=phase, rfe=rfe)], instruments, PARIS, TEN)
-        self.encoder, self.decoder, self.book = FeedEncoder(self.exchange, 7), FeedDecoder(), FeedBook()
+        self.encoder, self.decoder, self.book = Encoding(self.exchange, 7), FeedDecoder(), FeedBook()
         self.encoder.start(TEN)
         self.opening = self.flush()
 
@@ -79,8 +79,8 @@ class Feed:
         return book
 
     def restart(self, state):
-        self.encoder = FeedEncoder(self.exchange, 7)
-        self.encoder.restore(msgpack.decode(msgpack.encode(state), type=FeedState), self.now)
+        self.encoder = Encoding(self.exchange, 7)
+        self.encoder.restore(msgpack.decode(msgpack.encode(state), type=SavedFeed), self.now)
 
     def batch(self, *commands):
         self.execute(*commands)

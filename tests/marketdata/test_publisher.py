@@ -6,12 +6,15 @@ import signal
 import subprocess
 import sys
 from contextlib import ExitStack, closing
+from functools import partial
 
 import pytest
 
 from marketdata import publisher as publisher_module
-from marketdata.packets import number_of, packet
 from marketdata.publisher import Publisher
+from marketdata.utp.feed import UtpFeed
+from marketdata.utp.packets import heartbeat, number_of, packet
+from marketdata.utp.rules import RecoveryRules
 from venuewire.feed import MAX_DATAGRAM, FeedDecoder, join, layouts
 
 GROUP = "239.195.77.1"
@@ -27,13 +30,20 @@ def data(number, message=TRADE):
 
 
 def send(publisher, *packets):
-    publisher.publish(list(packets))
-    publisher.drain()
+    async def run():
+        task = asyncio.create_task(publisher.run(partial(heartbeat, 0, service_id=9)))
+        sent = asyncio.Event()
+        publisher.publish(list(packets))
+        publisher.after_backlog(sent.set)
+        await sent.wait()
+        task.cancel()
+
+    asyncio.run(run())
 
 
 @pytest.fixture
 def publisher():
-    with closing(Publisher(GROUP, 0, "127.0.0.1", 0, 9)) as publisher:
+    with closing(Publisher(GROUP, 0, "127.0.0.1", 0)) as publisher:
         yield publisher
 
 
@@ -77,7 +87,9 @@ class FullSocket:
 
 async def test_the_task_outlasts_a_full_buffer_and_then_repeats_the_last_number(publisher, receiver):
     publisher._socket = FullSocket(publisher._socket, 3)
-    task = asyncio.create_task(publisher.run())
+    feed = UtpFeed(RecoveryRules(service_id=9), publisher)
+    task = asyncio.create_task(publisher.run(feed.heartbeat))
+    feed.history.add([data(4), data(5)])
     publisher.publish([data(4), data(5)])
 
     received = [await asyncio.to_thread(receiver.recv, MAX_DATAGRAM) for _ in range(4)]
@@ -88,7 +100,7 @@ async def test_the_task_outlasts_a_full_buffer_and_then_repeats_the_last_number(
     assert [(p.type, p.number, p.service_id) for p in heartbeats] == [(2, 5, 9)] * 2
 
 
-def test_the_queue_is_bounded_and_drain_empties_it(publisher, receiver, monkeypatch):
+def test_the_queue_is_bounded_and_loses_its_oldest(publisher, receiver, monkeypatch):
     monkeypatch.setattr(publisher_module, "MAX_QUEUED", 3)
     publisher._socket = FullSocket(publisher._socket, 4)
     forwarded = []
@@ -103,7 +115,7 @@ def test_the_queue_is_bounded_and_drain_empties_it(publisher, receiver, monkeypa
 
 def test_a_bad_interface_is_refused():
     with pytest.raises(OSError, match="illegal IP address"):
-        Publisher(GROUP, 0, "nonsense", 0, 9)
+        Publisher(GROUP, 0, "nonsense", 0)
 
 
 def test_two_listeners_print_the_feed_and_report_gaps(publisher, listener):

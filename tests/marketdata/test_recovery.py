@@ -6,10 +6,10 @@ from contextlib import suppress
 
 import pytest
 
-from marketdata.history import History
-from marketdata.packets import packet
-from marketdata.recovery import RecoveryService
-from marketdata.rules import RecoveryRules
+from marketdata.utp.history import History
+from marketdata.utp.packets import packet
+from marketdata.utp.recovery import RecoveryService
+from marketdata.utp.rules import RecoveryRules
 from tests.support.feed import request, verdict
 
 RULES = RecoveryRules(1, max_retransmit_packets=5, max_connections=2, max_send_buffer_bytes=100_000)

@@ -5,6 +5,7 @@ import shutil
 import struct
 import subprocess
 import sys
+from typing import Any
 from zlib import crc32
 
 import pytest
@@ -13,9 +14,9 @@ from tests.store.durable import FORMAT_1
 from tests.store.scene import VENUE_FILE
 from tests.support.venues import warrant
 from venuesim.errors import VenueError
+from venuesim.runtime.venue import Venue
 from venuesim.settings import load
 from venuesim.store.folder import DataFolder
-from venuesim.venue import Venue
 
 JOURNAL, SNAPSHOT = "journal-00000002", "snapshot-00000002"
 HEADER = 18
@@ -61,7 +62,7 @@ def refusal(data, text=VENUE_FILE):
 def batches(data):
     folder = DataFolder(data, fsync=False, snapshot_bytes=1024)
     try:
-        return list(folder.batches())
+        return list(folder.batches(dict.fromkeys(("orders", "fix", "utp"), Any)))
     finally:
         folder.close()
 

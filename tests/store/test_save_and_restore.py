@@ -11,7 +11,6 @@ from msgspec import msgpack
 
 from exchange.errors import Refusal
 from exchange.models import new_exchange
-from marketdata.history import History
 from tests.exchange import test_random_flow as warrants
 from tests.support import b3
 from tests.support import share_flow as shares
@@ -46,7 +45,8 @@ class StoredVenue(Venue):
 
     def snapshot(self):
         self._day, self._records = self.exchange.ledger.day, []
-        self._store(self.exchange.save())
+        for piece in self.exchange.save_in_pieces():
+            self._store(piece)
 
     def execute(self, command):
         try:
@@ -57,12 +57,12 @@ class StoredVenue(Venue):
                 self.snapshot()
 
     def restart(self):
-        replay = Replay((msgpack.decode(record, type=Batch) for record in self._records), History(1))
+        replay = Replay(msgpack.decode(record, type=Batch) for record in self._records)
         self.exchange = new_exchange(*self._listings, ZONE, self.now, self._firms)
         self.exchange.restore(replay.exchange)
 
     def _store(self, saved):
-        self._records.append(msgpack.encode(Batch(self.now, 0, saved, None, [], [])))
+        self._records.append(msgpack.encode(Batch(self.now, saved, {})))
 
 
 def build(kind, groups, instruments, firms=()):

@@ -9,8 +9,8 @@ from cryptography.hazmat.primitives import serialization
 from tests.support.fix import FixClient
 from tests.support.process import FREE_PORTS, MANUAL_CLOCK, WARRANTS_FILE, VenueProcess
 from venuesim.errors import VenueError
+from venuesim.runtime.tls import fix_context
 from venuesim.settings import load
-from venuesim.tls import fix_context
 
 PASSWORD, KEY_PASSWORD = "open-Sesame", "key-Sesame"
 

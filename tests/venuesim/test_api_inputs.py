@@ -14,8 +14,8 @@ from tests.support.process import VenueProcess
 from tests.support.venues import FUTURES, WIN, group, session, share
 from venuesim.api import listing, risk, rlp
 from venuesim.api.bodies import parse_entries
+from venuesim.runtime.venue import Venue
 from venuesim.settings import load
-from venuesim.venue import Venue
 
 VENUE = FUTURES + group("W1") + session("LP", 'role = "lp"') + share("LIT", "F1")
 ENTRY = {"symbol": "NEW", "group": "W1", "tick": 0.01, "reference_price": 1, "lp": "LP"}

@@ -11,8 +11,8 @@ from exchange.orders import BUY, LIMIT, Order
 from gateway.jobs import COMMIT
 from tests.support.venues import PLAIN, STANDARD
 from venuesim.errors import VenueError
+from venuesim.runtime.venue import Venue
 from venuesim.settings import load
-from venuesim.venue import Venue
 
 
 @pytest.fixture
@@ -25,11 +25,11 @@ async def venue(tmp_path):
 
 
 async def test_a_message_that_cannot_be_written_costs_only_itself(venue):
-    engine, session = venue._engine, venue.gateway.sessions["BROKER1"]
+    engine, session = venue._engine, venue.fix.sessions["BROKER1"]
     order = Order(1, "BROKER1", "BROKER1", "A", PLAIN, BUY, LIMIT, 100, 10, 10)
     events = [Accepted(replace(order, symbol="UNLISTED")), Accepted(order)]
     events += [RlpTotal(PLAIN, "A", -1, 0), RlpTotal(PLAIN, "B", 1, 1)]
-    packets = venue.last_packet
+    packets = venue.utp.feed.history.last
 
     def tell():
         engine.tell(events)
@@ -37,7 +37,7 @@ async def test_a_message_that_cannot_be_written_costs_only_itself(venue):
 
     await venue.run(tell())
 
-    assert (session.next_out, venue.last_packet) == (2, packets + 1)
+    assert (session.next_out, venue.utp.feed.history.last) == (2, packets + 1)
     await venue.check_health()
 
 

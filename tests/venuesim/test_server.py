@@ -13,7 +13,7 @@ SANDBOX = WARRANTS_FILE.read_text() + FREE_PORTS
 FORGERY = "A\n2026-03-02 [error] forged \x1b[2J\x9b\u2028"
 LOGGER = f"""
 import logging, sys, structlog
-from venuesim import logs
+from venuesim.runtime import logs
 from venuesim.settings.sections import LogSection
 
 logs.configure(LogSection(format=sys.argv[1], level="warning"))

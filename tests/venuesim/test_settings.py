@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from exchange.schedule import Calendar, Phase, Schedule, to_time
 from exchange.warrants.rules import WarrantRules
 from gateway.members import GatewayRules, Member, Role, ThrottleRules
-from marketdata.rules import RecoveryRules
+from marketdata.utp.rules import RecoveryRules
 from venuesim.settings import SettingsError, load, sandbox_path
 
 GROUP = {"id": '"W1"', "model": '"warrants"'}

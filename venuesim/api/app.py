@@ -32,8 +32,8 @@ from venuesim.api.access import Access, Guard
 from venuesim.api.requests import Problem
 from venuesim.console import routes as console
 from venuesim.errors import VenueError
-from venuesim.metrics import registry_of
-from venuesim.venue import Venue
+from venuesim.runtime.metrics import registry_of
+from venuesim.runtime.venue import Venue
 
 
 class _ControlApi(FastAPI):

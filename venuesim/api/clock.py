@@ -10,8 +10,8 @@ from pydantic import BaseModel, Field, WithJsonSchema
 from exchange.errors import ErrorCode, Refusal
 from exchange.schedule import SECOND, Time, to_datetime
 from venuesim.api.requests import Body, TheVenue
+from venuesim.runtime.venue import Venue
 from venuesim.settings.sections import LAST_YEAR
-from venuesim.venue import Venue
 
 TEN_YEARS: Final = 3_653 * 86_400  # In seconds, with the most leap days that they can hold.
 

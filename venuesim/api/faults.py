@@ -9,7 +9,7 @@ from venuesim.api.requests import NO_FIELDS, Body, TheVenue
 from venuesim.settings.errors import Fault as BadField
 from venuesim.settings.errors import quoted
 from venuesim.settings.fields import Real, Whole, matching
-from venuewire.faults import AT_ONCE, LASTING, MAX_FAULTS, ON_THE_FEED, Fault, FaultKind
+from venuewire.faults import AT_ONCE, LASTING, MAX_FAULTS, ON_THE_FEED, FaultKind, InjectedFault
 
 router = APIRouter(prefix="/faults", tags=["faults"])
 
@@ -68,16 +68,16 @@ async def list_faults(venue: TheVenue) -> list[ArmedFault]:
 @router.post("", openapi_extra=NewFault.openapi())
 async def add_fault(venue: TheVenue, body: Annotated[NewFault, Depends(NewFault.read)]) -> list[ArmedFault]:
     """Arm a fault. Dropping a connection and skipping numbers happen at once."""
-    if body.session is not None and body.session not in venue.gateway.sessions:
+    if body.session is not None and body.session not in venue.orders.traders:
         raise HTTPException(404, f"there is no session {quoted(body.session)}")
     if len(venue.faults.armed) >= MAX_FAULTS:
         raise HTTPException(409, f"{MAX_FAULTS} faults are armed already")
-    await venue.inject(Fault(**body.model_dump(exclude={"session"}), session=body.session or ""))
+    await venue.inject(InjectedFault(**body.model_dump(exclude={"session"}), session=body.session or ""))
     return await list_faults(venue)
 
 
 @router.post("/clear", dependencies=NO_FIELDS)
 async def clear_faults(venue: TheVenue) -> list[ArmedFault]:
     """Disarm them all."""
-    venue.faults.armed.clear()
+    await venue.clear_faults()
     return []

@@ -8,8 +8,8 @@ from pydantic import BaseModel, WithJsonSchema
 from exchange.commands import ChangePhase
 from exchange.schedule import Phase
 from venuesim.api.requests import Body, TheVenue
+from venuesim.runtime.venue import Venue
 from venuesim.settings.errors import unknown
-from venuesim.venue import Venue
 
 router = APIRouter(tags=["groups"])
 

@@ -13,8 +13,8 @@ from venuesim.api.clock import TEN_YEARS
 from venuesim.api.lists import listed
 from venuesim.api.requests import NO_FIELDS, TOTAL_COUNT, Body, Switch, TheVenue, find_market
 from venuesim.api.views import InstrumentSummary, InstrumentView, summary, view
+from venuesim.runtime.venue import Venue
 from venuesim.settings.errors import quoted, unknown
-from venuesim.venue import Venue
 
 router = APIRouter(prefix="/instruments", tags=["instruments"])
 

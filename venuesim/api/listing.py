@@ -12,13 +12,13 @@ from venuesim.api.bodies import parse_entries
 from venuesim.api.lists import listed, slices
 from venuesim.api.requests import TheVenue, receive
 from venuesim.api.views import InstrumentSummary, summary
+from venuesim.runtime.venue import Venue
 from venuesim.settings.cells import MAX_SHEET_BYTES
 from venuesim.settings.errors import Fault, SettingsError, first_fault
 from venuesim.settings.instruments import InstrumentEntry
 from venuesim.settings.isolation import SheetReader
 from venuesim.settings.sheet import Entries, Names
 from venuesim.store.listings import Conflict, check_room
-from venuesim.venue import Venue
 
 MAX_LISTING_BYTES: Final = 8 * 2**20
 MAX_HELD_BYTES: Final = 64 * 2**20

@@ -53,7 +53,7 @@ async def list_messages(
     limit: Annotated[int, Query(ge=0, le=MAX_ENTRIES)] = 100,
 ) -> Response:
     """Recent FIX messages and what happened to sessions, newest first. Passwords are masked."""
-    monitor, wanted = venue.gateway.monitor, search.lower().replace(SOH, "|")
+    monitor, wanted = venue.monitor, search.lower().replace(SOH, "|")
     found = (
         entry
         for entry in monitor.newest_first(after, session, MAX_SEARCHED_BYTES)

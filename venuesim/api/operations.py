@@ -36,7 +36,17 @@ async def get_health(venue: TheVenue) -> Status:
 @router.get("/sessions")
 async def list_sessions(venue: TheVenue) -> list[SessionView]:
     """Every configured FIX session, connected or not."""
-    return [SessionView.model_validate(view) for view in venue.session_views()]
+    return [
+        SessionView(
+            comp_id=each.member.comp_id,
+            firm=each.member.firm,
+            role=each.member.role,
+            connected=each.is_connected,
+            next_in=each.next_in,
+            next_out=each.next_out,
+        )
+        for each in venue.sessions()
+    ]
 
 
 @router.post("/reset", dependencies=NO_FIELDS)

@@ -9,9 +9,9 @@ from starlette.requests import ClientDisconnect
 
 from exchange.market import Market
 from venuesim.api.bodies import parse_json
+from venuesim.runtime.venue import Venue
 from venuesim.settings.errors import first_fault, quoted
 from venuesim.settings.fields import Section
-from venuesim.venue import Venue
 
 MAX_BODY_BYTES: Final = 65_536
 TOTAL_COUNT: Final = "X-Total-Count"  # The length of a list of which the answer may be only a part.

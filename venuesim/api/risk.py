@@ -15,8 +15,8 @@ from exchange.schedule import SECOND
 from gateway.jobs import Job
 from venuesim.api.lists import slices
 from venuesim.api.requests import Body, Switch, TheVenue, find_firm
+from venuesim.runtime.venue import Venue
 from venuesim.settings.firms import Account, LimitsEntry, ProtectionEntry
-from venuesim.venue import Venue
 
 MAX_ACCOUNTS: Final = 10_000  # Of one firm, that the operator has named. Each is stored until a reset.
 

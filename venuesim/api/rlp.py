@@ -14,9 +14,9 @@ from exchange.b3.report import report
 from exchange.commands import ChooseRlp
 from gateway.jobs import Job
 from venuesim.api.requests import Body, TheVenue, find_firm
+from venuesim.runtime.venue import Venue
 from venuesim.settings.errors import quoted
 from venuesim.settings.firms import Account
-from venuesim.venue import Venue
 
 router = APIRouter(prefix="/firms/{firm}", tags=["retail liquidity"])
 
@@ -151,7 +151,7 @@ async def get_rlp_report_csv(venue: TheVenue, firm: str, month: str | None = Non
 
 
 def _choose(venue: Venue, firm: str, choice: Choice) -> Job:
-    made = venue.exchange.retail.choices.rows
+    made = venue.exchange.shared.facility(RetailProgramme).choices.rows
     if (firm, choice.account) not in made and sum(key[0] == firm for key in made) >= MAX_CHOICES:
         cause = f"{MAX_CHOICES:,} accounts of {firm} have chosen already; put more in the venue file"
         raise HTTPException(409, f"account: {cause}")

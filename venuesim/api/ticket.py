@@ -3,7 +3,6 @@
 import asyncio
 from decimal import Decimal
 from itertools import islice
-from secrets import token_hex
 from typing import Annotated, Final
 
 from fastapi import APIRouter, Depends, HTTPException, Response
@@ -11,27 +10,26 @@ from pydantic import AfterValidator, BaseModel, Field, PlainValidator, WithJsonS
 
 from exchange.orders import OrderType, Side
 from exchange.schedule import SECOND, Time
-from gateway.archive import sent_between
-from gateway.hub import Gateway
-from gateway.jobs import COMMIT, Job
-from gateway.message import Message
+from gateway.fix.gateway import FixGateway
+from gateway.fix.session import Session
+from gateway.fix.ticket import enter_ticket, read_ticket
+from gateway.jobs import Job
 from gateway.monitor import Entry
-from gateway.session import Session
-from gateway.throttle import Place, Throttle
+from gateway.orders.throttle import Place, Throttle
+from gateway.orders.trader import Trader
 from venuesim.api.messages import MAX_ENTRIES, MessageEntry, entry_view
 from venuesim.api.requests import TOTAL_COUNT, Body, TheVenue
 from venuesim.api.views import price_text
+from venuesim.runtime.venue import Venue
 from venuesim.settings.errors import quoted
 from venuewire.fix.fields import describe
 from venuewire.fix.framing import SOH
 from venuewire.fix.messages import HEADER, MESSAGES, SESSION_TYPES, TRAILER
-from venuewire.fix.text import readable
 
 MAX_ORDERS: Final = 200
 MAX_QUEUED: Final = 1_000  # Tickets that wait for one session's throttle.
 
 _LONGEST_SLEEP: Final = SECOND // 2  # So that a ticket that waits learns of a reset.
-_STATUS_REQUEST: Final = "H"  # Its ClOrdID names an order, so a new one would be of no use.
 
 router = APIRouter(prefix="/sessions", tags=["ticket"])
 
@@ -101,7 +99,7 @@ async def send_message(
 
     If the session's throttle queues, the answer comes once the message has had its turn.
     """
-    entry = _Submission(venue.gateway, _find_session(venue.gateway, comp_id), body)
+    entry = _Submission(venue.fix, venue.fix.sessions[_find_trader(venue, comp_id).comp_id], body)
     try:
         await venue.run(entry.attempt())
         while entry.delay:
@@ -118,7 +116,7 @@ async def send_message(
 async def list_open_orders(venue: TheVenue, comp_id: str, response: Response) -> list[OpenOrder]:
     """The session's latest open orders, newest first."""
     exchange = venue.exchange
-    orders = exchange.ledger.open_by_id(_find_session(venue.gateway, comp_id).comp_id)
+    orders = exchange.ledger.open_by_id(_find_trader(venue, comp_id).comp_id)
     response.headers[TOTAL_COUNT] = str(len(orders))
     return [
         OpenOrder(
@@ -134,16 +132,16 @@ async def list_open_orders(venue: TheVenue, comp_id: str, response: Response) ->
     ]
 
 
-def _find_session(gateway: Gateway, comp_id: str) -> Session:
-    if comp_id not in gateway.sessions:
+def _find_trader(venue: Venue, comp_id: str) -> Trader:
+    if comp_id not in venue.orders.traders:
         raise HTTPException(404, f"there is no session {quoted(comp_id)}")
-    return gateway.sessions[comp_id]
+    return venue.orders.traders[comp_id]
 
 
 class _Submission:
     """A ticket on its way in. It waits for the throttle between jobs, so that it holds nobody up."""
 
-    def __init__(self, gateway: Gateway, session: Session, ticket: Ticket) -> None:
+    def __init__(self, gateway: FixGateway, session: Session, ticket: Ticket) -> None:
         self.delay: Time = 0  # Until the next attempt, if the last one had to wait.
         self.replies: list[Entry] = []
         self._gateway, self._session, self._ticket = gateway, session, ticket
@@ -153,14 +151,18 @@ class _Submission:
         gateway, session = self._gateway, self._session
         if gateway.sessions[session.comp_id] is not session:
             raise HTTPException(409, "the venue was reset while the ticket waited")
-        message = _read(gateway, session, self._ticket)
+        message = read_ticket(gateway, session, self._ticket.type, self._ticket.fields)
+        if message.violation is not None:
+            raise HTTPException(422, message.violation.text)
         is_first = not self.delay
-        self.delay = self._wait_for_turn(gateway.times.wall)
+        self.delay = self._wait_for_turn(gateway.context.times.wall)
         if not self.delay:
             self.leave_queue()
-            yield from self._enter(message)
+            yield from enter_ticket(gateway, session, message, self.replies, MAX_ENTRIES)
         elif is_first:
-            gateway.monitor.note(session.comp_id, "ticket queued", "it waits for the session's throttle")
+            gateway.context.monitor.note(
+                session.comp_id, "ticket queued", "it waits for the session's throttle"
+            )
 
     def leave_queue(self) -> None:
         if self._queued is not None:
@@ -168,7 +170,7 @@ class _Submission:
             throttle.places.remove(place)
 
     def _wait_for_turn(self, now: Time) -> Time:
-        throttle = self._session.throttle
+        throttle = self._session.trader.throttle
         if self._queued is not None and self._queued[0] is not throttle:  # Certification changes throttles.
             self.leave_queue()
         if throttle is None:
@@ -176,40 +178,6 @@ class _Submission:
         if self._queued is None:
             if len(throttle.places) >= MAX_QUEUED:
                 raise HTTPException(503, f"{MAX_QUEUED} tickets already wait for this session's throttle")
-            self._queued = throttle, Place(self._session.input)
+            self._queued = throttle, Place(self._session.trader.input)
             throttle.places.append(self._queued[1])
         return (throttle.holds_place_until(self._queued[1], now) or now) - now
-
-    def _enter(self, message: Message) -> Job:
-        session, monitor, times = self._session, self._gateway.monitor, self._gateway.times
-        first = session.next_out
-        # A note, since the member never sent it: certification must not take it for the member's work.
-        monitor.note(session.comp_id, "ticket", readable(message.text))
-        session.touch()
-        yield from self._gateway.router.route(session, message)
-        yield COMMIT
-        for sent in islice(sent_between(session.store, first, session.next_out - 1), MAX_ENTRIES):
-            text = session.framed(sent).decode("latin-1").split(SOH, 2)[2].rpartition("10=")[0]
-            self.replies.append(
-                Entry(monitor.last_number, times.wall, times.market, session.comp_id, "out", text)
-            )
-
-
-def _read(gateway: Gateway, session: Session, ticket: Ticket) -> Message:
-    """MsgSeqNum is 0, so that a reject cannot seem to answer one of the member's own messages."""
-    times, given = gateway.times, dict(ticket.fields)
-    slots = MESSAGES[ticket.type].slots.values() if ticket.type in MESSAGES else ()
-    missing = {slot.tag for slot in slots if slot.required} - given.keys()
-    fresh = f"T-{token_hex(6)}"
-    defaults = {60: times.transact_time} | ({} if ticket.type == _STATUS_REQUEST else {11: fresh, 117: fresh})
-    fields = [
-        *{35: ticket.type, 34: 0, 49: session.comp_id, 56: gateway.rules.comp_id}.items(),
-        (52, times.sending_time),
-        *(item for item in defaults.items() if item[0] in missing),
-        *ticket.fields,
-    ]
-    text = "".join(f"{tag}={value}{SOH}" for tag, value in fields)
-    message = gateway.parser.parse(text, session.member.ignore_unknown_tags)
-    if message.fault is not None:
-        raise HTTPException(422, message.fault.text)
-    return message

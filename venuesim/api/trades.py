@@ -12,9 +12,9 @@ from exchange.schedule import to_datetime
 from exchange.state import TradeRecord
 from venuesim.api.lists import listed
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue, find_market
+from venuesim.runtime.venue import Venue
 from venuesim.settings.errors import Fault
 from venuesim.settings.fields import Exact, Quantity
-from venuesim.venue import Venue
 
 router = APIRouter(prefix="/trades", tags=["trades"])
 

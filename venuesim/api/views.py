@@ -15,7 +15,7 @@ from exchange.state import HaltReason, TradingState
 from exchange.warrants.market import WarrantMarket
 from venuesim.api.clock import local
 from venuesim.api.lists import json_array, json_with
-from venuesim.venue import Venue
+from venuesim.runtime.venue import Venue
 
 OneSide = Literal["bid_only", "offer_only"]
 _ONE_SIDE: Final[dict[Side | None, OneSide]] = {Side.BUY: "bid_only", Side.SELL: "offer_only"}

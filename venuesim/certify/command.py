@@ -43,12 +43,12 @@ def certify(
     list_cases: Annotated[bool, typer.Option("--list", help="Print the profile's cases, and stop.")] = False,
 ) -> None:
     """Certify a member's own system: play the other side, and judge what it sends."""
-    from venuesim import logs
     from venuesim.certify import profiles, reports
     from venuesim.certify.guide import Guide, print_cases
     from venuesim.certify.runner import Certification
     from venuesim.certify.service import serve
     from venuesim.certify.stage import Endpoints, settings_for
+    from venuesim.runtime import logs
     from venuesim.server import run_loop
 
     endpoints = Endpoints(

@@ -9,14 +9,14 @@ from typing import Final, TypeVar
 
 from exchange.commands import SetLimits
 from exchange.firms import Limits
+from gateway.fix.session import Session
 from gateway.jobs import COMMIT, Job, job_of
-from gateway.session import Session
 from venuesim.certify.prompts import Json, Prompt, Signal
 from venuesim.certify.tap import Seen, Tap, claim
 from venuesim.client import AsyncSession, Message
 from venuesim.client.message import Fields, Value, named, pairs_of, text_of
-from venuesim.venue import Venue
-from venuewire.faults import Fault, FaultKind
+from venuesim.runtime.venue import Venue
+from venuewire.faults import FaultKind, InjectedFault
 from venuewire.fix.messages import MESSAGES
 
 T = TypeVar("T")
@@ -43,7 +43,7 @@ class Exam:
 
     @property
     def session(self) -> Session:
-        return self.venue.gateway.sessions[self.comp_id]
+        return self.venue.fix.sessions[self.comp_id]
 
     # Instructing
 
@@ -158,7 +158,7 @@ class Exam:
 
     async def inject(self, kind: FaultKind, msg_type: str | None = None) -> None:
         """One fault on the member's session. `venue.inject` takes any other."""
-        await self.venue.inject(Fault(kind=kind, session=self.comp_id, msg_type=msg_type))
+        await self.venue.inject(InjectedFault(kind=kind, session=self.comp_id, msg_type=msg_type))
 
     async def limit_size(self, quantity: int | None) -> None:
         """A way to refuse what the member's own checks would pass."""

@@ -12,8 +12,8 @@ from venuesim.api.requests import NO_FIELDS, Body, TheVenue
 from venuesim.certify.results import Status
 from venuesim.certify.runner import Certification
 from venuesim.errors import VenueError
+from venuesim.runtime.venue import Venue
 from venuesim.settings.fields import Whole
-from venuesim.venue import Venue
 
 LONGEST_WAIT_SECONDS: Final = 10
 

@@ -17,7 +17,7 @@ from venuesim.certify.results import CaseResult, Run, Status, Step
 from venuesim.certify.stage import HOUSE, HOUSE_LP, clean
 from venuesim.client import AsyncSession
 from venuesim.errors import VenueError
-from venuesim.venue import Venue
+from venuesim.runtime.venue import Venue
 
 log = structlog.get_logger()
 
@@ -107,7 +107,7 @@ class Certification:
                 exam = Exam(
                     venue, self.run.member, self._timeout, house, house_lp, self._announce, self.changed
                 )
-                venue.gateway.monitor.watchers.append(lambda entry: self._watch(exam, entry))
+                venue.monitor.watchers.append(lambda entry: self._watch(exam, entry))
                 await house.log_on()
                 await house_lp.log_on()
                 while (case := await self._next_case()) is not None:

@@ -62,7 +62,7 @@ async def clean(exam: Exam) -> None:
     """
     venue = exam.venue
     venue.faults.armed.clear()
-    exam.session.throttle = None
+    exam.session.trader.throttle = None
     await exam.limit_size(None)
     markets = venue.exchange.markets
     await venue.run(_cancel_all(venue.exchange))
@@ -76,7 +76,7 @@ async def clean(exam: Exam) -> None:
             with suppress(Refusal):  # It may be halted already.
                 await venue.execute(Halt(group, symbol))
     # As if the LPs had withdrawn: they would be told of the operator's cancellation, even in a halt.
-    await venue.run(job_of(*venue.exchange.removal([], "", list(venue.gateway.sessions))))
+    await venue.run(job_of(*venue.exchange.removal([], "", list(venue.fix.sessions))))
     for symbol, market in markets.items():
         if market.instrument.lp in ("", HOUSE_LP):
             with suppress(Refusal):  # It may not be halted.

@@ -14,8 +14,8 @@ from contextlib import contextmanager, suppress
 
 import structlog
 
-from venuesim import logs
 from venuesim.address import reachable
+from venuesim.runtime import logs
 from venuesim.settings import Settings
 
 log = structlog.get_logger()

@@ -25,9 +25,9 @@ def counterparties(
     import asyncio
     import signal
 
-    from venuesim import logs
     from venuesim.counterparties.plan import players
     from venuesim.counterparties.runner import play
+    from venuesim.runtime import logs
     from venuesim.settings import SettingsError, load, sandbox_path
 
     path = file or sandbox_path()

@@ -12,7 +12,7 @@ from exchange.listing import Instrument
 from exchange.rules import GroupRules
 from exchange.schedule import Time, to_time
 from gateway.members import GatewayRules
-from marketdata.rules import RecoveryRules
+from marketdata.utp.rules import RecoveryRules
 from venuesim.settings.counterparties import CounterpartiesSection
 from venuesim.settings.errors import Fault, quoted, unknown
 from venuesim.settings.fields import Section
@@ -81,6 +81,10 @@ class Settings(Section):
             members=tuple(session.member() for session in self.sessions),
             **self.fix.model_dump(include={field.name for field in fields(GatewayRules)}),
         )
+
+    def most_connections(self) -> int:
+        fix = self.fix.max_connections * (2 if self.fix.tls_certificate else 1)  # Handshakes too.
+        return fix + self.feed.max_connections + self.http.max_connections
 
     def recovery_rules(self) -> RecoveryRules:
         return RecoveryRules(**self.feed.model_dump(include={field.name for field in fields(RecoveryRules)}))

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 from pydantic import Field, field_validator, model_validator
 
 from gateway.members import GatewayRules
-from marketdata.rules import RecoveryRules
+from marketdata.utp.rules import RecoveryRules
 from venuesim.settings.errors import Fault, quoted, unknown
 from venuesim.settings.fields import (
     NOT_A_NUMBER,

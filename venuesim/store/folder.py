@@ -8,22 +8,21 @@ journal since. A snapshot does not hold the sessions' old messages, but says whe
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from io import FileIO
 from pathlib import Path
-from typing import Final, TypeVar
+from typing import Any, Final
 
 import structlog
-from msgspec import DecodeError, msgpack
+from msgspec import msgpack
 
 from venuesim.errors import VenueError
 from venuesim.store import records
+from venuesim.store.decoding import BatchReader, decode
 from venuesim.store.model import Batch, Preface
 from venuesim.store.pages import PageFile
-
-T = TypeVar("T")
 
 _NAME: Final = re.compile(r"(snapshot|journal)-([0-9]{8})(\.part)?")
 _JOURNAL_PER_SNAPSHOT: Final = 3  # So writing snapshots costs a fixed share of the work, at any size.
@@ -57,20 +56,20 @@ class DataFolder:
                 return None
             path = self._file("snapshot", max(self._numbers("snapshot")))
             for record in records.read(path, may_be_torn=False):
-                return _decode(path, record, Preface).facts
+                return decode(path, record, Preface).facts
             raise records.damaged(path, 0, "the file is empty")
 
-    def batches(self, *, resume: bool = True) -> Iterator[Batch]:
+    def batches(self, shapes: Mapping[str, Any], *, resume: bool = True) -> Iterator[Batch[object]]:
         """All that is stored, in order. The folder then resumes, unless it is to stay untouched for now."""
         with self._naming_errors():
-            first = max(self._numbers("snapshot"))
-            yield from self._read_snapshot(self._file("snapshot", first))
+            first, reader = max(self._numbers("snapshot")), BatchReader(shapes)
+            yield from self._read_snapshot(self._file("snapshot", first), reader)
             for number in range(first, max(first, self._number) + 1):
                 path, end = self._file("journal", number), 0
                 if not path.exists():
                     raise VenueError(f"{path}: the file is missing")
                 for record in records.read(path, may_be_torn=number == self._number):
-                    yield _decode(path, record, Batch)
+                    yield reader.read(path, record)
                     end = record.end
                 self._journal_size += end
         self._read_up_to = path, end
@@ -92,7 +91,7 @@ class DataFolder:
             self._journal = FileIO(path, "a")
             self.pages.open()
 
-    def append(self, batch: Batch) -> None:
+    def append(self, batch: Batch[object]) -> None:
         """Store the batch, or raise VenueError."""
         assert self._journal is not None
         try:
@@ -113,14 +112,16 @@ class DataFolder:
     def is_journal_long(self) -> bool:
         return self._journal_size > max(self._snapshot_bytes, _JOURNAL_PER_SNAPSHOT * self._snapshot_size)
 
-    def snapshot(self, facts: dict[str, str], state: Batch, history: list[Batch]) -> None:
+    def snapshot(
+        self, facts: dict[str, str], live: Iterable[Batch[object]], history: list[Batch[object]]
+    ) -> None:
         """Begin a new journal, and write the snapshot in the background.
 
-        `state` is live, so it is encoded at once. `history` must be made of parts that no longer change.
+        `live` is encoded at once, a batch at a time. `history` must be made of parts that no longer change.
         """
         self.wait()
-        head = self._encode(Preface(facts, 1 + len(history)))
-        payload = self._encode(state)
+        payloads = [self._encode(batch) for batch in live]
+        payloads.insert(0, self._encode(Preface(facts, len(payloads) + len(history))))
         with self._naming_errors():
             if self._journal is not None:
                 self._journal.close()
@@ -130,7 +131,7 @@ class DataFolder:
                 _sync_folder(self.path)
             self.pages.open()
         self.pages.begin_snapshot()
-        self._writing = self._writer.submit(self._write_snapshot, self._number, head, payload, history)
+        self._writing = self._writer.submit(self._write_snapshot, self._number, payloads, history)
 
     def wait(self) -> None:
         """Return once the last snapshot is in place, or raise VenueError."""
@@ -147,24 +148,24 @@ class DataFolder:
             self._journal.close()
         self._lock.close()
 
-    def _read_snapshot(self, path: Path) -> Iterator[Batch]:
+    def _read_snapshot(self, path: Path, reader: BatchReader) -> Iterator[Batch[object]]:
         left = 0
         for record in records.read(path, may_be_torn=False):
             if record.offset:
-                yield _decode(path, record, Batch)
+                yield reader.read(path, record)
                 left -= 1
             else:
-                left = _decode(path, record, Preface).records
+                left = decode(path, record, Preface).records
             self._snapshot_size = record.end
         if left:
             raise records.damaged(path, self._snapshot_size, "the snapshot ends early")
 
-    def _write_snapshot(self, number: int, head: bytes, state: bytes, history: list[Batch]) -> int:
+    def _write_snapshot(self, number: int, payloads: list[bytes], history: list[Batch[object]]) -> int:
         path = self._file("snapshot", number)
         part = path.with_suffix(".part")
         try:
             with FileIO(part, "w") as file:
-                size = records.write(file, head) + records.write(file, state)
+                size = sum(records.write(file, payload) for payload in payloads)
                 size += sum(records.write(file, msgpack.encode(batch)) for batch in history)
                 # Whatever the setting: what it replaces is about to be deleted.
                 records.sync(file.fileno())
@@ -196,13 +197,6 @@ class DataFolder:
 
     def _failure(self, error: OSError) -> VenueError:
         return VenueError(f"cannot use the data folder {self.path}: {error.strerror or error}")
-
-
-def _decode(path: Path, record: records.Record, kind: type[T]) -> T:
-    try:
-        return msgpack.decode(record.payload, type=kind)
-    except (DecodeError, UnicodeDecodeError, RecursionError) as error:
-        raise records.damaged(path, record.offset, str(error)) from None
 
 
 def _lock(folder: Path) -> FileIO:

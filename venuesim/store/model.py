@@ -1,13 +1,13 @@
 """What the records hold, as MessagePack arrays. Stored by position: add fields at the end, with defaults."""
 
-from typing import Annotated, TypeAlias
+from typing import Generic, TypeAlias, TypeVar
 
-from msgspec import Meta, Struct
+from msgspec import Struct
 
 from exchange.saved import SavedExchange
 from exchange.schedule import Time
-from gateway.state import SavedSession
-from marketdata.state import FeedState
+
+P = TypeVar("P")
 
 StoredEntry: TypeAlias = dict[str, str | int | bool]  # An instrument, in the venue file's keys.
 
@@ -27,14 +27,11 @@ class Listed(Struct, array_like=True):
     facts: dict[str, str]  # Of the entries, unless the preface has them.
 
 
-class Batch(Struct, array_like=True, gc=False):
+class Batch(Struct, Generic[P], array_like=True, gc=False):
     """Outcomes, never inputs: each part replaces or extends what earlier batches stored."""
 
     now: Time
-    last_exec_id: int
     exchange: SavedExchange | None
-    feed: FeedState | None
-    sessions: list[SavedSession]
-    packets: list[Annotated[bytes, Meta(min_length=16)]]  # No packet is shorter than its header.
+    parts: dict[str, P]  # Of the order manager, the protocols and the feeds, each under its name.
     listed: Listed | None = None
     is_new_day: bool = False  # It holds the whole exchange, and what was stored of that before is void.

@@ -25,6 +25,7 @@ _WORTH_COPYING: Final = 2**20  # To save a system call.
 class Record(NamedTuple):
     offset: int
     end: int
+    format: int
     payload: bytes
 
 
@@ -99,7 +100,7 @@ def _records(path: Path, data: mmap.mmap, may_be_torn: bool) -> Iterator[Record]
             if may_be_torn and end >= len(data):
                 return
             raise damaged(path, offset, "the record does not match its checksum")
-        yield Record(offset, end, payload)
+        yield Record(offset, end, version, payload)
         offset = end
 
 

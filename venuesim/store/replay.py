@@ -1,31 +1,28 @@
 """Folds stored batches into the state that they left."""
 
+from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 from exchange.saved import SavedExchange, SavedMarket, SavedNumbers, SavedOrder, SavedRow, SavedTrade
 from exchange.schedule import Time
-from gateway.state import SavedSession
-from marketdata.history import History
-from marketdata.state import Counters, FeedState
 from venuesim.store.model import Batch, Listed
 
 
 class Replay:
-    def __init__(self, batches: Iterable[Batch], history: History) -> None:
+    def __init__(self, batches: Iterable[Batch[object]]) -> None:
         self.now: Time = 0
-        self.last_exec_id = 0
-        self.sessions: list[SavedSession] = []
         self.exchange = SavedExchange(SavedNumbers(), {}, [], [])
-        self.feed = FeedState(Counters(), {})
+        self.parts: defaultdict[str, list[Any]] = defaultdict(list)  # In order, for their owners to fold.
         self.listed = Listed([], {}, {})
         orders: dict[int, SavedOrder] = {}
         markets: dict[str, SavedMarket] = {}
         trades: dict[int, SavedTrade] = {}
         rows: dict[tuple[str, tuple[str, ...]], SavedRow] = {}
         for batch in batches:
-            self.now, self.last_exec_id = batch.now, batch.last_exec_id
-            self.sessions += batch.sessions
-            history.add(batch.packets)
+            self.now = batch.now
+            for name, part in batch.parts.items():
+                self.parts[name].append(part)
             if batch.is_new_day:
                 orders, trades, rows = {}, {}, {}
             if batch.exchange is not None:
@@ -38,8 +35,5 @@ class Replay:
                 self.listed.entries += batch.listed.entries
                 self.listed.indexes |= batch.listed.indexes
                 self.listed.facts |= batch.listed.facts
-            if batch.feed is not None:
-                self.feed.counters = batch.feed.counters
-                self.feed.statistics.update(batch.feed.statistics)
         self.exchange.orders, self.exchange.markets = list(orders.values()), list(markets.values())
         self.exchange.trades, self.exchange.rows = list(trades.values()), list(rows.values())

@@ -1,6 +1,7 @@
 """Where one FIX message ends and the next begins."""
 
 import re
+from collections.abc import Iterable
 from typing import Final
 from zlib import adler32
 
@@ -14,7 +15,6 @@ _HEAD: Final = re.compile(rb"8=(FIX[^\x01=]{0,12})\x019=(\d{1,18})\x01")
 _LONGEST_HEAD: Final = 40
 _TRAILERS: Final = tuple(b"10=%03d\x01" % value for value in range(256))
 _TRAILER: Final = re.compile(rb"\x0110=\d{3}\x01")
-_BEGIN: Final = BEGIN_STRING.encode()
 
 
 class Garbled(Exception):
@@ -35,14 +35,16 @@ def checksum(data: bytes) -> int:
     return total & 255
 
 
-def frame(body: str) -> bytes:
+def frame(body: str, begin_string: str = BEGIN_STRING) -> bytes:
     """Wrap the fields from MsgType on. Text is Latin-1, so one character is one byte."""
-    data = f"8={BEGIN_STRING}\x019={len(body)}\x01{body}".encode("latin-1", "replace")
+    data = f"8={begin_string}\x019={len(body)}\x01{body}".encode("latin-1", "replace")
     return data + _TRAILERS[checksum(data)]
 
 
 class Framer:
-    def __init__(self, max_body: int) -> None:
+    def __init__(self, max_body: int, begin_strings: Iterable[str] = (BEGIN_STRING,)) -> None:
+        self.begin_string = b""  # Of the last message.
+        self.expect(begin_strings)
         self._max_body = max_body
         self._buffer = b""
         self._at = 0
@@ -50,6 +52,9 @@ class Framer:
     @property
     def unread(self) -> int:
         return len(self._buffer) - self._at
+
+    def expect(self, begin_strings: Iterable[str]) -> None:
+        self._expected = [begin_string.encode() for begin_string in begin_strings]
 
     def feed(self, data: bytes) -> None:
         self._buffer = self._buffer[self._at :] + data
@@ -75,10 +80,10 @@ class Framer:
         if not buffer.startswith(expected, end) or buffer[end - 1] != 1:
             raise self._bad_trailer(length, end, expected)
         self._at = end + 7
-        if head[1] != _BEGIN:
-            raise Unreadable(
-                f"Incorrect BeginString {head[1].decode('latin-1')}: this venue speaks {BEGIN_STRING}"
-            )
+        self.begin_string = head[1]
+        if self.begin_string not in self._expected:
+            given, spoken = self.begin_string.decode("latin-1"), b", ".join(self._expected).decode()
+            raise Unreadable(f"Incorrect BeginString {given}: this venue speaks {spoken}")
         return buffer[start:end].decode("latin-1")
 
     def _bad_trailer(self, length: int, end: int, expected: bytes) -> Garbled:

@@ -8,12 +8,12 @@ from exchange.orders import LIMIT, SELL
 from exchange.schedule import Phase
 from gateway.members import ThrottleRules
 from gateway.monitor import Entry
-from gateway.throttle import Throttle
+from gateway.orders.throttle import Throttle
 from venuesim.certify.exam import Exam
 from venuesim.certify.orders import SHARE, ask_order, cancel, entered, instruct, place, replace
 from venuesim.certify.profile import Profile
 from venuesim.certify.stage import HOUSE
-from venuesim.clock import wall_time
+from venuesim.runtime.clock import wall_time
 from venuewire.faults import FaultKind
 
 PROFILE = Profile("broker")
@@ -94,7 +94,7 @@ async def cancel_loses_to_fill(exam: Exam) -> None:
             exam.venue.exchange.follow_ups.append(rival)
 
     await exam.inject(FaultKind.IGNORE_MESSAGE, "F")
-    watchers = exam.venue.gateway.monitor.watchers
+    watchers = exam.venue.monitor.watchers
     watchers.append(overtake)
     try:
         exam.tell(f"Cancel order {order.name}.", "cancel", order=order.name)
@@ -170,7 +170,7 @@ async def one_side_notices(exam: Exam) -> None:
 @PROFILE.case("Send a batch of orders within the throttle")
 async def throttle(exam: Exam) -> None:
     prices = [f"47.{cents}" for cents in range(80, 90)]
-    exam.session.throttle = Throttle(THROTTLE)
+    exam.session.trader.throttle = Throttle(THROTTLE)
     exam.tell(
         f"Buy 10 {SHARE} at each price from {prices[0]} to {prices[-1]}, in that order. Your session may "
         f"send {THROTTLE.rate:g} messages a second, and {THROTTLE.burst} at once.",
@@ -185,11 +185,11 @@ async def throttle(exam: Exam) -> None:
 
 @PROFILE.case("An order that the throttle refuses is not in the market")
 async def throttle_reject(exam: Exam) -> None:
-    spent = exam.session.throttle = Throttle(ThrottleRules(rate=0.00001, burst=1, rejects=True))
+    spent = exam.session.trader.throttle = Throttle(ThrottleRules(rate=0.00001, burst=1, rejects=True))
     spent.admit(wall_time())
     request = await instruct(exam, "buy", 100, SHARE, "47.90", "once only")
     await exam.received("j")
-    exam.session.throttle = None
+    exam.session.trader.throttle = None
     await ask_order(exam, request[11], "rejected", filled=0, leaves=0)
 
 

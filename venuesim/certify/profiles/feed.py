@@ -5,12 +5,12 @@ from contextlib import contextmanager
 from typing import Final
 
 from gateway.monitor import Entry
-from marketdata.requests import Request
+from marketdata.utp.requests import Request
 from venuesim.certify.exam import Exam
 from venuesim.certify.orders import SHARE
 from venuesim.certify.profile import Profile
-from venuesim.clock import wall_time
-from venuewire.faults import Fault, FaultKind
+from venuesim.runtime.clock import wall_time
+from venuewire.faults import FaultKind, InjectedFault
 from venuewire.feed import FeedBook, FeedDecoder, parse
 from venuewire.feed.layouts import PACKETS, RejectReason
 
@@ -96,8 +96,8 @@ async def _open_book(exam: Exam) -> None:
 
 async def _strike(exam: Exam, kind: FaultKind, fate: str) -> int:
     """Arm a fault for the next packet. Returns that packet's number."""
-    await exam.venue.inject(Fault(kind=kind))
-    number = exam.venue.recovery.history.last + 1
+    await exam.venue.inject(InjectedFault(kind=kind))
+    number = exam.venue.utp.recovery.history.last + 1
     exam.note(f"Packet {number} {fate}.")
     return number
 
@@ -115,15 +115,15 @@ def _recovery_requests(exam: Exam) -> Iterator[list[Request]]:
         span = "packets {} to {}, ".format(*request.span) if request.span else ""
         outcome = "accepted" if reason is None else f"rejected: {reason.name.lower().replace('_', ' ')}"
         detail = f"{span}SourceID {request.source.strip()}, {outcome}"
-        monitor = venue.gateway.monitor
+        monitor = venue.monitor
         for watcher in monitor.watchers:
             watcher(Entry(monitor.last_number, wall_time(), venue.now(), exam.comp_id, "note", name, detail))
 
-    venue.recovery.watchers.append(watch)
+    venue.utp.recovery.watchers.append(watch)
     try:
         yield accepted
     finally:
-        venue.recovery.watchers.remove(watch)
+        venue.utp.recovery.watchers.remove(watch)
 
 
 async def _recovers(exam: Exam, requests: list[Request], number: int, what: str) -> None:
@@ -134,7 +134,7 @@ async def _recovers(exam: Exam, requests: list[Request], number: int, what: str)
 
 
 async def _ask_book(exam: Exam, bid: tuple[str, int], ask: tuple[str, int]) -> None:
-    history, published, decoder = exam.venue.recovery.history, FeedBook(), FeedDecoder()
+    history, published, decoder = exam.venue.utp.recovery.history, FeedBook(), FeedDecoder()
     for data in history.packets():
         published.apply(decoder.name(parse(data)))
     packet = history.last

@@ -7,12 +7,12 @@ from secrets import token_hex
 from typing import Final
 
 from exchange.schedule import SECOND
-from gateway.archive import Sent
+from gateway.fix.sent import Sent
 from venuesim.certify.exam import Exam, Failure
 from venuesim.certify.orders import SHARE, instruct
 from venuesim.certify.profile import Profile
 from venuesim.certify.tap import Seen, claim
-from venuewire.faults import Fault, FaultKind
+from venuewire.faults import FaultKind, InjectedFault
 
 PROFILE = Profile("session")
 
@@ -69,7 +69,7 @@ async def quiet_venue(exam: Exam) -> None:
 async def venue_gap(exam: Exam) -> None:
     await _begin(exam, "The venue skips three numbers. Ask for them, and accept the gap fill.")
     start = exam.session.next_out
-    await exam.venue.inject(Fault(kind=FaultKind.SKIP_SEQUENCE, session=exam.comp_id, count=3))
+    await exam.venue.inject(InjectedFault(kind=FaultKind.SKIP_SEQUENCE, session=exam.comp_id, count=3))
     await _recovers(exam, start)
 
 
@@ -145,13 +145,13 @@ async def reconnect(exam: Exam) -> None:
 @PROFILE.case("End a session whose numbers go backwards")
 async def number_too_low(exam: Exam) -> None:
     await _begin(exam, "The venue uses a number again, without PossDupFlag. Log out, or disconnect.")
-    session, gateway = exam.session, exam.venue.gateway
+    session, gateway = exam.session, exam.venue.fix
     if session.wire is None:
         raise Failure("the member left too soon")
     exam.expects_trouble = True
-    stale = session.framed(Sent(session.next_out - 1, "0", gateway.times.sending_time, ""))
+    stale = session.framed(Sent(session.next_out - 1, "0", session.sending_time, ""))
     session.wire.write(stale)
-    gateway.monitor.sent(exam.comp_id, stale)
+    gateway.note_sent(exam.comp_id, stale)
     await _leaves(exam)
 
 
@@ -167,7 +167,9 @@ async def dead_venue(exam: Exam) -> None:
 async def venue_logout(exam: Exam) -> None:
     await _begin(exam, "The venue sends a Logout. Confirm it with your own.")
     # The gateway would take the confirmation for a request, and answer it.
-    await exam.venue.inject(Fault(kind=FaultKind.LOSE_MESSAGE, session=exam.comp_id, msg_type="5", after=1))
+    await exam.venue.inject(
+        InjectedFault(kind=FaultKind.LOSE_MESSAGE, session=exam.comp_id, msg_type="5", after=1)
+    )
     await exam.send("5", "58=certification: please confirm\x01")
     await _logs_out(exam)
 
@@ -263,7 +265,7 @@ async def _silence(exam: Exam, *more: FaultKind) -> AsyncIterator[None]:
     kinds = {FaultKind.WITHHOLD_HEARTBEATS: None, FaultKind.LOSE_MESSAGE: "1", **dict.fromkeys(more)}
     try:
         for kind, type in kinds.items():
-            await exam.venue.inject(Fault(kind=kind, session=exam.comp_id, msg_type=type, count=None))
+            await exam.venue.inject(InjectedFault(kind=kind, session=exam.comp_id, msg_type=type, count=None))
         yield
     finally:
         exam.venue.faults.armed.clear()

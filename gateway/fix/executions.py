@@ -1,0 +1,209 @@
+"""The bodies of ExecutionReports."""
+
+from typing import Final
+
+from exchange.errors import ErrorCode, Refusal
+from exchange.events import TradeKind
+from exchange.orders import BUY, Order, OrderType, Side, Validity
+from exchange.prices import TickTable, format_scaled
+from gateway.fix.codes import CHANGE_CODES, ENDED_CODES, ORDER_TYPES, SIDES, TRADE_TYPE_CODES, VALIDITIES
+from gateway.fix.message import Fields
+from gateway.fix.values import Stamp, flag, optional
+from gateway.fix.versions import Version
+from gateway.orders.reports import NEW, REPLACED, Change, Fill, FillBusted, OrderChanged, OrderStatus
+from gateway.times import Times
+from venuewire.fix.framing import SOH
+from venuewire.fix.tags import Tag
+
+REJECTED: Final = "8"  # As OrdStatus and as ExecType.
+
+# ExecTransType.
+_NEW: Final = "0"
+_CANCEL: Final = "1"
+_CORRECT: Final = "2"
+_STATUS: Final = "3"
+
+_BROKER_OPTION: Final = 4  # ExecRestatementReason.
+_NO_FILL: Final = f"{Tag.LAST_SHARES}=0{SOH}{Tag.LAST_PX}=0{SOH}"
+_CROSS: Final = TradeKind.CROSS
+_ORDER_REASONS: Final = {
+    ErrorCode.UNKNOWN_SYMBOL: 1,
+    ErrorCode.WRONG_PHASE: 2,
+    ErrorCode.UNKNOWN_ORDER: 5,
+    ErrorCode.DUPLICATE_ID: 6,
+    ErrorCode.ORDER_SIZE_LIMIT: 3,
+    ErrorCode.ORDER_VALUE_LIMIT: 3,
+    ErrorCode.OPEN_QUANTITY_LIMIT: 3,
+    ErrorCode.POSITION_LIMIT: 3,
+}
+
+
+class Executions:
+    """One serves all the sessions of a version and dialect. `copy_of` is a drop copy's original session."""
+
+    def __init__(self, version: Version, is_plain: bool, times: Times) -> None:
+        self._version = version
+        self._is_plain = is_plain
+        self._times = times
+        self._transact_time = Stamp()
+        self._new = self._kind(_NEW, "0", "0") + _NO_FILL
+        self._partial_fill = self._kind(_NEW, version.fill, "1")
+        self._fill = self._kind(_NEW, version.fill, "2")
+        # Side, OrdType and TimeInForce, as stock tags and as the dialect's own.
+        self._terms: dict[tuple[Side, OrderType, Validity], tuple[str, str]] = {}
+        for type_code, type in ORDER_TYPES.items():
+            ord_type = optional(Tag.ORD_TYPE, type_code)
+            stock, own = ("", ord_type) if type_code in version.dialect_order_types else (ord_type, "")
+            for side_code, side in SIDES.items():
+                for code, validity in VALIDITIES.items():
+                    terms = optional(Tag.SIDE, side_code) + stock + optional(Tag.TIME_IN_FORCE, code)
+                    self._terms[side, type, validity] = terms, own
+
+    @property
+    def transact_time(self) -> str:
+        return self._transact_time.text(self._times.market)
+
+    def change(self, report: OrderChanged, copy_of: str) -> str:
+        order, change = report.order, report.change
+        if change is NEW:
+            news = self._new
+        else:
+            replaced_status = (
+                self._version.replaced_status if change is REPLACED and not order.filled else None
+            )
+            news = self._kind(_NEW, CHANGE_CODES[change], replaced_status or order_status(order))
+            if change is Change.RESTATED:
+                news += optional(Tag.EXEC_RESTATEMENT_REASON, _BROKER_OPTION)
+            news += (
+                optional(Tag.ORIG_CL_ORD_ID, report.orig_id) + optional(Tag.TEXT, report.reason) + _NO_FILL
+            )
+        news = f"{Tag.EXEC_ID}={report.exec_id}{SOH}{news}"
+        return self._body(order, report.instrument.ticks, news, "", copy_of)
+
+    def fill(self, report: Fill, copy_of: str) -> str:
+        trade, order, ticks = report.trade, report.order, report.instrument.ticks
+        if trade.aggressor is None:
+            liquidity = "R" if trade.kind is _CROSS else "O"
+        else:
+            liquidity = "R" if trade.aggressor is order.side else "A"
+        kind = self._partial_fill if order.leaves else self._fill
+        news = (
+            f"{Tag.EXEC_ID}={trade.id}{_letter(order)}{SOH}{kind}"
+            f"{Tag.LAST_SHARES}={trade.quantity}{SOH}{Tag.LAST_PX}={ticks.text(trade.price)}{SOH}"
+        )
+        own = (
+            f"{Tag.LIQUIDITY_INDICATOR}={liquidity}{SOH}{Tag.TRADE_TYPE}={TRADE_TYPE_CODES[trade.kind]}{SOH}"
+        )
+        return self._body(order, ticks, news, own, copy_of)
+
+    def bust(self, report: FillBusted, copy_of: str) -> str:
+        bust, order, ticks, version = report.bust, report.order, report.instrument.ticks, self._version
+        reference = optional(Tag.EXEC_REF_ID, f"{bust.id}{_letter(order)}")
+        if bust.new_id is None:
+            exec_id, price, quantity = str(report.exec_id), bust.price, bust.quantity
+            kind = self._kind(_CANCEL, version.bust, order_status(order), reference)
+        else:
+            exec_id, price, quantity = f"{bust.new_id}{_letter(order)}", bust.new_price, bust.new_quantity
+            kind = self._kind(_CORRECT, version.correction, order_status(order), reference)
+        figures = optional(Tag.LAST_SHARES, quantity) + optional(Tag.LAST_PX, ticks.text(price))
+        news = optional(Tag.EXEC_ID, exec_id) + kind + figures
+        return self._body(order, ticks, news, optional(Tag.TRADE_TYPE, TRADE_TYPE_CODES[bust.kind]), copy_of)
+
+    def status(self, report: OrderStatus) -> str:
+        kind = self._kind(_STATUS, self._version.status, order_status(report.order))
+        own = ""
+        if report.total:
+            own = optional(Tag.MASS_STATUS_REQ_ID, report.mass_id) + optional(
+                Tag.TOT_NUM_REPORTS, report.total
+            )
+            own += optional(Tag.LAST_RPT_REQUESTED, flag(report.is_last))
+        news = optional(Tag.EXEC_ID, 0) + kind + _NO_FILL
+        return self._body(report.order, report.instrument.ticks, news, own, "")
+
+    def order_refused(self, fields: Fields, refusal: Refusal, exec_id: int, copy_of: str) -> str:
+        body = self._refusal(
+            fields, refusal, optional(Tag.EXEC_ID, exec_id) + self._kind(_NEW, None, REJECTED)
+        )
+        code = "" if self._is_plain else optional(Tag.ERROR_CODE, int(refusal.code))
+        return body + optional(Tag.TEXT, refusal.text) + optional(Tag.CLIENT_ID, copy_of) + code
+
+    def status_refused(self, fields: Fields, refusal: Refusal) -> str:
+        """Without the reason's code and text."""
+        kind = self._kind(_STATUS, self._version.status, REJECTED)
+        return self._refusal(fields, refusal, optional(Tag.EXEC_ID, 0) + kind)
+
+    def _kind(self, trans_type: str, exec_type: str | None, status: str, reference: str = "") -> str:
+        start = f"{Tag.EXEC_TRANS_TYPE}={trans_type}{SOH}" if self._version.has_exec_trans_type else ""
+        return f"{start}{reference}{Tag.EXEC_TYPE}={exec_type or status}{SOH}{Tag.ORD_STATUS}={status}{SOH}"
+
+    def _body(self, order: Order, ticks: TickTable, news: str, own_tags: str, copy_of: str) -> str:
+        """The order as it stands, around what has just happened. A plain session does without `own_tags`."""
+        terms, own_terms = self._terms[order.side, order.type, order.validity]
+        price, filled = order.price, order.filled
+        if (
+            order.account
+            or order.stop_price
+            or order.expires
+            or order.peak
+            or order.improvement
+            or order.minimum
+        ):
+            terms += _rare_terms(order, ticks)
+        limit = "" if price is None else f"{Tag.PRICE}={ticks.text(price)}{SOH}"
+        mean = _average_price(order.value, filled, ticks) if filled else "0"
+        copy = f"{Tag.CLIENT_ID}={copy_of}{SOH}" if copy_of else ""
+        own = "" if self._is_plain else f"{own_terms}{Tag.ORDER_PRIORITY}={order.priority}{SOH}{own_tags}"
+        return (
+            f"{Tag.ORDER_ID}={order.id}{SOH}{Tag.CL_ORD_ID}={order.client_id}{SOH}{news}"
+            f"{Tag.SYMBOL}={order.symbol}{SOH}{Tag.ORDER_QTY}={order.quantity}{SOH}{terms}{limit}"
+            f"{Tag.LEAVES_QTY}={order.leaves}{SOH}{Tag.CUM_QTY}={filled}{SOH}{Tag.AVG_PX}={mean}{SOH}"
+            f"{Tag.TRANSACT_TIME}={self.transact_time}{SOH}{copy}{own}"
+        )
+
+    def _refusal(self, fields: Fields, refusal: Refusal, news: str) -> str:
+        quantity, price = fields.get(Tag.ORDER_QTY), fields.get(Tag.PRICE)
+        return "".join(
+            [
+                optional(Tag.ORDER_ID, "NONE"),
+                optional(Tag.CL_ORD_ID, fields[Tag.CL_ORD_ID]),
+                news,
+                optional(Tag.ORD_REJ_REASON, _ORDER_REASONS.get(refusal.code, 0)),
+                optional(Tag.SYMBOL, fields[Tag.SYMBOL]),
+                optional(Tag.SIDE, fields[Tag.SIDE]),
+                optional(Tag.ORDER_QTY, quantity if isinstance(quantity, int | None) else f"{quantity:f}"),
+                optional(Tag.ACCOUNT, fields.get(Tag.ACCOUNT)),
+                optional(Tag.PRICE, None if price is None else f"{price:f}"),
+                _NO_FILL,
+                *(optional(tag, 0) for tag in (Tag.LEAVES_QTY, Tag.CUM_QTY, Tag.AVG_PX)),
+                optional(Tag.TRANSACT_TIME, self.transact_time),
+            ]
+        )
+
+
+def order_status(order: Order) -> str:
+    if order.leaves:
+        return "1" if order.filled else "0"
+    return ENDED_CODES[order.status]
+
+
+def _letter(order: Order) -> str:
+    """A fill's ExecID is its trade's id with this."""
+    return "B" if order.side is BUY else "S"
+
+
+def _rare_terms(order: Order, ticks: TickTable) -> str:
+    return (
+        optional(Tag.ACCOUNT, order.account)
+        + optional(Tag.STOP_PX, None if order.stop_price is None else ticks.text(order.stop_price))
+        + optional(Tag.EXPIRE_DATE, None if order.expires is None else f"{order.expires:%Y%m%d}")
+        + optional(Tag.MAX_FLOOR, order.peak or None)
+        + optional(Tag.PEG_DIFFERENCE, order.improvement or None)
+        + optional(Tag.MIN_QTY, order.minimum or None)
+    )
+
+
+def _average_price(value: int, filled: int, ticks: TickTable) -> str:
+    if not value % filled:
+        return ticks.text(value // filled)
+    divisor = filled * ticks.unit
+    return format_scaled((value * 200_000_000 + divisor) // (2 * divisor), 8)

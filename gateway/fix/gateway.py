@@ -1,0 +1,197 @@
+"""Every FIX session, and the point where a batch of their messages is released."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, Final
+
+import structlog
+
+from exchange.schedule import Time, next_occurrence
+from gateway.context import Context
+from gateway.fix.injection import write_with_faults
+from gateway.fix.parser import Parser
+from gateway.fix.reports import ReportWriter
+from gateway.fix.saved import SavedSession
+from gateway.fix.sent import SPLITTER
+from gateway.fix.session import Session
+from gateway.fix.states import Event
+from gateway.fix.values import optional
+from gateway.fix.versions import VERSIONS, Version
+from gateway.jobs import COMMIT, Job
+from gateway.members import GatewayRules
+from gateway.monitor import Entry
+from gateway.orders.manager import OrderManager
+from gateway.protocol import Parting, SessionStatus, part
+from gateway.transport.message_store import places_in
+from gateway.transport.wire import Wire
+from venuewire.faults import FaultKind, InjectedFault
+from venuewire.fix.tags import MsgType, Tag
+from venuewire.fix.text import readable
+
+NAME: Final = "fix"
+
+log = structlog.get_logger()
+
+
+class FixGateway:
+    """An OrderEntry. It has no sessions until `begin`."""
+
+    def __init__(
+        self, rules: GatewayRules, context: Context, versions: Mapping[str, Version] = VERSIONS
+    ) -> None:
+        self.name = NAME
+        self.shape: Any = list[SavedSession]
+        self.rules = rules
+        self.context = context
+        self.sessions: dict[str, Session] = {}
+        self.parsers = {version: Parser(version) for version in versions.values()}
+        # Versions may share a BeginString. Any of them can read a Logon well enough to tell whose it is.
+        self.logon_parsers = {version.begin_string: parser for version, parser in self.parsers.items()}
+        self._writers = {
+            (name, is_plain): ReportWriter(version, is_plain, context.times)
+            for name, version in versions.items()
+            for is_plain in (False, True)
+        }
+        self._active: dict[str, Session] = {}
+        self._sealed: list[SavedSession] = []
+        self._resets: dict[str, Time] = {}  # When each session with a daily reset has its next.
+        self._deadline: Time | None = None
+        context.monitor.splitters[NAME] = SPLITTER
+        if rules.log_messages:
+            context.monitor.watchers.append(_log_message)
+
+    def begin(self, orders: OrderManager, now: Time) -> None:
+        self.orders = orders
+        for session in self.sessions.values():
+            session.store.clear()
+        self.sessions, self._active, self._resets = {}, {}, {}
+        for trader in orders.traders.values():
+            member = trader.member
+            if member.protocol == NAME:
+                writer = self._writers[member.fix_version, member.is_plain]
+                session = Session(trader, self.rules, self.context, writer, self._active)
+                trader.recipient = self.sessions[member.comp_id] = session
+        self._plan_resets(self.sessions.values(), now)
+
+    def statuses(self) -> list[SessionStatus]:
+        return [
+            SessionStatus(session.member, session.trader.is_connected, session.next_in, session.next_out)
+            for session in self.sessions.values()
+        ]
+
+    def forget(self) -> None:
+        for parser in self.parsers.values():
+            parser.forget()
+
+    def note_sent(self, comp_id: str, data: bytes) -> None:
+        self.context.monitor.sent(NAME, comp_id, data)
+
+    # Commits and restarts
+
+    def seal(self) -> list[SavedSession] | None:
+        self._sealed = [session.seal() for session in self._active.values()]
+        self._active.clear()
+        return self._sealed or None
+
+    def release(self) -> None:
+        sealed, self._sealed = self._sealed, []
+        for saved in sealed:
+            session = self.sessions[saved.comp_id]
+            wire = session.wire
+            if not saved.count or wire is None:
+                continue
+            if self.context.faults.armed:
+                for data in write_with_faults(session, wire, saved.messages, self.context):
+                    self.note_sent(saved.comp_id, data)
+                continue
+            was_alive = wire.is_alive
+            wire.write(saved.messages)
+            self.note_sent(saved.comp_id, saved.messages)
+            if was_alive and not wire.is_alive:  # It was cut off instead.
+                session.owe(saved.next_out - saved.count, saved.next_out - 1)
+                session.touch()
+
+    def save(self) -> Sequence[list[SavedSession]]:
+        return [[session.save() for session in self.sessions.values()]]
+
+    def pages_in(self, parts: list[list[SavedSession]]) -> list[int]:
+        return [page for sessions in parts for saved in sessions for page in places_in(saved.pages)]
+
+    def restore(self, parts: list[list[SavedSession]]) -> None:
+        for sessions in parts:
+            for saved in sessions:
+                self.sessions[saved.comp_id].restore(saved)
+
+    # Endings
+
+    def log_out(self, session: Session, reason: str) -> Job:
+        logout = optional(Tag.TEXT, reason)
+        return part(self.orders, partial(self._let_go, [session], reason or "the member logged out", logout))
+
+    def disconnect(self, session: Session, reason: str) -> Job:
+        return part(self.orders, partial(self._let_go, [session], reason, None))
+
+    def log_out_all(self, reason: str) -> list[Parting]:
+        return self._let_go(self.sessions.values(), reason, optional(Tag.TEXT, reason))
+
+    def _let_go(self, sessions: Iterable[Session], reason: str, logout: str | None) -> list[Parting]:
+        """Each is sent a Logout, if that is given its body."""
+        partings = []
+        for session in sessions:
+            wire, session.wire = session.wire, None
+            if wire is not None:
+                session.life.on(Event.END)
+                if logout is not None:
+                    session.send(MsgType.LOGOUT, logout)
+                finish = partial(self._hang_up, session.comp_id, wire, b"".join(session.outbox), reason)
+                partings.append(Parting(session.trader, finish))
+        return partings
+
+    def _hang_up(self, comp_id: str, wire: Wire, farewell: bytes, reason: str) -> None:
+        self.context.barrier(wire)
+        if farewell:
+            wire.write(farewell)
+            self.note_sent(comp_id, farewell)
+        wire.close()
+        self.context.monitor.note(comp_id, "disconnected", reason)
+
+    # The daily reset
+
+    def deadline(self) -> Time | None:
+        return self._deadline
+
+    def run_due(self, at: Time) -> Job:
+        """Reports that a member has never had are numbered again, and wait for it."""
+        sessions = [self.sessions[comp_id] for comp_id, due in self._resets.items() if due <= at]
+        reason = "daily sequence reset"
+        yield from part(self.orders, partial(self._let_go, sessions, reason, optional(Tag.TEXT, reason)))
+        for session in sessions:
+            if not session.is_as_if_reset:
+                for sent in session.reset():
+                    session.send(sent.type, sent.body)
+        self._plan_resets(sessions, at)
+
+    def _plan_resets(self, sessions: Iterable[Session], after: Time) -> None:
+        for session in sessions:
+            if (daily := session.member.daily_reset) is not None:
+                self._resets[session.comp_id] = next_occurrence(daily, after, self.orders.exchange.zone)
+        self._deadline = min(self._resets.values(), default=None)
+
+    # Injected faults
+
+    def inject(self, fault: InjectedFault) -> Job:
+        session = self.sessions[fault.session]
+        if fault.kind is FaultKind.DROP_CONNECTION:
+            yield from self.disconnect(session, "the connection was dropped on demand")
+            return
+        yield COMMIT
+        wire, session.wire = session.wire, None
+        for _ in range(fault.count or 1):  # Heartbeats that no connection carries: a gap fill will answer.
+            session.send(MsgType.HEARTBEAT)
+        yield COMMIT
+        session.wire = wire
+
+
+def _log_message(entry: Entry) -> None:
+    if entry.protocol == NAME:
+        log.info(f"fix {entry.kind}", session=entry.who, message=readable(entry.text))

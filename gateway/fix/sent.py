@@ -1,0 +1,53 @@
+"""The venue's own messages, as a session stores them and takes them apart again."""
+
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from gateway.transport.message_store import MessageStore
+from venuewire.fix.framing import SOH
+from venuewire.fix.tags import Tag
+
+# The venue writes no data field, so none of these is in a message's body.
+_START: Final = f"{SOH}{Tag.BEGIN_STRING}=FIX".encode()
+_MSG_TYPE: Final = f"{SOH}{Tag.MSG_TYPE}="
+_CHECK_SUM: Final = f"{SOH}{Tag.CHECK_SUM}="
+_TRAILER: Final = _CHECK_SUM.encode()
+_TRAILER_BYTES: Final = len(b"|10=000|")
+
+
+class Sent(NamedTuple):
+    number: int
+    type: str
+    sending_time: str
+    body: str  # All that follows SendingTime, up to CheckSum.
+
+
+class FixSplitter:
+    def texts(self, data: bytes) -> list[str]:
+        """Each message's fields, from MsgType to just before CheckSum."""
+        messages = data.decode("latin-1").split(_CHECK_SUM)[:-1]
+        return [message[message.index(_MSG_TYPE) + 1 :] + SOH for message in messages]
+
+    def tail(self, data: bytes, size: int) -> bytes:
+        return data[data.rfind(_START, 0, len(data) - size) + 1 :]
+
+
+SPLITTER: Final = FixSplitter()
+
+
+def cut(data: bytes, start: int, limit: int) -> tuple[int, int]:
+    last = data.rfind(_TRAILER, start, limit - _TRAILER_BYTES + len(_TRAILER))
+    end = (last if last >= 0 else data.index(_TRAILER, start)) + _TRAILER_BYTES
+    return end, data.count(_TRAILER, start, end)
+
+
+def sent_between(store: MessageStore, first: int, last: int) -> Iterator[Sent]:
+    """Those still held, read lazily."""
+    for run in store.runs(first, last):
+        yield from [sent for sent in split(run) if first <= sent.number <= last]
+
+
+def split(data: bytes) -> Iterator[Sent]:
+    for text in SPLITTER.texts(data):
+        type, number, _, _, sending_time, body = text.split(SOH, 5)
+        yield Sent(int(number[3:]), type[3:], sending_time[3:], body)

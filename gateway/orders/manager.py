@@ -1,0 +1,161 @@
+"""Where every protocol's requests come in, and every member's reports go out."""
+
+from collections.abc import Iterable, Sequence
+from typing import Final
+
+from exchange.core import Exchange
+from exchange.errors import ErrorCode, OnFailure, Refusal, reraise
+from gateway.jobs import Job, job_of
+from gateway.members import Member, Role
+from gateway.orders.mass import MassHandler
+from gateway.orders.orders import OrderHandler
+from gateway.orders.quotes import QuoteHandler
+from gateway.orders.reporter import Reporter
+from gateway.orders.reports import Declined, PhaseStatus, RequestRefused
+from gateway.orders.requests import (
+    MassCancelRequest,
+    MassRequest,
+    MassStatusRequest,
+    OneSideRequest,
+    OrderRequest,
+    OwnershipRequest,
+    PhaseRequest,
+    QuoteRequest,
+    Remark,
+    Request,
+    StatusRequest,
+    Subscription,
+    TargetedRequest,
+)
+from gateway.orders.resends import is_repeat, remember
+from gateway.orders.saved import SavedTraders
+from gateway.orders.trader import Trader, by_firm
+from gateway.times import Times
+
+NAME: Final = "orders"  # In the store.
+
+_BROKER: Final = Role.BROKER
+
+
+class OrderManager:
+    def __init__(
+        self, members: Iterable[Member], exchange: Exchange, times: Times, on_failure: OnFailure = reraise
+    ) -> None:
+        self.exchange = exchange
+        self._times = times
+        self._changed: dict[str, Trader] = {}
+        self._saved_exec_id = 0
+        self.traders = {member.comp_id: Trader(member, self._changed) for member in members}
+        drop_copies = by_firm(self.traders.values(), Role.DROP_COPY)
+        for trader in self.traders.values():
+            trader.copies = drop_copies.get(trader.member.firm, [])
+        self.reporter = Reporter(exchange, self.traders, on_failure)
+        self._orders = OrderHandler(exchange, self.reporter)
+        self._mass = MassHandler(exchange, self.reporter, self.traders)
+        self._quotes = QuoteHandler(exchange)
+
+    def submit(self, trader: Trader, request: Request) -> Job:
+        """The job that answers the request. It must be run at once, and to its end."""
+        if is_repeat(trader, request):  # First: any refusal would contradict the earlier answer.
+            return job_of()
+        throttle = trader.throttle
+        if throttle is not None and not throttle.admit(self._times.wall):
+            text = f"throttled: this session may send {throttle.rules.rate:g} messages a second"
+            return _decline(trader, request, Refusal(ErrorCode.THROTTLED, text))
+        remember(trader, request)
+        role = _role_for(request)
+        if role is not None and role is not trader.member.role:
+            return _decline(trader, request, _unsupported(request, f" for the {trader.member.role} role"))
+        if isinstance(request, OrderRequest):
+            return self._orders.enter(trader, request)
+        if isinstance(request, TargetedRequest) and not isinstance(request, StatusRequest):
+            return self._orders.cancel_or_replace(trader, request)
+        return self._serve(trader, request)
+
+    def refuse(self, trader: Trader, request: OrderRequest, refusal: Refusal) -> None:
+        """Turn an order down without judging it. It uses up its ClOrdID like any other."""
+        trader.use(request.id, trader.client_ids.get(request.id, 0))
+        self.reporter.refuse_order(trader, request, refusal)
+
+    def disconnect(self, traders: Sequence[Trader]) -> Job:
+        """One step for them all, so that no session's order trades because another's has gone."""
+        for trader in traders:
+            trader.is_connected = False
+            trader.phase_requests.clear()
+        members = [trader.member for trader in traders if trader.member.cancel_on_disconnect]
+        orders = [order for member in members for order in self.exchange.ledger.open_orders(member.comp_id)]
+        quoters = [member.comp_id for member in members if member.role is Role.LP]
+        yield from self.exchange.removal(orders, "cancel on disconnect", quoters)
+
+    # Restarts
+
+    def seal(self) -> SavedTraders | None:
+        """End the batch. Returns what it changed, if anything."""
+        if not self._changed and self._saved_exec_id == self.reporter.last_exec_id:
+            return None
+        self._saved_exec_id = self.reporter.last_exec_id
+        traders = [trader.seal() for trader in self._changed.values()]
+        self._changed.clear()
+        return SavedTraders(self._saved_exec_id, traders)
+
+    def save(self) -> SavedTraders:
+        """Everything. It shares its parts with the live traders."""
+        return SavedTraders(self.reporter.last_exec_id, [trader.save() for trader in self.traders.values()])
+
+    def restore(self, parts: list[SavedTraders]) -> None:
+        for part in parts:
+            self.reporter.last_exec_id = self._saved_exec_id = part.last_exec_id
+            for saved in part.traders:
+                self.traders[saved.comp_id].restore(saved)
+
+    def _serve(self, trader: Trader, request: Request) -> Job:
+        try:
+            match request:
+                case QuoteRequest():
+                    yield self._quotes.quote(trader, request)
+                case OneSideRequest():
+                    yield self._quotes.start_one_side(trader, request)
+                case StatusRequest():
+                    self._orders.status(trader, request)
+                case MassCancelRequest():
+                    yield from self._mass.cancel(trader, request)
+                case MassStatusRequest():
+                    self._mass.status(trader, request)
+                case OwnershipRequest():
+                    yield from self._mass.take_ownership(trader, request)
+                case PhaseRequest():
+                    self._tell_phases(trader, request)
+                case Remark():
+                    pass
+                case _:
+                    trader.tell(Declined(request, _unsupported(request, "")))
+        except Refusal as refusal:
+            trader.tell(RequestRefused(request, refusal))
+
+    def _tell_phases(self, trader: Trader, request: PhaseRequest) -> None:
+        groups = self.exchange.groups
+        if request.group is not None and request.group not in groups:
+            raise Refusal(ErrorCode.UNKNOWN_GROUP, f"there is no group {request.group}")
+        for group in list(groups) if request.group is None else [request.group]:
+            if request.subscription is Subscription.UNSUBSCRIBE:
+                trader.phase_requests.pop(group, None)
+                continue
+            trader.tell(PhaseStatus(request.id, group, groups[group].phase, is_unsolicited=False))
+            if request.subscription is Subscription.SUBSCRIBE:
+                trader.phase_requests[group] = request.id
+
+
+def _role_for(request: Request) -> Role | None:
+    """The one role that may send it. None if any may, or none."""
+    if isinstance(request, (OrderRequest, TargetedRequest, MassRequest, OwnershipRequest)):
+        return _BROKER
+    return Role.LP if isinstance(request, (QuoteRequest, OneSideRequest)) else None
+
+
+def _unsupported(request: Request, audience: str) -> Refusal:
+    return Refusal(ErrorCode.UNSUPPORTED, f"Unsupported Message Type {request.name}{audience}")
+
+
+def _decline(trader: Trader, request: Request, refusal: Refusal) -> Job:
+    trader.tell(Declined(request, refusal))
+    return job_of()

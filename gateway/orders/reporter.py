@@ -1,0 +1,160 @@
+"""Tells each member what the market's events mean for it."""
+
+from typing import Final
+
+from exchange.core import Exchange
+from exchange.errors import OnFailure, Refusal
+from exchange.events import (
+    Accepted,
+    Action,
+    AskForQuote,
+    Cancelled,
+    DayStarted,
+    Event,
+    Expired,
+    OneSideAccepted,
+    PhaseChanged,
+    QuotesAccepted,
+    Replaced,
+    RequestForExecution,
+    Restated,
+    StateChanged,
+    Trade,
+    TradeBusted,
+    TradeKind,
+    Transferred,
+)
+from exchange.orders import Order
+from gateway.members import Role
+from gateway.orders.reports import (
+    CANCELLED,
+    NEW,
+    REPLACED,
+    Change,
+    ExecutionPending,
+    Fill,
+    FillBusted,
+    OneSideNotice,
+    OneSideTaken,
+    OrderChanged,
+    OrderRefused,
+    OrderStatus,
+    PhaseStatus,
+    QuotesTaken,
+    QuoteWanted,
+    Report,
+)
+from gateway.orders.requests import OrderRequest
+from gateway.orders.trader import Trader, by_firm
+
+_CROSS: Final = TradeKind.CROSS
+_PERIOD_EDGES: Final = (Action.ONE_SIDE_BEGINS, Action.ONE_SIDE_ENDS)
+
+
+class Reporter:
+    def __init__(self, exchange: Exchange, traders: dict[str, Trader], on_failure: OnFailure) -> None:
+        self.last_exec_id = 0  # Of reports other than fills, which are known by their trade.
+        self.count = 0  # Of events and status reports, as a measure of work.
+        self._ledger = exchange.ledger
+        self._markets = exchange.markets
+        self._traders = traders
+        self._providers = by_firm(traders.values(), Role.LP)
+        self._on_failure = on_failure
+
+    def report(self, events: list[Event]) -> None:
+        self.count += len(events)
+        for event in events:
+            try:
+                self._report(event)
+            except Exception as error:
+                self._on_failure(error)
+
+    def status(self, order: Order, mass_id: str = "", total: int = 0, is_last: bool = False) -> None:
+        self.count += 1
+        instrument = self._markets[order.symbol].instrument
+        self._traders[order.session].tell(OrderStatus(order, instrument, mass_id, total, is_last))
+
+    def refuse_order(self, trader: Trader, request: OrderRequest, refusal: Refusal) -> None:
+        trader.tell_and_copy(OrderRefused(request, refusal, self._next_exec_id()))
+
+    def _report(self, event: Event) -> None:
+        if isinstance(event, Trade):
+            if event.kind is _CROSS:
+                self._name(event.buy)
+            instrument = self._markets[event.symbol].instrument
+            self._traders[event.buy.session].tell_and_copy(Fill(event, event.buy, instrument))
+            self._traders[event.sell.session].tell_and_copy(Fill(event, event.sell, instrument))
+        elif isinstance(event, Accepted):
+            self._name(event.order)
+            self._change(NEW, event.order, "", "")
+        elif isinstance(event, Cancelled):
+            if event.previous_id is not None:
+                self._name(event.order)
+            self._change(CANCELLED, event.order, event.previous_id or "", event.reason)
+        elif isinstance(event, Replaced):
+            self._name(event.order)
+            self._change(REPLACED, event.order, event.previous_id, "")
+        else:
+            self._report_rare(event)
+
+    def _report_rare(self, event: Event) -> None:
+        traders = self._traders
+        match event:
+            case Expired():
+                self._change(Change.EXPIRED, event.order, "", "")
+            case Restated():
+                self._change(Change.RESTATED, event.order, "", event.reason)
+            case QuotesAccepted():
+                traders[event.session].tell(QuotesTaken(event.quote_id, event.refused))
+            case OneSideAccepted():
+                traders[event.session].tell(OneSideTaken(event.client_id, event.symbol, event.side))
+            case RequestForExecution():
+                _notify(self._providers.get(event.firm, []), ExecutionPending(event.symbol))
+            case AskForQuote():
+                _notify(self._providers.get(event.firm, []), QuoteWanted(event.symbol, event.reason))
+            case StateChanged() if event.action in _PERIOD_EDGES and event.one_side is not None:
+                begins = event.action is Action.ONE_SIDE_BEGINS
+                _notify(list(traders.values()), OneSideNotice(event.symbol, event.one_side, begins))
+            case TradeBusted():
+                self._bust(event, event.buy)
+                self._bust(event, event.sell)
+            case Transferred():
+                self._hand_over(event.order)
+            case PhaseChanged():
+                for trader in traders.values():
+                    if (request_id := trader.phase_requests.get(event.group)) is not None:
+                        trader.tell(PhaseStatus(request_id, event.group, event.phase, is_unsolicited=True))
+            case DayStarted():
+                for trader in traders.values():
+                    open_orders = self._ledger.open_orders(trader.comp_id)
+                    trader.start_day({order.client_id: order.id for order in open_orders})
+
+    def _change(self, change: Change, order: Order, orig_id: str, reason: str) -> None:
+        instrument = self._markets[order.symbol].instrument
+        report = OrderChanged(change, order, instrument, self._next_exec_id(), orig_id, reason)
+        self._traders[order.session].tell_and_copy(report)
+
+    def _bust(self, bust: TradeBusted, order: Order) -> None:
+        exec_id = self._next_exec_id() if bust.new_id is None else 0
+        report = FillBusted(bust, order, self._markets[order.symbol].instrument, exec_id)
+        self._traders[order.session].tell_and_copy(report)
+
+    def _hand_over(self, order: Order) -> None:
+        """The new owner's own open order of that ClOrdID, if it has one, keeps the name."""
+        namesake = self._ledger.orders.get(self._traders[order.session].client_ids.get(order.client_id, 0))
+        if namesake is None or not namesake.leaves or namesake.session != order.session:
+            self._name(order)
+        self.status(order)
+
+    def _name(self, order: Order) -> None:
+        self._traders[order.session].use(order.client_id, order.id)
+
+    def _next_exec_id(self) -> int:
+        self.last_exec_id += 1
+        return self.last_exec_id
+
+
+def _notify(traders: list[Trader], notice: Report) -> None:
+    for trader in traders:
+        if trader.is_connected:
+            trader.tell(notice)

@@ -1,0 +1,152 @@
+"""What a member is told, in whichever protocol it speaks."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Final, final
+
+from exchange.errors import Refusal
+from exchange.events import AfqReason, RefusedEntry, Trade, TradeBusted
+from exchange.listing import Instrument
+from exchange.orders import Order, Side
+from exchange.schedule import Phase
+from gateway.orders.requests import MassCancelRequest, OrderRequest, Request, TargetedRequest
+
+
+class Report:
+    pass
+
+
+# The two that nearly every order causes are written out, since mypyc does not compile a dataclass's __init__.
+
+
+class Change(StrEnum):
+    NEW = "new"
+    CANCELLED = "cancelled"
+    REPLACED = "replaced"
+    EXPIRED = "expired"
+    RESTATED = "restated"
+
+
+NEW: Final = Change.NEW
+CANCELLED: Final = Change.CANCELLED
+REPLACED: Final = Change.REPLACED
+
+
+@final
+class OrderChanged(Report):
+    def __init__(
+        self, change: Change, order: Order, instrument: Instrument, exec_id: int, orig_id: str, reason: str
+    ) -> None:
+        self.change = change
+        self.order = order
+        self.instrument = instrument
+        self.exec_id = exec_id
+        self.orig_id = orig_id  # The ClOrdID before, if a request of the member's gave the order a new one.
+        self.reason = reason
+
+
+@final
+class Fill(Report):
+    """It is known by its trade's id and its order's side. The other order is not the member's business."""
+
+    def __init__(self, trade: Trade, order: Order, instrument: Instrument) -> None:
+        self.trade = trade
+        self.order = order
+        self.instrument = instrument
+
+
+@dataclass
+class FillBusted(Report):
+    bust: TradeBusted
+    order: Order
+    instrument: Instrument
+    exec_id: int  # 0 for a correction, which is known by its new trade's id.
+
+
+@dataclass
+class OrderStatus(Report):
+    order: Order
+    instrument: Instrument
+    mass_id: str = ""  # Of the mass request that it answers, as one of `total`.
+    total: int = 0
+    is_last: bool = False
+
+
+@dataclass
+class OrderRefused(Report):
+    request: OrderRequest
+    refusal: Refusal
+    exec_id: int
+
+
+@dataclass
+class TargetRefused(Report):
+    """A cancel, a replace or a status request, with the order that it named if there is one."""
+
+    request: TargetedRequest
+    refusal: Refusal
+    order: Order | None
+
+
+@dataclass
+class RequestRefused(Report):
+    """Any other request, which was read and judged."""
+
+    request: Request
+    refusal: Refusal
+
+
+@dataclass
+class Declined(Report):
+    """The request was not judged at all: it is not for this role, or it came too fast."""
+
+    request: Request
+    refusal: Refusal
+
+
+@dataclass
+class MassCancelled(Report):
+    request: MassCancelRequest
+    count: int
+
+
+@dataclass
+class QuotesTaken(Report):
+    quote_id: str
+    refused: list[RefusedEntry]
+
+
+@dataclass
+class OneSideTaken(Report):
+    client_id: str
+    symbol: str
+    side: Side
+
+
+@dataclass
+class PhaseStatus(Report):
+    request_id: str
+    group: str
+    phase: Phase
+    is_unsolicited: bool
+
+
+# Notices. Only connected sessions get them, since they would mislead if they came late.
+
+
+@dataclass
+class QuoteWanted(Report):
+    symbol: str
+    reason: AfqReason
+
+
+@dataclass
+class ExecutionPending(Report):
+    symbol: str
+
+
+@dataclass
+class OneSideNotice(Report):
+    symbol: str
+    side: Side
+    begins: bool

@@ -1,0 +1,150 @@
+"""What a member asks, in whichever protocol it came."""
+
+from decimal import Decimal
+from enum import StrEnum
+from typing import Final, final
+
+from exchange.commands import NewOrder, QuoteEntry
+from exchange.errors import Refusal
+from exchange.orders import CrossPurpose, Side
+
+MAX_IDENTIFIER: Final = 255  # Characters, of any text of a member's that the venue keeps.
+
+
+class Request:
+    """As it stands, one that the venue does not take.
+
+    A protocol judges nothing. What it cannot put into these terms it passes on as `problem`, and the order
+    manager decides whether that is the first thing wrong.
+    """
+
+    def __init__(self, id: str) -> None:
+        self.id = id  # The member's own: a ClOrdID, unless the class says otherwise.
+        self.name = ""  # The protocol's name for the message.
+        self.origin: object = None  # Whatever the protocol needs to write the answer.
+        self.is_resend = False  # It may have been sent before.
+        self.problem: Refusal | None = None
+
+
+@final
+class Remark(Request):
+    """It asks for nothing, and only counts against the throttle."""
+
+
+@final
+class OrderRequest(Request):
+    """`terms` is None only if there is a problem. The other fields are what a refusal repeats."""
+
+    def __init__(
+        self,
+        id: str,
+        symbol: str,
+        terms: NewOrder | None,
+        quantity: int | Decimal | None = None,
+        price: Decimal | None = None,
+        account: str = "",
+    ) -> None:
+        super().__init__(id)
+        self.symbol = symbol
+        self.terms = terms
+        self.quantity = quantity
+        self.price = price
+        self.account = account
+        self.is_cross = False
+        self.purpose: CrossPurpose | None = None
+
+
+class TargetedRequest(Request):
+    """It names an order by a ClOrdID, and perhaps by the venue's id too. `side` is None if it is neither."""
+
+    def __init__(self, id: str, orig_id: str, symbol: str, side: Side | None, order_id: int = 0) -> None:
+        super().__init__(id)
+        self.orig_id = orig_id
+        self.symbol = symbol
+        self.side = side
+        self.order_id = order_id
+
+
+@final
+class CancelRequest(TargetedRequest):
+    pass
+
+
+@final
+class ReplaceRequest(TargetedRequest):
+    def __init__(
+        self, id: str, orig_id: str, symbol: str, side: Side | None, terms: NewOrder | None, order_id: int = 0
+    ) -> None:
+        super().__init__(id, orig_id, symbol, side, order_id)
+        self.terms = terms
+
+
+@final
+class StatusRequest(TargetedRequest):
+    """It has no id of its own, so `id` is the order's."""
+
+
+class MassRequest(Request):
+    """It selects the session's open orders that agree with each term that is given."""
+
+    def __init__(
+        self, id: str, symbol: str | None = None, side: Side | None = None, account: str | None = None
+    ) -> None:
+        super().__init__(id)
+        self.symbol = symbol
+        self.side = side
+        self.account = account
+
+
+@final
+class MassCancelRequest(MassRequest):
+    pass
+
+
+@final
+class MassStatusRequest(MassRequest):
+    """Its id may be used again."""
+
+
+@final
+class OwnershipRequest(Request):
+    """For the firm's open orders: all of them, or those that agree with each term that is given."""
+
+    def __init__(self, id: str, order_id: int | None = None, symbol: str | None = None) -> None:
+        super().__init__(id)
+        self.order_id = order_id
+        self.symbol = symbol
+
+
+@final
+class QuoteRequest(Request):
+    """Its id, the QuoteID, may be used again."""
+
+    def __init__(self, id: str, entries: list[QuoteEntry], account: str = "") -> None:
+        super().__init__(id)
+        self.entries = entries
+        self.account = account
+
+
+@final
+class OneSideRequest(Request):
+    def __init__(self, id: str, symbol: str, side: Side) -> None:
+        super().__init__(id)
+        self.symbol = symbol
+        self.side = side  # The side that the LP goes on quoting.
+
+
+class Subscription(StrEnum):
+    SNAPSHOT = "snapshot"
+    SUBSCRIBE = "subscribe"
+    UNSUBSCRIBE = "unsubscribe"
+
+
+@final
+class PhaseRequest(Request):
+    """For one group or for all. Its id may be used again."""
+
+    def __init__(self, id: str, group: str | None, subscription: Subscription) -> None:
+        super().__init__(id)
+        self.group = group
+        self.subscription = subscription

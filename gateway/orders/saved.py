@@ -1,0 +1,17 @@
+"""What the order manager keeps across a restart. Stored by position: add fields at the end."""
+
+from msgspec import Struct
+
+
+class SavedTrader(Struct, array_like=True, gc=False):
+    """The identifiers that it has used since it was last saved."""
+
+    comp_id: str
+    client_ids: dict[str, int]
+    answered: list[str]
+    is_new_day: bool  # Those that were stored before are void.
+
+
+class SavedTraders(Struct, array_like=True, gc=False):
+    last_exec_id: int
+    traders: list[SavedTrader]

@@ -1,0 +1,1 @@
+"""Sockets, flow control and stored messages, for any protocol."""

@@ -1,0 +1,1 @@
+"""The feed that is modelled on UTP-MD: encoding, packets and recovery."""

@@ -1,0 +1,98 @@
+"""The protocols and feeds that a venue serves, each with its sockets. A new one adds a line at the end."""
+
+import asyncio
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from functools import partial
+from typing import Final, Protocol
+
+from gateway.context import Context
+from gateway.fix.connection import FixConnection
+from gateway.fix.gateway import FixGateway
+from gateway.jobs import COMMIT, Job
+from gateway.protocol import OrderEntry
+from gateway.transport.connection import Acceptor
+from gateway.transport.ports import Port
+from gateway.transport.tls import TlsAcceptor
+from marketdata.feed import Feed
+from marketdata.publisher import Publisher
+from marketdata.utp.feed import UtpFeed
+from marketdata.utp.injection import PacketFaults
+from marketdata.utp.packets import number_of
+from marketdata.utp.recovery import RecoveryService
+from venuesim.errors import VenueError
+from venuesim.runtime.clock import wall_time
+from venuesim.runtime.pipeline import Pipeline
+from venuesim.runtime.sockets import address_of, listening_socket
+from venuesim.runtime.tls import fix_context
+from venuesim.settings import Settings
+
+
+class Service(Protocol):
+    """Making one takes its ports, so that a bad address is refused before any stored state is read."""
+
+    @property
+    def addresses(self) -> dict[str, str]:
+        """For the ready file."""
+
+    def serve(self, pipeline: Pipeline, resources: ExitStack) -> None: ...
+
+
+class ProtocolService(Service, Protocol):
+    @property
+    def protocol(self) -> OrderEntry: ...
+
+
+class FeedService(Service, Protocol):
+    @property
+    def feed(self) -> Feed: ...
+
+
+class FixService:
+    def __init__(self, settings: Settings, context: Context) -> None:
+        self.protocol = FixGateway(settings.gateway_rules(), context)
+        self._tls = fix_context(settings.fix)
+        self._listener = listening_socket(settings.fix.host, settings.fix.port, "fix")
+        self.addresses = {"fix": address_of(self._listener)}
+
+    def serve(self, pipeline: Pipeline, resources: ExitStack) -> None:
+        gateway = self.protocol
+        new_reader, monitor = partial(FixConnection, gateway), gateway.context.monitor
+        plain = Acceptor(new_reader, gateway.rules, monitor, pipeline.submit, wall_time)
+        acceptor = plain if self._tls is None else TlsAcceptor(self._tls, plain, gateway.rules)
+        resources.callback(Port("fix", self._listener, acceptor).close)
+
+
+class UtpService:
+    def __init__(self, settings: Settings, context: Context) -> None:
+        section, self._rules, self._times = settings.feed, settings.recovery_rules(), context.times
+        self._listener = listening_socket(section.tcp_host, section.tcp_port, "feed", "tcp_")
+        try:
+            self.publisher = Publisher(section.group, section.port, section.interface, section.ttl)
+        except OSError as error:
+            text = f"feed.interface: cannot multicast from {section.interface}: {error.strerror}"
+            raise VenueError(text) from None
+        self.publisher.instead_of = PacketFaults(context.faults).instead_of
+        self.publisher.number_of = number_of
+        self.feed = UtpFeed(self._rules, self.publisher)
+        group, port = self.publisher.address
+        self.addresses = {"feed": f"{group}:{port}", "feed_tcp": address_of(self._listener)}
+
+    def serve(self, pipeline: Pipeline, resources: ExitStack) -> None:
+        self.recovery = RecoveryService(
+            self.feed.history, lambda deliver: pipeline.submit(self._refresh(deliver)), self._rules
+        )
+        self.publisher.on_packets = self.recovery.forward
+        publishing = asyncio.create_task(self.publisher.run(self.feed.heartbeat), name="publisher")
+        pipeline.depend_on(publishing)
+        port = Port("feed", self._listener, self.recovery)
+        for close in (self.recovery.close, self.publisher.close, publishing.cancel, port.close):
+            resources.callback(close)
+
+    def _refresh(self, deliver: Callable[[Iterable[bytes]], None]) -> Job:
+        yield COMMIT
+        self.feed.refresh(self._times.market, wall_time(), deliver)
+
+
+PROTOCOLS: Final[list[Callable[[Settings, Context], ProtocolService]]] = [FixService]
+FEEDS: Final[list[Callable[[Settings, Context], FeedService]]] = [UtpService]
