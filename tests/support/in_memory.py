@@ -1,0 +1,47 @@
+"""The order manager on an exchange, with no protocol, socket or event loop."""
+
+from exchange.errors import Refusal
+from exchange.models import new_exchange
+from exchange.order_driven.rules import OrderDrivenRules
+from exchange.warrants.rules import WarrantRules
+from gateway.jobs import Step
+from gateway.orders.manager import OrderManager
+from tests.support.core import ZONE, listed, moment
+
+START = moment("10:00")
+
+
+class Trading:
+    """The shares S and T are in the group E. The warrant W is in the group G, and its LP is ISSUER."""
+
+    def __init__(self, members, times, start=START):
+        groups = [OrderDrivenRules(id="E"), WarrantRules(id="G")]
+        instruments = [
+            listed("S", "E", 1, reference="10.00"),
+            listed("T", "E", 2, reference="10.00"),
+            listed("W", "G", 3, reference="10.00", lp="ISSUER"),
+        ]
+        times.set(start, start)
+        self.times = times
+        self.exchange = new_exchange(groups, instruments, ZONE, start)
+        self.orders = OrderManager(members, self.exchange, times)
+
+    def run(self, job):
+        """Runs a job to its end, as the runtime would, and commits."""
+        refusal = None
+        while True:
+            try:
+                step = next(job) if refusal is None else job.throw(refusal)
+            except StopIteration:
+                return self.commit()
+            refusal = self.commit() if isinstance(step, Step) else self._execute(step)
+
+    def commit(self):
+        """With no protocol, there is nothing to send."""
+
+    def _execute(self, command):
+        try:
+            self.orders.reporter.report(self.exchange.execute(command, self.times.market))
+        except Refusal as refusal:
+            return refusal
+        return self._execute(self.exchange.follow_ups.popleft()) if self.exchange.follow_ups else None
