@@ -9,7 +9,7 @@ from msgspec import msgpack
 
 from fuzz.choices import Choices
 from fuzz.rig import after_a_trade
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.store import records
 from venuesim.store.folder import DataFolder
 from venuesim.store.model import Preface

@@ -10,11 +10,11 @@ import typer
 from venuesim.certify.command import certify
 from venuesim.counterparties.command import counterparties
 from venuesim.decode import decode
+from venuesim.diagnostics.text import printable
 from venuesim.listen import listen
 from venuesim.progress import working
 from venuesim.scenario.command import scenario
 from venuesim.starter import init
-from venuesim.text import printable
 
 if TYPE_CHECKING:
     from venuesim.settings import Settings
@@ -109,7 +109,7 @@ def run(
     settings = _load(file or sandbox_path(), environment, for_tests)
 
     from venuesim import server, supervised
-    from venuesim.errors import VenueError
+    from venuesim.diagnostics.errors import VenueError
     from venuesim.runtime import logs
 
     logs.configure(settings.log)
@@ -169,7 +169,7 @@ def main() -> None:
 
 
 def _load(file: Path, environment: Mapping[str, str], for_tests: bool = False) -> "Settings":
-    from venuesim.errors import VenueError
+    from venuesim.diagnostics.errors import VenueError
     from venuesim.runtime.tls import fix_context
     from venuesim.settings import SettingsError, load
 

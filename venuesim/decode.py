@@ -10,7 +10,7 @@ from typing import Annotated, Final, NoReturn
 
 import typer
 
-from venuesim.text import printable
+from venuesim.diagnostics.text import printable
 
 BAD_FRAME: Final = 1
 BAD_INPUT: Final = 2

@@ -10,7 +10,7 @@ from typing import Annotated, Final, NoReturn
 
 import typer
 
-from venuesim.address import host_and_port
+from venuewire.address import host_and_port
 from venuewire.feed import Message, Packet, follow, join, layouts, subscribe, to_json
 from venuewire.feed.client import Address
 from venuewire.feed.text import describe

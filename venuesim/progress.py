@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Final
 
-from venuesim.text import printable
+from venuesim.diagnostics.text import printable
 
 QUIET_SECONDS: Final = 0.4
 

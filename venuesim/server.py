@@ -16,12 +16,11 @@ import uvicorn
 from fastapi import APIRouter, FastAPI
 
 from gateway.transport.ports import SPARE_FILES_FOR_HTTP, Port, raise_file_limit
-from venuesim.address import reachable
 from venuesim.api import create_app
 from venuesim.api.access import Access
 from venuesim.api.connections import MAX_HEAD_BYTES, bounded_protocol
 from venuesim.counterparties.child import alongside
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.progress import working
 from venuesim.runtime.memory import settle_in
 from venuesim.runtime.signals import on_signals
@@ -29,6 +28,7 @@ from venuesim.runtime.sockets import address_of, listening_socket
 from venuesim.runtime.streams import announce
 from venuesim.runtime.venue import Venue
 from venuesim.settings import Settings
+from venuewire.address import reachable
 
 T = TypeVar("T")
 

@@ -8,7 +8,7 @@ from typing import Annotated, Final, NoReturn
 import typer
 
 from venuesim.bundle import bundled
-from venuesim.text import printable
+from venuesim.diagnostics.text import printable
 
 SCHEMA_FILE: Final = "venuesim.schema.json"
 

@@ -10,7 +10,7 @@ from exchange.schedule import to_time
 from gateway.monitor import Entry
 from venuesim.certify.reports import print_case, print_summary, write_html, write_junit
 from venuesim.certify.results import MAX_ENTRY_CHARACTERS, MAX_STEP_ENTRIES, CaseResult, Run, Status, Step
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 
 STARTED = datetime(2026, 3, 2, 9, 5, 7, 250_000, tzinfo=UTC)
 MARKUP = '<script>x</script>"><img src=x>[red]a[/blue]]]>&amp;'

@@ -7,9 +7,9 @@ import pytest
 from typer.testing import CliRunner
 
 from tests.support.manual import blocks
-from venuesim import junit
 from venuesim.cli import app
-from venuesim.errors import VenueError
+from venuesim.diagnostics import junit
+from venuesim.diagnostics.errors import VenueError
 
 
 @pytest.fixture

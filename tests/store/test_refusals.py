@@ -13,7 +13,7 @@ import pytest
 from tests.store.durable import FORMAT_1
 from tests.store.scene import VENUE_FILE
 from tests.support.venues import warrant
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.venue import Venue
 from venuesim.settings import load
 from venuesim.store.folder import DataFolder

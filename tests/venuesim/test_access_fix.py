@@ -8,7 +8,7 @@ from cryptography.hazmat.primitives import serialization
 
 from tests.support.fix import FixClient
 from tests.support.process import FREE_PORTS, MANUAL_CLOCK, WARRANTS_FILE, VenueProcess
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.tls import fix_context
 from venuesim.settings import load
 

@@ -10,7 +10,7 @@ from exchange.events import Accepted, RlpTotal
 from exchange.orders import BUY, LIMIT, Order
 from gateway.jobs import COMMIT
 from tests.support.venues import PLAIN, STANDARD
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.venue import Venue
 from venuesim.settings import load
 

@@ -31,7 +31,7 @@ from venuesim.api import (
 from venuesim.api.access import Access, Guard
 from venuesim.api.requests import Problem
 from venuesim.console import routes as console
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.metrics import registry_of
 from venuesim.runtime.venue import Venue
 

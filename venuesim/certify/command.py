@@ -5,8 +5,8 @@ from typing import Annotated, Final, NoReturn
 
 import typer
 
-from venuesim.errors import VenueError
-from venuesim.text import printable
+from venuesim.diagnostics.errors import VenueError
+from venuesim.diagnostics.text import printable
 
 NOT_CERTIFIED: Final = 1
 BAD_INPUT: Final = 2

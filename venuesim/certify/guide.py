@@ -8,8 +8,8 @@ from venuesim.certify.prompts import Prompt
 from venuesim.certify.reports import print_summary
 from venuesim.certify.results import Status
 from venuesim.certify.runner import Certification
+from venuesim.diagnostics.text import printable
 from venuesim.settings import Settings
-from venuesim.text import printable
 
 
 class Guide:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from venuesim.certify.exam import Exam
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.settings.errors import quoted
 
 Script: TypeAlias = Callable[[Exam], Awaitable[None]]

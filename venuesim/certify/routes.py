@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue
 from venuesim.certify.results import Status
 from venuesim.certify.runner import Certification
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.venue import Venue
 from venuesim.settings.fields import Whole
 

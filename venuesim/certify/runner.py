@@ -9,15 +9,15 @@ from time import monotonic
 import structlog
 
 from gateway.monitor import Entry
-from venuesim.address import reachable
 from venuesim.certify.exam import Exam, Failure
 from venuesim.certify.profile import Case, Profile
 from venuesim.certify.prompts import Json, Prompt, Signal
 from venuesim.certify.results import CaseResult, Run, Status, Step
 from venuesim.certify.stage import HOUSE, HOUSE_LP, clean
 from venuesim.client import AsyncSession
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.venue import Venue
+from venuewire.address import reachable
 
 log = structlog.get_logger()
 

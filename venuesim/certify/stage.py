@@ -14,7 +14,7 @@ from exchange.schedule import Phase
 from gateway.jobs import Job, job_of
 from venuesim.certify.exam import Exam
 from venuesim.certify.profile import Profile
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.settings import Settings, sandbox_path
 from venuesim.settings.errors import first_fault
 

@@ -6,11 +6,11 @@ from contextlib import suppress
 from ssl import SSLContext
 from typing import Self
 
-from venuesim.address import host_and_port
 from venuesim.client.engine import MAX_KEPT, FixEngine, SessionError
 from venuesim.client.mailbox import Mailbox
 from venuesim.client.message import Fields, Message, Value, pairs_of
 from venuesim.client.requests import Requests
+from venuewire.address import host_and_port
 
 
 class AsyncSession(Requests[Awaitable[str]]):

@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable
 from typing import Self
 
-from venuesim.address import host_and_port
 from venuesim.client.engine import MAX_KEPT, FixEngine, SessionError
 from venuesim.client.mailbox import Mailbox
 from venuesim.client.message import Fields, Message, Value, pairs_of
 from venuesim.client.requests import Requests
+from venuewire.address import host_and_port
 
 
 class Session(Requests[str]):

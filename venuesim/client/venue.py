@@ -9,12 +9,12 @@ from typing import Any, Final, Self, TypeVar
 
 import httpx
 
-from venuesim.address import host_and_port
 from venuesim.client.async_session import AsyncSession
 from venuesim.client.controls import ApiError, Controls, Shape
 from venuesim.client.feed import Feed
 from venuesim.client.process import VenueProcess
 from venuesim.client.session import Session
+from venuewire.address import host_and_port
 
 S = TypeVar("S", Session, AsyncSession)
 

@@ -14,9 +14,9 @@ from contextlib import contextmanager, suppress
 
 import structlog
 
-from venuesim.address import reachable
 from venuesim.runtime import logs
 from venuesim.settings import Settings
+from venuewire.address import reachable
 
 log = structlog.get_logger()
 

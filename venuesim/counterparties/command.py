@@ -7,8 +7,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from venuesim.address import reachable
-from venuesim.text import printable
+from venuesim.diagnostics.text import printable
+from venuewire.address import reachable
 
 
 def counterparties(

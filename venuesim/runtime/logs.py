@@ -7,9 +7,9 @@ import sys
 import structlog
 from structlog.typing import EventDict, Processor, WrappedLogger
 
+from venuesim.diagnostics.text import printable
 from venuesim.runtime.streams import Outlet, shield_errors
 from venuesim.settings.sections import LogSection
-from venuesim.text import printable
 
 
 def configure(settings: LogSection, ends_on_terminal: bool = False) -> None:

@@ -19,7 +19,7 @@ from exchange.commands import Command
 from exchange.errors import Refusal
 from exchange.schedule import Time
 from gateway.jobs import COMMIT, PAUSE, Job, Step, job_of
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.engine import Engine
 
 log = structlog.get_logger()

@@ -20,7 +20,7 @@ from marketdata.utp.feed import UtpFeed
 from marketdata.utp.injection import PacketFaults
 from marketdata.utp.packets import number_of
 from marketdata.utp.recovery import RecoveryService
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.clock import wall_time
 from venuesim.runtime.pipeline import Pipeline
 from venuesim.runtime.sockets import address_of, listening_socket

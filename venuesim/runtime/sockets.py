@@ -4,7 +4,7 @@ import errno
 import os
 import socket
 
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 
 BACKLOG = 1024
 

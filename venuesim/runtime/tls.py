@@ -3,7 +3,7 @@
 import ssl
 from pathlib import Path
 
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.settings.sections import FixSection
 
 

@@ -21,7 +21,7 @@ from gateway.orders.manager import OrderManager
 from gateway.protocol import SessionStatus
 from gateway.transport.wire import Fence
 from marketdata.view import PublicView
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.clock import wall_time
 from venuesim.runtime.engine import Engine
 from venuesim.runtime.pipeline import Pipeline

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Final, NoReturn
 
 import typer
 
-from venuesim.text import printable
+from venuesim.diagnostics.text import printable
 
 if TYPE_CHECKING:
     from venuesim.scenario.loader import Scenario
@@ -28,8 +28,8 @@ def scenario(
 ) -> None:
     """Play scripted scenarios against a real venue. Exits with 1 on a failure, and 2 on a bad file."""
     from venuesim import bundle
-    from venuesim.errors import VenueError
-    from venuesim.junit import write
+    from venuesim.diagnostics.errors import VenueError
+    from venuesim.diagnostics.junit import write
     from venuesim.scenario.player import play_all
 
     if not paths and not bundled:

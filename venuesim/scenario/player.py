@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from venuesim.client import ApiError, SessionError, StartError, Venue
-from venuesim.junit import Outcome, Result
+from venuesim.diagnostics.junit import Outcome, Result
+from venuesim.diagnostics.text import printable
 from venuesim.scenario import reports
 from venuesim.scenario.comparison import Failure
 from venuesim.scenario.loader import Scenario
 from venuesim.scenario.stage import Stage
-from venuesim.text import printable
 
 
 def play_all(scenarios: Iterable[Scenario]) -> Iterator[Result]:

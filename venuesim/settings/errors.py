@@ -7,7 +7,7 @@ from typing import Final, TypeAlias
 
 from pydantic import ValidationError
 
-from venuesim.text import printable
+from venuesim.diagnostics.text import printable
 
 Key: TypeAlias = tuple[str | int, ...]
 

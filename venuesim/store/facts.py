@@ -5,7 +5,7 @@ from pathlib import Path
 
 from exchange.listing import Instrument
 from exchange.prices import TickTable
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.settings import Settings
 
 

@@ -18,7 +18,7 @@ from typing import Any, Final
 import structlog
 from msgspec import msgpack
 
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.store import records
 from venuesim.store.decoding import BatchReader, decode
 from venuesim.store.model import Batch, Preface

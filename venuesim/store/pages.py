@@ -9,7 +9,7 @@ from typing import BinaryIO, Final
 
 import structlog
 
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.store import records
 
 SLOT_BYTES: Final = 32_768

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, Final, NamedTuple
 from zlib import crc32
 
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 
 FORMAT: Final = 2
 

@@ -4,7 +4,7 @@ from importlib import import_module
 from pkgutil import iter_modules
 
 from venuesim.certify.profile import Profile
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 from venuesim.settings.errors import quoted
 
 

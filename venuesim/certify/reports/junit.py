@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Final
 
-from venuesim import junit
 from venuesim.certify.reports.wording import LABELS, cleaned, transcript
 from venuesim.certify.results import CaseResult, Run, Status
+from venuesim.diagnostics import junit
 
 _OUTCOMES: Final[dict[Status, junit.Outcome]] = {
     Status.PASSED: "passed",

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from venuesim.certify.reports.wording import LABELS, cleaned, line_of, tally, verdict
 from venuesim.certify.results import Run
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 
 
 def write_html(run: Run, path: Path) -> None:

@@ -7,7 +7,7 @@ from typing import Final, NamedTuple
 from exchange.schedule import to_datetime
 from gateway.monitor import Entry
 from venuesim.certify.results import Run, Status, Step
-from venuesim.text import printable
+from venuesim.diagnostics.text import printable
 from venuewire.fix.fields import FIELDS, SECRET_TAGS
 from venuewire.fix.messages import MESSAGES
 from venuewire.fix.text import masked_fields

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Final, Literal, NamedTuple, TypeAlias
 from xml.etree import ElementTree
 
-from venuesim.errors import VenueError
+from venuesim.diagnostics.errors import VenueError
 
 Outcome: TypeAlias = Literal["passed", "failed", "error", "skipped"]
 
