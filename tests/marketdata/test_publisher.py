@@ -18,7 +18,7 @@ from marketdata.utp.rules import RecoveryRules
 from venuewire.feed import MAX_DATAGRAM, FeedDecoder, join, layouts
 
 GROUP = "239.195.77.1"
-LISTEN = [sys.executable, "-c", "import typer, venuesim.listen as m; typer.run(m.listen)"]
+LISTEN = [sys.executable, "-m", "venuesim", "listen"]
 REFERENCE = layouts.REFERENCE_DATA.build(SymbolIndex=1, InstrumentCode="W1")
 TRADE = layouts.TRADE.build(
     SymbolIndex=1, SourceTime=32_700_250, Price=105, PriceScaleCode=3, Volume=10, CumulativeQuantity=30

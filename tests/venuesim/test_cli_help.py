@@ -7,8 +7,7 @@ import pytest
 from typer.main import get_command
 from typer.testing import CliRunner
 
-from venuesim import progress
-from venuesim.cli import app
+from venuesim.cli import app, progress
 
 
 def test_version():

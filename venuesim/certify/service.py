@@ -2,12 +2,14 @@
 
 import asyncio
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from functools import partial
 from pathlib import Path
 
+from venuesim.api.server import control_api
 from venuesim.certify.routes import router_for
 from venuesim.certify.runner import Certification
-from venuesim.server import serving
+from venuesim.runtime.server import Progress, serving
 from venuesim.settings import Settings
 
 
@@ -16,9 +18,11 @@ async def serve(
     settings: Settings,
     ready_file: Path | None,
     on_ready: Callable[[Mapping[str, str]], object],
+    working: Progress = nullcontext,
 ) -> None:
     """Return when the run has ended, or on SIGINT or SIGTERM."""
-    async with serving(settings, ready_file, None, [router_for(certification)]) as service:
+    api = partial(control_api, routers=[router_for(certification)])
+    async with serving(settings, api, ready_file, None, working) as service:
         on_ready(service.addresses)
         conducting = asyncio.create_task(certification.conduct(service.venue))
         try:

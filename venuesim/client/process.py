@@ -1,4 +1,4 @@
-"""The venue as a child process. The other side is venuesim.supervised."""
+"""The venue as a child process. The other side is venuesim.runtime.supervised."""
 
 import json
 import os

@@ -6,15 +6,17 @@ import sys
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Annotated, Final, NoReturn
+from typing import Annotated, Final
 
 import typer
 
+from venuesim.cli.errors import CommandError
 from venuewire.address import host_and_port
 from venuewire.feed import Message, Packet, follow, join, layouts, subscribe, to_json
 from venuewire.feed.client import Address
 from venuewire.feed.text import describe
 
+EXAMPLES: Final = ("venuesim listen", "venuesim listen --tcp 127.0.0.1:31002 --json")
 _GROUP: Final = "239.195.1.1"
 _PORT: Final = 31001
 _INTERFACE: Final = "127.0.0.1"
@@ -91,7 +93,7 @@ def _over_multicast(group: str, port: int, interface: str, recovery: Address | N
     try:
         receiver = join(group, port, interface)
     except (OSError, ValueError) as error:
-        _fail(f"cannot join {group}:{port} on interface {interface}: {error}")
+        raise _error(f"cannot join {group}:{port} on interface {interface}: {error}") from None
     with receiver:
         remark = "" if recovery else ", without recovery: see --recovery"
         _notify(f"listening to {group}:{port} on {interface}{remark}")
@@ -102,7 +104,7 @@ def _over_tcp(address: Address) -> Iterator[Packet]:
     try:
         yield from subscribe(address, _notify)
     except OSError as error:
-        _fail(f"cannot subscribe to {address[0]}:{address[1]}: {error.strerror or error}")
+        raise _error(f"cannot subscribe to {address[0]}:{address[1]}: {error.strerror or error}") from None
 
 
 def _messages(packets: Iterator[Packet], heartbeats: bool) -> Iterator[Message]:
@@ -118,7 +120,7 @@ def _address(text: str, origin: str) -> Address:
     try:
         return host_and_port(text)
     except ValueError as error:
-        _fail(f"{origin}: {error}")
+        raise _error(f"{origin}: {error}") from None
 
 
 def _feed_addresses(ready_file: Path) -> tuple[Address, Address | None]:
@@ -127,15 +129,14 @@ def _feed_addresses(ready_file: Path) -> tuple[Address, Address | None]:
         feed, tcp = _address(ready["feed"], f"{ready_file}: feed"), ready.get("feed_tcp")
         return feed, None if tcp is None else _address(tcp, f"{ready_file}: feed_tcp")
     except OSError as error:
-        _fail(f"cannot read {ready_file}: {error.strerror}")
+        raise _error(f"cannot read {ready_file}: {error.strerror}") from None
     except (ValueError, LookupError, TypeError, AttributeError):
-        _fail(f'{ready_file} is not a ready file: expected JSON with "feed": "group:port"')
+        raise _error(f'{ready_file} is not a ready file: expected JSON with "feed": "group:port"') from None
 
 
 def _notify(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def _fail(text: str) -> NoReturn:
-    _notify(f"error: {text}")
-    raise typer.Exit(2)
+def _error(cause: str) -> CommandError:
+    return CommandError(f"error: {cause}", verbatim=True)

@@ -3,13 +3,15 @@
 from enum import StrEnum
 from pathlib import Path
 from shlex import quote
-from typing import Annotated, Final, NoReturn
+from typing import Annotated, Final
 
 import typer
 
 from venuesim.bundle import bundled
+from venuesim.cli.errors import CommandError
 from venuesim.diagnostics.text import printable
 
+EXAMPLES: Final = ("venuesim init", "venuesim init dark.toml --model midpoint")
 SCHEMA_FILE: Final = "venuesim.schema.json"
 
 
@@ -30,7 +32,7 @@ def init(
 
     parts = (bundled(f"templates/{name}.toml").read_text(encoding="utf-8") for name in ("head", model))
     if not _write(file, f"#:schema ./{SCHEMA_FILE}\n" + "\n".join(parts), force):
-        _refuse(f"{file} exists already; name another file, or give --force to overwrite it")
+        raise CommandError(f"{file} exists already; name another file, or give --force to overwrite it")
     if file.name != SCHEMA_FILE:
         _write(file.with_name(SCHEMA_FILE), schema_text(), force)
     typer.echo(printable(f"Wrote {file}. Start it with: venuesim run {quote(str(file))}"))
@@ -44,10 +46,5 @@ def _write(path: Path, text: str, force: bool) -> bool:
     except FileExistsError:
         return False
     except OSError as error:
-        _refuse(f"{path}: cannot be written: {error.strerror}")
+        raise CommandError(f"{path}: cannot be written: {error.strerror}") from None
     return True
-
-
-def _refuse(cause: str) -> NoReturn:
-    typer.echo(printable(cause), err=True)
-    raise typer.Exit(2)

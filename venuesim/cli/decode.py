@@ -6,14 +6,18 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Final, NoReturn
+from typing import Annotated, Final
 
 import typer
 
+from venuesim.cli.errors import FAILED, CommandError
 from venuesim.diagnostics.text import printable
 
-BAD_FRAME: Final = 1
-BAD_INPUT: Final = 2
+EXAMPLES: Final = (
+    "venuesim decode '35=D|11=A1|55=NOVA|54=1|38=100|40=2|44=62.40'",
+    "venuesim decode FIX.4.2-BROKER1-VENUE.messages.current.log",
+    "tail -f venue.log | venuesim decode",
+)
 MAX_LINE_CHARACTERS: Final = 2**24
 
 # Python hands over a byte that is not UTF-8 as a surrogate. On the wire, it was Latin-1.
@@ -34,13 +38,13 @@ def decode(
 
     Fields may be separated by SOH, | or ^A. Exits with 1 if a length or a checksum is wrong.
     """
-    from venuesim.pasted import frame_faults, messages_in
+    from venuesim.cli.log_parser import frame_errors, messages_in
     from venuewire.fix.explain import explain
 
-    count, has_fault = 0, False
+    count, has_error = 0, False
     for line in (line for source in sources or ["-"] for line in _lines(source)):
         for context, text in messages_in(line.translate(_AS_LATIN_1)):
-            message, faults = explain(text), frame_faults(text)
+            message, errors = explain(text), frame_errors(text)
             title = f"{message.name} ({message.type})" if message.type else "No MsgType (35)"
             rows = ["  ".join(filter(None, (context, title, message.summary)))]
             for field in () if brief else message.fields:
@@ -49,13 +53,13 @@ def decode(
                     field.meaning and f" ({field.meaning})",
                 )
                 rows.append(f"{tag:>7}  {field.name or '?':<24} {field.value}{meaning}")
-            rows += (f"  ! {fault}" for fault in faults)
+            rows += (f"  ! {error}" for error in errors)
             typer.echo("\n".join(map(printable, rows if brief or not count else ["", *rows])).encode())
-            count, has_fault = count + 1, has_fault or bool(faults)
+            count, has_error = count + 1, has_error or bool(errors)
     if not count:
-        _refuse("found no FIX message: expected fields such as 8=FIX.4.2|9=5|35=0|10=161|")
-    if has_fault:
-        raise typer.Exit(BAD_FRAME)
+        raise CommandError("found no FIX message: expected fields such as 8=FIX.4.2|9=5|35=0|10=161|")
+    if has_error:
+        raise CommandError(status=FAILED)
 
 
 def _lines(source: str) -> Iterator[str]:
@@ -71,9 +75,9 @@ def _lines(source: str) -> Iterator[str]:
             with Path(source).open("rb") as file:
                 yield from _read(file, source)
     except OSError as error:
-        _refuse(f"{source}: cannot be read: {error.strerror}")
+        raise CommandError(f"{source}: cannot be read: {error.strerror}") from None
     except UnicodeDecodeError:
-        _refuse(f"{source}: begins as UTF-16, but is not")
+        raise CommandError(f"{source}: begins as UTF-16, but is not") from None
 
 
 def _read(stream: io.BufferedReader, name: str) -> Iterator[str]:
@@ -82,10 +86,5 @@ def _read(stream: io.BufferedReader, name: str) -> Iterator[str]:
     text = io.TextIOWrapper(stream, "utf-16" if is_wide else "utf-8-sig", "surrogateescape")
     while line := text.readline(MAX_LINE_CHARACTERS + 1):
         if len(line) > MAX_LINE_CHARACTERS:
-            _refuse(f"{name}: a line is longer than {MAX_LINE_CHARACTERS:,} characters")
+            raise CommandError(f"{name}: a line is longer than {MAX_LINE_CHARACTERS:,} characters")
         yield line
-
-
-def _refuse(cause: str) -> NoReturn:
-    typer.echo(printable(cause), err=True)
-    raise typer.Exit(BAD_INPUT)

@@ -1,18 +1,18 @@
-"""`venuesim scenario`. It imports what it needs when it runs, so that other commands start quickly."""
+"""`venuesim scenario`: scripted tests, played against a real venue."""
 
 from pathlib import Path
 from textwrap import indent
-from typing import TYPE_CHECKING, Annotated, Final, NoReturn
+from typing import TYPE_CHECKING, Annotated, Final
 
 import typer
 
+from venuesim.cli.errors import FAILED, CommandError
 from venuesim.diagnostics.text import printable
 
 if TYPE_CHECKING:
     from venuesim.scenario.loader import Scenario
 
-_FAILED: Final = 1
-_BAD_INPUT: Final = 2
+EXAMPLES: Final = ("venuesim scenario --bundled", "venuesim scenario cases --junit out.xml")
 
 
 def scenario(
@@ -33,7 +33,7 @@ def scenario(
     from venuesim.scenario.player import play_all
 
     if not paths and not bundled:
-        _refuse("name a scenario file or a folder, or give --bundled")
+        raise CommandError("name a scenario file or a folder, or give --bundled")
     scenarios = _read([*([bundle.bundled("scenarios")] if bundled else []), *(paths or [])])
     results = []
     for number, result in enumerate(play_all(scenarios), 1):
@@ -51,8 +51,9 @@ def scenario(
         try:
             write(junit, results)
         except VenueError as error:
-            _refuse(str(error))
-    raise typer.Exit(_FAILED if failed else 0)
+            raise CommandError(error) from None
+    if failed:
+        raise CommandError(status=FAILED)
 
 
 def _read(paths: list[Path]) -> "list[Scenario]":
@@ -63,7 +64,7 @@ def _read(paths: list[Path]) -> "list[Scenario]":
     try:
         files = {file.absolute(): file for path in paths for file in find(path)}
     except SettingsError as error:
-        _refuse(str(error))
+        raise CommandError(error) from None
     reader, scenarios, mistakes = Reader(), [], []
     for file in files.values():
         try:
@@ -71,10 +72,5 @@ def _read(paths: list[Path]) -> "list[Scenario]":
         except SettingsError as error:
             mistakes.append(str(error))
     if mistakes:
-        _refuse(*mistakes)
+        raise CommandError(*mistakes)
     return scenarios
-
-
-def _refuse(*causes: str) -> NoReturn:
-    typer.echo("\n".join(map(printable, causes)), err=True)
-    raise typer.Exit(_BAD_INPUT)

@@ -3,12 +3,14 @@
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, NoReturn
+from typing import Annotated, Final
 
 import typer
 
-from venuesim.diagnostics.text import printable
+from venuesim.cli.errors import CommandError
 from venuewire.address import reachable
+
+EXAMPLES: Final = ("venuesim counterparties venue.toml --fix 127.0.0.1:9878",)
 
 
 def counterparties(
@@ -34,15 +36,15 @@ def counterparties(
     try:
         settings = load(path, environment=os.environ)
     except SettingsError as error:
-        _refuse(str(error))
+        raise CommandError(error) from None
     if not settings.counterparties.entries:
-        _refuse(f"{path}: counterparties: there are no lps and no brokers")
+        raise CommandError(f"{path}: counterparties: there are no lps and no brokers")
     if fix is None and not settings.fix.port:
-        _refuse(f"{path}: fix.port is 0, so --fix must say where the venue listens")
+        raise CommandError(f"{path}: fix.port is 0, so --fix must say where the venue listens")
     try:
         address = reachable(f"{settings.fix.host}:{settings.fix.port}" if fix is None else fix)
     except ValueError as error:
-        _refuse(f"--fix: {error}")
+        raise CommandError(f"--fix: {error}") from None
     if seed is not None:
         settings.counterparties.seed = seed
 
@@ -52,9 +54,6 @@ def counterparties(
         with suppress(KeyboardInterrupt):
             asyncio.run(play(players(settings), settings, address))
     except OSError as error:  # A lost connection is retried, so only the certificate can raise this.
-        _refuse(f"{path}: fix.tls_certificate: cannot read {settings.fix.tls_certificate}: {error.strerror}")
-
-
-def _refuse(cause: str) -> NoReturn:
-    typer.echo(printable(cause), err=True)
-    raise typer.Exit(2)
+        raise CommandError(
+            f"{path}: fix.tls_certificate: cannot read {settings.fix.tls_certificate}: {error.strerror}"
+        ) from None

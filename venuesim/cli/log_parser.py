@@ -1,4 +1,4 @@
-"""Finding FIX messages in what people paste, and checking their frames."""
+"""Finding FIX messages in a line of any log, and checking their frames."""
 
 import ast
 import json
@@ -46,7 +46,7 @@ def messages_in(line: str) -> Iterator[Found]:
         context, place = "", following.start()
 
 
-def frame_faults(text: str) -> list[str]:
+def frame_errors(text: str) -> list[str]:
     """What is wrong with BodyLength and CheckSum. A message with no BeginString claims neither."""
     if not text.startswith("8="):
         return []
@@ -58,18 +58,18 @@ def frame_faults(text: str) -> list[str]:
     if _MASKED.search(text):  # The bytes that were counted are gone.
         return []
 
-    def faults_in(encoding: str) -> list[str]:
+    def errors_in(encoding: str) -> list[str]:
         length = len(text[head.end() : trailer.start()].encode(encoding, "replace"))
         checksum = f"{sum(text[: trailer.start()].encode(encoding, 'replace')) % 256:03}"
-        faults = []
+        errors = []
         if head[1].lstrip("0") != str(length).lstrip("0"):
-            faults.append(f"BodyLength (9) is {head[1]}, but the body has {length} bytes")
+            errors.append(f"BodyLength (9) is {head[1]}, but the body has {length} bytes")
         if trailer[1] != checksum:
-            faults.append(f"CheckSum (10) is {trailer[1]}, but should be {checksum}")
-        return faults
+            errors.append(f"CheckSum (10) is {trailer[1]}, but should be {checksum}")
+        return errors
 
-    # Pasted text does not say which bytes its accents were.
-    return min(map(faults_in, ("latin-1", "utf-8")), key=len)
+    # A log does not say which bytes its accents were.
+    return min(map(errors_in, ("latin-1", "utf-8")), key=len)
 
 
 def _with_soh(text: str) -> str:

@@ -1,15 +1,15 @@
-"""`venuesim certify`. It imports the venue only when it runs."""
+"""`venuesim certify`: a member's own system, judged case by case."""
 
 from pathlib import Path
-from typing import Annotated, Final, NoReturn
+from typing import Annotated, Final
 
 import typer
 
+from venuesim.cli.errors import FAILED, CommandError
+from venuesim.cli.progress import working
 from venuesim.diagnostics.errors import VenueError
-from venuesim.diagnostics.text import printable
 
-NOT_CERTIFIED: Final = 1
-BAD_INPUT: Final = 2
+EXAMPLES: Final = ("venuesim certify broker --list", "venuesim certify issuer --html out.html")
 MAX_TIMEOUT: Final = 86_400
 
 Port = Annotated[int, typer.Option(min=0, max=65_535, metavar="PORT", help="0 is any free port.")]
@@ -49,7 +49,7 @@ def certify(
     from venuesim.certify.service import serve
     from venuesim.certify.stage import Endpoints, settings_for
     from venuesim.runtime import logs
-    from venuesim.server import run_loop
+    from venuesim.runtime.server import run_loop
 
     endpoints = Endpoints(
         host=host, fix_port=fix_port, http_port=http_port, feed_port=feed_port, feed_tcp_port=feed_tcp_port
@@ -72,14 +72,14 @@ def certify(
             if path is not None:
                 write(certification.run, path)
     except VenueError as error:
-        _fail(error, BAD_INPUT)
+        raise CommandError(error) from None
 
     logs.configure(settings.log)
     guide = Guide(certification, settings)
     certification.on_prompt, certification.on_result = guide.show, reports.print_case
     try:
         try:
-            run_loop(serve(certification, settings, ready_file, guide.welcome))
+            run_loop(serve(certification, settings, ready_file, guide.welcome, working))
         finally:
             for write, path in outputs:
                 if path is not None:
@@ -87,11 +87,7 @@ def certify(
     except VenueError as error:
         is_taken = "already in use" in str(error)
         hint = ". Stop the other venue, or see --help for the port options" if is_taken else ""
-        _fail(VenueError(f"{error}{hint}"), NOT_CERTIFIED)
+        raise CommandError(f"{error}{hint}", status=FAILED) from None
     guide.close()
-    raise typer.Exit(0 if certification.run.is_certified else NOT_CERTIFIED)
-
-
-def _fail(error: VenueError, status: int) -> NoReturn:
-    typer.echo(printable(str(error)), err=True)
-    raise typer.Exit(status)
+    if not certification.run.is_certified:
+        raise CommandError(status=FAILED)

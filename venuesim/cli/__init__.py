@@ -1,0 +1,5 @@
+"""The command line. Each command imports what it needs when it runs, so that the others start quickly."""
+
+from venuesim.cli.application import app, main
+
+__all__ = ["app", "main"]

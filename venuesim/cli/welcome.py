@@ -1,0 +1,64 @@
+"""What `venuesim run` prints once the venue listens."""
+
+from collections.abc import Mapping, Sequence
+from typing import Final
+
+from venuesim.settings import Settings
+from venuewire.address import reachable
+
+MAX_NAMES_SHOWN: Final = 8
+
+
+def welcome(settings: Settings, addresses: Mapping[str, str]) -> str:
+    """Where to connect, and as whom."""
+    tls = ", over TLS" if settings.fix.tls_certificate else ""
+    web = _url(addresses["http"])
+    rows = {
+        "Console": f"{web}/",
+        "FIX 4.2": f"{addresses['fix']}, TargetCompID {settings.venue.comp_id}{tls}",
+        **_whose(settings),
+        "Feed": f"{addresses['feed']} on {settings.feed.interface}, which `venuesim listen` decodes",
+        "Feed by TCP": f"{addresses['feed_tcp']}, for retransmission, refresh and subscription",
+        "Control API": f"{web}/api/instruments",
+    }
+    lines = (f"  {title:<14}{text}" for title, text in rows.items())
+    return "\n".join((f"The venue is running on the {settings.clock.mode} clock. Ctrl-C stops it.", *lines))
+
+
+def _url(address: str) -> str:
+    """One that a browser on this machine opens, which 0.0.0.0 is not."""
+    host, port = reachable(address)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+def _whose(settings: Settings) -> dict[str, str]:
+    """The logins and instruments that are the user's, and those that the counterparties have."""
+    section, firms = settings.counterparties, {each.comp_id: each.firm for each in settings.sessions}
+    taken = {each.session: each.traded(settings.instruments, firms[each.session]) for each in section.entries}
+    traded = {symbol for symbols in taken.values() for symbol in symbols}
+    quoted = {symbol for lp in section.lps for symbol in taken[lp.session]}
+    quiet, live, unquoted = list[str](), list[str](), list[str]()
+    for each in settings.instruments:
+        is_unquoted = each.lp is not None and each.symbol not in quoted
+        (quiet if each.symbol not in traded else unquoted if is_unquoted else live).append(each.symbol)
+    rows = {
+        "SenderCompID": [
+            f"{each.comp_id} ({each.role})" for each in settings.sessions if each.comp_id not in taken
+        ],
+        "Symbols": quiet,
+        "Live symbols": live,
+        "To quote": unquoted,
+        "Simulated": list(taken),
+    }
+    remarks = {
+        "Symbols": ": yours alone" if taken else "",
+        "Live symbols": ": trade these with the counterparties",
+        "To quote": ": a counterparty trades these once your issuer quotes",
+        "Simulated": ": the counterparties' logins",
+    }
+    return {title: _some(names) + remarks.get(title, "") for title, names in rows.items() if names}
+
+
+def _some(names: Sequence[str]) -> str:
+    more = len(names) - MAX_NAMES_SHOWN
+    return ", ".join(names[:MAX_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
