@@ -54,7 +54,7 @@ def journal(data: bytes) -> None:
         (path / "journal-00000001").write_bytes(files[1])
         with closing(DataFolder(path, fsync=False, snapshot_bytes=2**20)) as folder:
             try:
-                folder.facts()
+                folder.fingerprint()
                 Replay(folder.batches(_RIG.shapes))
             except VenueError:
                 assert payloads != _PAYLOADS or b"".join(files) != b"".join(map(records.pack, _PAYLOADS))

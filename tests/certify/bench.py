@@ -10,11 +10,11 @@ from unittest.mock import patch
 
 from examples.reference_member.launch import take_part
 from venuesim.certify import profiles
-from venuesim.certify.exam import Exam
+from venuesim.certify.context import CaseContext
+from venuesim.certify.fixture import Endpoints, settings_for
 from venuesim.certify.results import Status
 from venuesim.certify.runner import Certification
 from venuesim.certify.service import serve
-from venuesim.certify.stage import Endpoints, settings_for
 
 
 @asynccontextmanager
@@ -71,10 +71,10 @@ async def assert_caught(name, case_id, member, words, **options):
 @contextmanager
 def impatient_for(words):
     """Cut short the one wait that a silent member is sure to outlast, and leave the others generous."""
-    until = Exam.until
+    until = CaseContext.until
 
-    def hasty(exam, find, what, within=None):
-        return until(exam, find, what, 0.3 if words in what else within)
+    def hasty(context, find, what, within=None):
+        return until(context, find, what, 0.3 if words in what else within)
 
-    with patch.object(Exam, "until", hasty):
+    with patch.object(CaseContext, "until", hasty):
         yield

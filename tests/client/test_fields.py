@@ -49,7 +49,7 @@ def test_every_header_and_trailer_field_is_accepted_and_again_in_a_resend(venue)
 
     venue.fault("ignore_message", "BROKER1")
     broker.expect("8", ClOrdID=broker.buy(SHARE, 10, "48", **OPTIONAL), ExecType=0)
-    assert "PossDupFlag(43)=Y" in broker.engine.conversation()
+    assert "PossDupFlag(43)=Y" in broker.engine.message_log()
 
 
 def test_a_field_that_the_session_writes_is_replaced_and_not_doubled(venue):
@@ -67,7 +67,7 @@ def test_a_duplicate_under_an_old_number_uses_up_no_new_one(venue):
     broker.buy(SHARE, 10, "48", MsgSeqNum=1, PossDupFlag=True, OrigSendingTime="20200101-00:00:00")
 
     broker.expect_nothing()
-    assert "ResendRequest" not in broker.engine.conversation()
+    assert "ResendRequest" not in broker.engine.message_log()
 
 
 @pytest.mark.parametrize("name", ["BodyLength", "CheckSum"])

@@ -6,8 +6,7 @@ from fastapi import APIRouter, Depends, HTTPException
 from pydantic import BaseModel, Field, model_validator
 
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue
-from venuesim.settings.errors import Fault as BadField
-from venuesim.settings.errors import quoted
+from venuesim.settings.errors import InvalidSetting, quoted
 from venuesim.settings.fields import Real, Whole, matching
 from venuewire.faults import AT_ONCE, LASTING, MAX_FAULTS, ON_THE_FEED, FaultKind, InjectedFault
 
@@ -34,7 +33,9 @@ class NewFault(Body):
     def _fits_the_kind(self) -> Self:
         kind = self.kind
         if (self.session is None) != (kind in ON_THE_FEED):
-            raise BadField(("session",), f"{kind} {'takes none' if kind in ON_THE_FEED else 'needs one'}")
+            raise InvalidSetting(
+                ("session",), f"{kind} {'takes none' if kind in ON_THE_FEED else 'needs one'}"
+            )
         takes = {"kind", "session"} | (
             set() if kind in AT_ONCE else {"after", "count", "probability", "seed"}
         )
@@ -42,7 +43,7 @@ class NewFault(Body):
         takes |= {"msg_type"} if kind in _CHOSEN_BY_TYPE else set()
         takes |= {"seconds"} if kind is FaultKind.DELAY_MESSAGE else set()
         if unused := self.model_fields_set - takes:
-            raise BadField((min(unused),), f"{kind} has no use for it")
+            raise InvalidSetting((min(unused),), f"{kind} has no use for it")
         if kind in LASTING and "count" not in self.model_fields_set:
             self.count = None
         return self

@@ -14,7 +14,7 @@ from venuesim.api.requests import TheVenue, receive
 from venuesim.api.views import InstrumentSummary, summary
 from venuesim.runtime.venue import Venue
 from venuesim.settings.cells import MAX_SHEET_BYTES
-from venuesim.settings.errors import Fault, SettingsError, first_fault
+from venuesim.settings.errors import InvalidSetting, SettingsError, first_invalid
 from venuesim.settings.instruments import InstrumentEntry
 from venuesim.settings.isolation import SheetReader
 from venuesim.settings.sheet import Entries, Names
@@ -118,18 +118,18 @@ async def _add(venue: Venue, documents: Iterable[tuple[str, object]]) -> Respons
             try:
                 yield InstrumentEntry.model_validate(document)
             except ValidationError as error:
-                fault = first_fault(error)
-                raise Fault((len(places) - 1, *fault.key), fault.cause) from None
+                invalid = first_invalid(error)
+                raise InvalidSetting((len(places) - 1, *invalid.key), invalid.cause) from None
 
     try:
         entries = [entry async for part in slices(read()) for entry in part]
         if not entries:
             raise HTTPException(422, "there is no instrument to add")
         markets = await venue.add_instruments(entries)
-    except Fault as fault:
-        where = [places[int(fault.key[0])], *fault.key[1:]] if fault.key else []
-        detail = ": ".join(map(str, (*where, fault.cause)))
-        raise HTTPException(409 if isinstance(fault, Conflict) else 422, detail) from None
+    except InvalidSetting as invalid:
+        where = [places[int(invalid.key[0])], *invalid.key[1:]] if invalid.key else []
+        detail = ": ".join(map(str, (*where, invalid.cause)))
+        raise HTTPException(409 if isinstance(invalid, Conflict) else 422, detail) from None
     async for part in slices(range(len(entries))):  # Freeing them all at once would hold up trading.
         del entries[-len(part) :]
     return await listed(markets, summary)

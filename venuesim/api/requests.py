@@ -10,7 +10,7 @@ from starlette.requests import ClientDisconnect
 from exchange.market import Market
 from venuesim.api.bodies import parse_json
 from venuesim.runtime.venue import Venue
-from venuesim.settings.errors import first_fault, quoted
+from venuesim.settings.errors import first_invalid, quoted
 from venuesim.settings.fields import Section
 
 MAX_BODY_BYTES: Final = 65_536
@@ -58,8 +58,8 @@ class Body(Section):
         try:
             return cls.model_validate(document or {})
         except ValidationError as error:
-            fault = first_fault(error)
-            raise HTTPException(422, ": ".join(map(str, (*fault.key, fault.cause)))) from None
+            invalid = first_invalid(error)
+            raise HTTPException(422, ": ".join(map(str, (*invalid.key, invalid.cause)))) from None
 
     @classmethod
     def openapi(cls) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from exchange.state import TradeRecord
 from venuesim.api.lists import listed
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue, find_market
 from venuesim.runtime.venue import Venue
-from venuesim.settings.errors import Fault
+from venuesim.settings.errors import InvalidSetting
 from venuesim.settings.fields import Exact, Quantity
 
 router = APIRouter(prefix="/trades", tags=["trades"])
@@ -37,7 +37,7 @@ class Correction(Body):
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
         if self.price is None and self.quantity is None:
-            raise Fault((), "a correction needs a price, a quantity or both")
+            raise InvalidSetting((), "a correction needs a price, a quantity or both")
         return self
 
 
@@ -50,7 +50,7 @@ async def list_trades(
     ids = reversed(ledger.trades if symbol is None else ledger.trade_ids[find_market(venue, symbol).symbol])
     # Midnight, a bust or a reset may come between two slices.
     return await listed(
-        [_facts(venue, ledger.trades[each]) for each in islice(ids, limit)], TradeView.model_validate
+        [_fields(venue, ledger.trades[each]) for each in islice(ids, limit)], TradeView.model_validate
     )
 
 
@@ -83,10 +83,10 @@ def _group_of(venue: Venue, trade_id: int) -> str:
 
 
 def _view(venue: Venue, trade: TradeRecord) -> TradeView:
-    return TradeView.model_validate(_facts(venue, trade))
+    return TradeView.model_validate(_fields(venue, trade))
 
 
-def _facts(venue: Venue, trade: TradeRecord) -> dict[str, object]:
+def _fields(venue: Venue, trade: TradeRecord) -> dict[str, object]:
     exchange = venue.exchange
     buy, sell = exchange.ledger.parties(trade)
     return {

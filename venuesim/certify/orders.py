@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Final, Literal
 
 from exchange.orders import Order
-from venuesim.certify.exam import Exam
+from venuesim.certify.context import CaseContext
 from venuesim.certify.tap import Seen
 from venuesim.client.message import Value
 
@@ -25,49 +25,59 @@ class Placed:
     def name(self) -> str:
         return self.request[11]
 
-    def at_venue(self, exam: Exam) -> Order:
-        return exam.venue.exchange.ledger.orders[int(self.reply[37])]
+    def at_venue(self, context: CaseContext) -> Order:
+        return context.venue.exchange.ledger.orders[int(self.reply[37])]
 
 
 async def instruct(
-    exam: Exam, side: Side, quantity: int, symbol: str, price: str | None, how: str = "", **terms: object
+    context: CaseContext,
+    side: Side,
+    quantity: int,
+    symbol: str,
+    price: str | None,
+    how: str = "",
+    **terms: object,
 ) -> Seen:
     """Tell the member to enter an order, and check the terms that every order has."""
     limit = "" if price is None else f" at {price}"
     text = f"{side.capitalize()} {quantity} {symbol}{limit}{how and ', '}{how}."
-    exam.tell(text, "order", side=side, quantity=quantity, symbol=symbol, price=price, **terms)
-    return await exam.request("D", Symbol=symbol, Side=SIDES[side], OrderQty=quantity, Price=price)
+    context.tell(text, "order", side=side, quantity=quantity, symbol=symbol, price=price, **terms)
+    return await context.request("D", Symbol=symbol, Side=SIDES[side], OrderQty=quantity, Price=price)
 
 
-async def place(exam: Exam, side: Side, quantity: int, symbol: str, price: str) -> Placed:
+async def place(context: CaseContext, side: Side, quantity: int, symbol: str, price: str) -> Placed:
     """Have the member enter a limit order for the day."""
-    request = await instruct(exam, side, quantity, symbol, price)
-    exam.require(request.get(59) in (None, "0"), f"TimeInForce(59) is {request.get(59)}, not Day")
-    return await entered(exam, request, OrdType=2)
+    request = await instruct(context, side, quantity, symbol, price)
+    context.require(request.get(59) in (None, "0"), f"TimeInForce(59) is {request.get(59)}, not Day")
+    return await entered(context, request, OrdType=2)
 
 
-async def entered(exam: Exam, request: Seen, **fields: Value) -> Placed:
-    exam.check(request, **fields)
-    return Placed(request, await exam.accepted(request))
+async def entered(context: CaseContext, request: Seen, **fields: Value) -> Placed:
+    context.check(request, **fields)
+    return Placed(request, await context.accepted(request))
 
 
-async def cancel(exam: Exam, order: Placed) -> None:
-    exam.tell(f"Cancel order {order.name}.", "cancel", order=order.name)
-    await exam.accepted(await exam.request("F", OrigClOrdID=order.at_venue(exam).client_id))
+async def cancel(context: CaseContext, order: Placed) -> None:
+    context.tell(f"Cancel order {order.name}.", "cancel", order=order.name)
+    await context.accepted(await context.request("F", OrigClOrdID=order.at_venue(context).client_id))
 
 
-async def replace(exam: Exam, order: Placed, quantity: int, price: str | None, **fields: Value) -> Seen:
+async def replace(
+    context: CaseContext, order: Placed, quantity: int, price: str | None, **fields: Value
+) -> Seen:
     """Tell the member to replace an order. Returns its request, which the venue may have refused."""
     limit = "" if price is None else f" at {price}"
-    latest = order.at_venue(exam).client_id
+    latest = order.at_venue(context).client_id
     text = f"Change order {order.name} to a total of {quantity}{limit}."
-    exam.tell(text, "replace", order=order.name, quantity=quantity, price=price)
-    return await exam.request("G", OrigClOrdID=latest, OrderQty=quantity, Price=price, **fields)
+    context.tell(text, "replace", order=order.name, quantity=quantity, price=price)
+    return await context.request("G", OrigClOrdID=latest, OrderQty=quantity, Price=price, **fields)
 
 
-async def ask_order(exam: Exam, name: str, state: str, filled: int, leaves: int, **more: object) -> None:
+async def ask_order(
+    context: CaseContext, name: str, state: str, filled: int, leaves: int, **more: object
+) -> None:
     """Ask how the member's system shows an order."""
     text = (
         f"How does your system show order {name}? Its state is open, filled, cancelled, expired or rejected."
     )
-    await exam.ask(text, "order", {"state": state, "filled": filled, "leaves": leaves, **more}, order=name)
+    await context.ask(text, "order", {"state": state, "filled": filled, "leaves": leaves, **more}, order=name)

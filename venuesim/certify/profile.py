@@ -4,11 +4,11 @@ from collections.abc import Awaitable, Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from venuesim.certify.exam import Exam
+from venuesim.certify.context import CaseContext
 from venuesim.diagnostics.errors import VenueError
 from venuesim.settings.errors import quoted
 
-Script: TypeAlias = Callable[[Exam], Awaitable[None]]
+Script: TypeAlias = Callable[[CaseContext], Awaitable[None]]
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Profile:
     name: str
     role: Literal["broker", "lp"] = "broker"
     # Waits for the member before each case. If it fails, the run ends and the cases left have not run.
-    arrival: Script = Exam.logged_on
+    arrival: Script = CaseContext.logged_on
     session: Mapping[str, object] = field(default_factory=dict)  # Settings of the member's session.
     cases: dict[str, Case] = field(default_factory=dict)
 

@@ -9,11 +9,11 @@ from time import monotonic
 import structlog
 
 from gateway.monitor import Entry
-from venuesim.certify.exam import Exam, Failure
+from venuesim.certify.context import CaseContext, Failure
+from venuesim.certify.fixture import HOUSE, HOUSE_LP, clean
 from venuesim.certify.profile import Case, Profile
 from venuesim.certify.prompts import Json, Prompt, Signal
 from venuesim.certify.results import CaseResult, Run, Status, Step
-from venuesim.certify.stage import HOUSE, HOUSE_LP, clean
 from venuesim.client import AsyncSession
 from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.venue import Venue
@@ -104,18 +104,18 @@ class Certification:
         why_not_run = "the run was interrupted"
         try:
             async with AsyncSession(address, HOUSE) as house, AsyncSession(address, HOUSE_LP) as house_lp:
-                exam = Exam(
+                context = CaseContext(
                     venue, self.run.member, self._timeout, house, house_lp, self._announce, self.changed
                 )
-                venue.monitor.watchers.append(lambda entry: self._watch(exam, entry))
+                venue.monitor.watchers.append(lambda entry: self._watch(context, entry))
                 await house.log_on()
                 await house_lp.log_on()
                 while (case := await self._next_case()) is not None:
-                    exam.expects_trouble = True
-                    await self.profile.arrival(exam)
-                    await clean(exam)
+                    context.expects_trouble = True
+                    await self.profile.arrival(context)
+                    await clean(context)
                     if self.results[case.id].status is Status.NOT_RUN:  # It may have been waived meanwhile.
-                        await self._attempt(case, exam)
+                        await self._attempt(case, context)
         except Failure as absence:
             why_not_run = f"{absence}{self._last_warning}"
         finally:
@@ -139,11 +139,11 @@ class Certification:
                 has_told = True
             await self.changed.wait(None)
 
-    async def _attempt(self, case: Case, exam: Exam) -> None:
+    async def _attempt(self, case: Case, context: CaseContext) -> None:
         result = self._current = self.results[case.id]
         result.status, result.started, began = Status.RUNNING, datetime.now(UTC), monotonic()
-        exam.expects_trouble = False
-        playing = self._playing = asyncio.create_task(_verdict(case, exam, result))
+        context.expects_trouble = False
+        playing = self._playing = asyncio.create_task(_verdict(case, context, result))
         try:
             await asyncio.wait([playing])
         finally:
@@ -161,22 +161,22 @@ class Certification:
         self.changed.notify()
         return self.prompt
 
-    def _watch(self, exam: Exam, entry: Entry) -> None:
+    def _watch(self, context: CaseContext, entry: Entry) -> None:
         if entry.kind == "warning":  # A refused Logon has an address in place of a CompID.
             self._last_warning = f" (the last warning was {entry.text}: {entry.detail})"
         if entry.kind == "in" and f"\x0149={self.run.member}\x01" in entry.text:  # So has every Logon.
             entry = entry._replace(who=self.run.member)
         if entry.who == self.run.member:
-            exam.tap.add(entry)
+            context.tap.add(entry)
             if self._current is not None and self._current.steps:
                 self._current.steps[-1].add(entry)
             self.changed.notify()
 
 
-async def _verdict(case: Case, exam: Exam, result: CaseResult) -> None:
+async def _verdict(case: Case, context: CaseContext, result: CaseResult) -> None:
     try:
-        await case.script(exam)
-        exam.require(exam.expects_trouble or not exam.tap.trouble, exam.tap.trouble or "")
+        await case.script(context)
+        context.require(context.expects_trouble or not context.tap.trouble, context.tap.trouble or "")
     except Failure as failure:
         result.status, result.reason = Status.FAILED, str(failure)
     except Exception as error:  # What the member did may have left the script no way on.

@@ -44,10 +44,10 @@ def certify(
 ) -> None:
     """Certify a member's own system: play the other side, and judge what it sends."""
     from venuesim.certify import profiles, reports
+    from venuesim.certify.fixture import Endpoints, settings_for
     from venuesim.certify.guide import Guide, print_cases
     from venuesim.certify.runner import Certification
     from venuesim.certify.service import serve
-    from venuesim.certify.stage import Endpoints, settings_for
     from venuesim.runtime import logs
     from venuesim.runtime.server import run_loop
 

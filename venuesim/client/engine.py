@@ -156,7 +156,7 @@ class FixEngine:
             now = datetime.now(UTC)
             self.write("4", first, [(43, "Y"), (122, now), (123, "Y"), (36, next_number)])
 
-    def conversation(self) -> str:
+    def message_log(self) -> str:
         """The latest messages with their tags' names, barriers aside."""
         return "\n".join(
             f"  {direction:8} {message}"

@@ -62,10 +62,8 @@ class Mailbox:
 
     def failure(self, what: str) -> AssertionError:
         unread = "".join(f"\n  {message}" for message in self.unread) or " nothing"
-        conversation = self._engine.conversation()
-        return AssertionError(
-            f"{self._engine.comp_id} {what}\nUnread:{unread}\nConversation:\n{conversation}"
-        )
+        message_log = self._engine.message_log()
+        return AssertionError(f"{self._engine.comp_id} {what}\nUnread:{unread}\nConversation:\n{message_log}")
 
     def why_closed(self) -> str:
         hint = "if this was a Logon, the session may be logged on already. The venue's log has the cause"

@@ -73,7 +73,7 @@ class Venue(Controls[Any]):
 
     def conversation(self) -> str:
         """What each session has sent and received, with the tags' names."""
-        return "\n".join(f"{name}\n{each.engine.conversation()}" for name, each in self._sessions.items())
+        return "\n".join(f"{name}\n{each.engine.message_log()}" for name, each in self._sessions.items())
 
     def close_sessions(self) -> None:
         """Drop every connection, and forget the sessions."""

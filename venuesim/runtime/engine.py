@@ -25,7 +25,7 @@ from venuesim.runtime.clock import Clock, wall_time
 from venuesim.runtime.memory import release_memory
 from venuesim.runtime.timekeeper import Timekeeper
 from venuesim.settings import Settings
-from venuesim.store.facts import check_fit, facts_of
+from venuesim.store.fingerprint import check_fit, fingerprint_of
 from venuesim.store.folder import DataFolder
 from venuesim.store.listings import Addition, Listings
 from venuesim.store.model import Batch, Listed
@@ -59,7 +59,7 @@ class Engine:
         self._start = settings.start_time()
         if self._start is None and settings.clock.mode != "wall":
             self._start = wall_time() // SECOND * SECOND
-        stored_facts = None if folder is None else folder.facts()
+        stored_facts = None if folder is None else folder.fingerprint()
         if folder is None or stored_facts is None:
             self._begin(Listings(settings), None, None, {})
         else:
@@ -124,7 +124,7 @@ class Engine:
         self.listings.add(addition)
         self._newly_listed, self._has_news = addition.listed, True
         if self._folder is not None:
-            self._facts |= addition.listed.facts
+            self._facts |= addition.listed.fingerprint
         yield COMMIT
 
     def open_markets(self, instruments: list[Instrument]) -> Job:
@@ -167,7 +167,7 @@ class Engine:
         groups, firms = settings.group_rules(), settings.firm_rules()
         self.exchange = exchange = new_exchange(groups, listings.instruments, settings.zone, now, firms)
         if saved is None:
-            self._facts = {} if self._folder is None else facts_of(settings, listings.instruments)
+            self._facts = {} if self._folder is None else fingerprint_of(settings, listings.instruments)
         else:
             exchange.restore(saved)
         self.orders = OrderManager(settings.gateway_rules().members, exchange, self._times, _log_failure)
@@ -193,8 +193,8 @@ class Engine:
         shapes |= {feed.name: feed.shape for feed in self.feeds}
         replay, listings = Replay(folder.batches(shapes, resume=False)), Listings(self._settings)
         listings.restore(replay.listed, folder.path)
-        self._facts = facts_of(self._settings, listings.instruments)
-        stored_facts |= replay.listed.facts
+        self._facts = fingerprint_of(self._settings, listings.instruments)
+        stored_facts |= replay.listed.fingerprint
         check_fit(stored_facts, self._facts, folder.path)
         folder.claim([page for each in self.protocols for page in each.pages_in(replay.parts[each.name])])
         folder.resume()  # Only now, so that a refused start leaves the folder as it was.

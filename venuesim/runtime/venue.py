@@ -162,7 +162,7 @@ class Venue:
         await self.run(self._engine.advance(microseconds))
 
     async def add_instruments(self, entries: Sequence[InstrumentEntry]) -> list[Market]:
-        """List them all, or raise a settings Fault whose key begins with an entry's place."""
+        """List them all, or raise an InvalidSetting whose key begins with an entry's place."""
         engine = self._engine
         async with self._listing:
             addition = await asyncio.to_thread(engine.listings.prepare, entries)

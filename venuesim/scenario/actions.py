@@ -8,8 +8,8 @@ from venuesim.client.message import Fields, Value, pairs_of
 from venuesim.client.requests import QuoteSide, Requests
 from venuesim.scenario import dialect
 from venuesim.scenario.document import Node
-from venuesim.scenario.phrase import Phrase
-from venuesim.scenario.stage import Cast, Play, Stage, Step
+from venuesim.scenario.fixture import Cast, Fixture, Play, Step
+from venuesim.scenario.step_parser import StepParser
 from venuewire.fix.messages import MESSAGES
 
 Request: TypeAlias = tuple[str, list[tuple[int, Value]]]
@@ -38,7 +38,7 @@ class Script(Requests[Request]):
         self._cast = cast
         self._comp_id = comp_id
         self._name = ""
-        self._verbs: dict[str, Callable[[Phrase, str], Request]] = {
+        self._verbs: dict[str, Callable[[StepParser, str], Request]] = {
             **dict.fromkeys(_SIDES, self._enter),
             **dict.fromkeys(("replace", "cancel", "status"), self._amend),
             **dict.fromkeys(("mass-cancel", "mass-status"), self._mass),
@@ -48,15 +48,15 @@ class Script(Requests[Request]):
         }
 
     def step(self, node: Node) -> Step:
-        phrase = Phrase(node)
-        verb = phrase.choice("action", [*self._verbs, *_CONNECTION])
-        self._cast.session(phrase, self._comp_id, is_connecting=verb == "connect")
+        parser = StepParser(node)
+        verb = parser.choice("action", [*self._verbs, *_CONNECTION])
+        self._cast.session(parser, self._comp_id, is_connecting=verb == "connect")
         if verb in _CONNECTION:
-            play = self._connection(verb, reset=verb == "connect" and phrase.skip("reset"))
+            play = self._connection(verb, reset=verb == "connect" and parser.skip("reset"))
         else:
-            self._name = phrase.after("as") or ""
-            play = self._sending(*self._verbs[verb](phrase, verb))
-        phrase.end()
+            self._name = parser.after("as") or ""
+            play = self._sending(*self._verbs[verb](parser, verb))
+        parser.end()
         return Step(node.line, play)
 
     def _request(self, type: str, fields: Fields, identifier: str) -> Request:
@@ -66,91 +66,91 @@ class Script(Requests[Request]):
         return self._name or f"{self._comp_id}-{next(self._ids)}"
 
     def _sending(self, type: str, fields: list[tuple[int, Value]]) -> Play:
-        return lambda stage: stage.connection(self._comp_id).send(type, fields)
+        return lambda fixture: fixture.connection(self._comp_id).send(type, fields)
 
     def _connection(self, verb: str, *, reset: bool) -> Play:
-        def play(stage: Stage) -> None:
-            is_first = self._comp_id not in stage.sessions
-            session = stage.session(self._comp_id)
+        def play(fixture: Fixture) -> None:
+            is_first = self._comp_id not in fixture.sessions
+            session = fixture.session(self._comp_id)
             if verb == "logout":
-                stage.connection(self._comp_id).log_out()
-                stage.disconnect(self._comp_id)
+                fixture.connection(self._comp_id).log_out()
+                fixture.disconnect(self._comp_id)
             elif verb == "disconnect":
-                stage.disconnect(self._comp_id)
+                fixture.disconnect(self._comp_id)
             elif reset or not is_first:
-                stage.disconnect(self._comp_id)
+                fixture.disconnect(self._comp_id)
                 session.log_on(reset=reset)
 
         return play
 
-    def _enter(self, phrase: Phrase, verb: str) -> Request:
-        symbol = self._cast.symbol(phrase, phrase.after("on"))
-        quantity, price = phrase.whole(), phrase.price()
-        return self.order(_SIDES[verb], symbol, quantity, price, **_instructions(phrase, price))
+    def _enter(self, parser: StepParser, verb: str) -> Request:
+        symbol = self._cast.symbol(parser, parser.after("on"))
+        quantity, price = parser.whole(), parser.price()
+        return self.order(_SIDES[verb], symbol, quantity, price, **_instructions(parser, price))
 
-    def _amend(self, phrase: Phrase, verb: str) -> Request:
-        order = phrase.choice(f"order of {self._comp_id}", self._orders)
+    def _amend(self, parser: StepParser, verb: str) -> Request:
+        order = parser.choice(f"order of {self._comp_id}", self._orders)
         if verb == "status":
             return self.status(order)
         if verb == "cancel":
-            return self.cancel(order, **_fields(phrase))
-        phrase.skip("to")
-        quantity, price = phrase.whole() if phrase.has_number() else None, phrase.price()
+            return self.cancel(order, **_fields(parser))
+        parser.skip("to")
+        quantity, price = parser.whole() if parser.has_number() else None, parser.price()
         return self.replace(
-            order, quantity, price, **_instructions(phrase, price or self._terms(order).get(44))
+            order, quantity, price, **_instructions(parser, price or self._terms(order).get(44))
         )
 
-    def _mass(self, phrase: Phrase, verb: str) -> Request:
-        name = phrase.after("on")
-        symbol = name and self._cast.symbol(phrase, name)
+    def _mass(self, parser: StepParser, verb: str) -> Request:
+        name = parser.after("on")
+        symbol = name and self._cast.symbol(parser, name)
         return self.mass_cancel(symbol) if verb == "mass-cancel" else self.mass_status(symbol)
 
-    def _one_side(self, phrase: Phrase, verb: str) -> Request:
-        symbol = self._cast.symbol(phrase, phrase.after("on"))
+    def _one_side(self, parser: StepParser, verb: str) -> Request:
+        symbol = self._cast.symbol(parser, parser.after("on"))
         return self.bid_only(symbol) if verb == "bid-only" else self.offer_only(symbol)
 
-    def _quote(self, phrase: Phrase, _: str) -> Request:
+    def _quote(self, parser: StepParser, _: str) -> Request:
         entries: list[tuple[str, QuoteSide, QuoteSide]] = []
-        while not entries or phrase.skip("and"):
+        while not entries or parser.skip("and"):
             bid, ask = (
-                (phrase.whole(), phrase.price()) if phrase.skip(side) else None for side in ("bid", "ask")
+                (parser.whole(), parser.price()) if parser.skip(side) else None for side in ("bid", "ask")
             )
             if bid is None and ask is None:
-                raise phrase.mistake(
+                raise parser.mistake(
                     'a quote reads "quote bid 10 @ 0.12 ask 10 @ 0.15", with either side or both'
                 )
-            name = phrase.word("the symbol") if phrase.skip("on") else None
-            entries.append((self._cast.symbol(phrase, name), bid, ask))
+            name = parser.word("the symbol") if parser.skip("on") else None
+            entries.append((self._cast.symbol(parser, name), bid, ask))
         return self.bulk_quote(entries)
 
-    def _raw(self, phrase: Phrase, _: str) -> Request:
-        type = phrase.word("the message type")
+    def _raw(self, parser: StepParser, _: str) -> Request:
+        type = parser.word("the message type")
         if self._name:
-            raise phrase.mistake('a raw message has just its own fields: write ClOrdID= in place of "as"')
+            raise parser.mistake('a raw message has just its own fields: write ClOrdID= in place of "as"')
         if type not in MESSAGES and len(type) > 3:
-            type = dialect.TYPES[phrase.known("message type", type, dialect.TYPES)]
+            type = dialect.TYPES[parser.known("message type", type, dialect.TYPES)]
         now = datetime.now(UTC)
-        fields = dialect.take_fields(phrase)
+        fields = dialect.take_fields(parser)
         return self.send(
             type, [(tag, now if (tag, value) == (60, "now") else value) for tag, value in fields]
         )
 
 
-def _fields(phrase: Phrase) -> dict[str, Value]:
-    return {str(tag): value or None for tag, value in dialect.take_fields(phrase)}
+def _fields(parser: StepParser) -> dict[str, Value]:
+    return {str(tag): value or None for tag, value in dialect.take_fields(parser)}
 
 
-def _instructions(phrase: Phrase, price: Value) -> dict[str, Value]:
+def _instructions(parser: StepParser, price: Value) -> dict[str, Value]:
     """The words after an order's quantity and price, as fields."""
     fields: dict[int, Value] = {}
     words = set()
-    while phrase:
-        word = phrase.choice("instruction", [*_FLAGS, *_NUMBERS, *_DARK, "until"])
+    while parser:
+        word = parser.choice("instruction", [*_FLAGS, *_NUMBERS, *_DARK, "until"])
         words.add(word)
         if word in _NUMBERS:
-            fields[_NUMBERS[word]] = phrase.number(f'what follows "{word}"')
+            fields[_NUMBERS[word]] = parser.number(f'what follows "{word}"')
         elif word == "until":
-            fields |= {59: 6, 432: phrase.word("the date").replace("-", "")}
+            fields |= {59: 6, 432: parser.word("the date").replace("-", "")}
         else:
             fields |= _FLAGS.get(word, {})
     if "stop" in words:
@@ -158,4 +158,4 @@ def _instructions(phrase: Phrase, price: Value) -> dict[str, Value]:
     if words.intersection(_DARK):
         flags = " ".join(f"{word in words:d}" for word in _DARK[1:])
         fields |= {40: "P", 1094: 2, 20052: f"1 0 0 {flags}"}
-    return {str(tag): value for tag, value in fields.items()} | _fields(phrase)
+    return {str(tag): value for tag, value in fields.items()} | _fields(parser)

@@ -5,7 +5,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Final, Literal, NamedTuple, TypeAlias
 
 Manner: TypeAlias = Literal["exactly", "in any order", "includes"]
-Fact: TypeAlias = tuple[str, str | int | Decimal]
+Attribute: TypeAlias = tuple[str, str | int | Decimal]
 
 MAX_ROWS: Final = 60
 
@@ -22,23 +22,23 @@ class Failure(Exception):
 
 
 class Seen(NamedTuple):
-    """A message, a level or an order. A name may have several facts, as in a repeating group."""
+    """A message, a level or an order. A name may have several attributes, as in a repeating group."""
 
     text: str
-    facts: list[Fact]
+    attributes: list[Attribute]
 
     def has(self, name: str, wanted: str) -> bool:
-        values = [value for each, value in self.facts if each == name and value != ""]
+        values = [value for each, value in self.attributes if each == name and value != ""]
         return any(is_same(value, wanted) for value in values) if wanted else not values
 
 
 class Wanted(NamedTuple):
     line: int
     text: str
-    facts: list[tuple[str, str]]  # An empty value asks for absence.
+    attributes: list[tuple[str, str]]  # An empty value asks for absence.
 
     def fits(self, seen: Seen) -> bool:
-        return all(seen.has(name, value) for name, value in self.facts)
+        return all(seen.has(name, value) for name, value in self.attributes)
 
 
 def is_same(value: str | int | Decimal, wanted: str) -> bool:
@@ -56,14 +56,16 @@ def compare(what: str, wanted: list[Wanted], came: list[Seen], manner: Manner = 
     if not missing and (manner == "includes" or len(pairs) == len(came)):
         return
     # A message's short form hides most of its fields, so those that were asked about are added.
-    asked = {name for each in missing for name, _ in each.facts if f"{name.lower()}=" in each.text.lower()}
+    asked = {
+        name for each in missing for name, _ in each.attributes if f"{name.lower()}=" in each.text.lower()
+    }
     rows, shown = [], 0
     for at, seen in enumerate(came):
         while shown < len(wanted) and shown not in paired:
             rows.append(f"- {wanted[shown].text}")
             shown += 1
         shown += shown == pairs.get(at)
-        extra = [f"{name}={value}" for name, value in seen.facts if name in asked]
+        extra = [f"{name}={value}" for name, value in seen.attributes if name in asked]
         text = " ".join([seen.text, *(each for each in extra if each not in seen.text)])
         rows.append(f"  {seen.text}" if at in pairs else f"+ {text}")
     rows += [f"- {each.text}" for at, each in enumerate(wanted) if at >= shown and at not in paired]

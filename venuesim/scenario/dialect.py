@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.errors import ErrorCode
-from venuesim.scenario.phrase import Phrase
+from venuesim.scenario.step_parser import StepParser
 from venuewire.fix.fields import FIELDS
 from venuewire.fix.messages import MESSAGES
 
@@ -21,18 +21,18 @@ def meanings(tag: int) -> dict[str, str]:
     return {name.lower().replace("_", "-"): value for value, name in values.items() if name}
 
 
-def take_fields(phrase: Phrase) -> list[tuple[int, str]]:
+def take_fields(parser: StepParser) -> list[tuple[int, str]]:
     """A field goes by its name or tag, and a value by its code or meaning."""
     fields = []
-    for name, value in phrase.fields:
+    for name, value in parser.fields:
         is_tag = name.isdecimal() and len(name) < 10
-        tag = int(name) if is_tag else _TAGS[phrase.known("field", name, _TAGS)]
+        tag = int(name) if is_tag else _TAGS[parser.known("field", name, _TAGS)]
         # A field given by tag takes any value, so that a wrong one can be sent on purpose.
         if not is_tag and len(value) > 1 and value[0].isalpha() and (words := meanings(tag)):
             codes = {**words, **{code: code for code in words.values()}}
-            value = codes[phrase.known(f"value of {name}", value, codes)]
+            value = codes[parser.known(f"value of {name}", value, codes)]
         fields.append((tag, value))
-    phrase.fields = []
+    parser.fields = []
     return fields
 
 

@@ -10,8 +10,8 @@ from exchange.state import TradingState
 from venuesim.scenario import published, reports
 from venuesim.scenario.comparison import Failure, Manner, Seen, Wanted, compare, is_same
 from venuesim.scenario.document import Mistake, Node
-from venuesim.scenario.phrase import Phrase
-from venuesim.scenario.stage import Cast, Play, Stage
+from venuesim.scenario.fixture import Cast, Fixture, Play
+from venuesim.scenario.step_parser import StepParser
 from venuewire.feed import layouts
 
 MAX_ENTRIES: Final = 500
@@ -19,7 +19,7 @@ _SIDES: Final = {"1": "buy", "2": "sell"}
 _HIDDEN: Final = ("P", "W")  # The OrdTypes of mid-point and RLP orders.
 
 
-def expectation(key: Phrase, value: Node, cast: Cast) -> Play:
+def expectation(key: StepParser, value: Node, cast: Cast) -> Play:
     """`key` is what follows the word "expect"."""
     subject = key.word("what is expected")
     if subject.startswith("/"):
@@ -29,7 +29,7 @@ def expectation(key: Phrase, value: Node, cast: Cast) -> Play:
         return _SUBJECTS[subject](key, value, cast)
     comp_id, manner = cast.session(key, subject), _manner(key, value)
     wanted = [reports.wanted(entry, cast) for entry in _entries(value)]
-    return lambda stage: compare(comp_id, wanted, [*map(reports.seen, stage.take(comp_id))], manner)
+    return lambda fixture: compare(comp_id, wanted, [*map(reports.seen, fixture.take(comp_id))], manner)
 
 
 def _entries(value: Node) -> list[Node]:
@@ -41,7 +41,7 @@ def _entries(value: Node) -> list[Node]:
     return entries
 
 
-def _manner(key: Phrase, value: Node) -> Manner:
+def _manner(key: StepParser, value: Node) -> Manner:
     if key.skip("includes"):
         if not _entries(value):
             raise key.mistake('"includes" with nothing to include could never fail')
@@ -53,34 +53,34 @@ def _manner(key: Phrase, value: Node) -> Manner:
     return "in any order"
 
 
-def _others(key: Phrase, value: Node, _: Cast) -> Play:
+def _others(key: StepParser, value: Node, _: Cast) -> Play:
     if _entries(value):
         raise key.mistake('the others can only be expected to get "nothing"')
 
-    def play(stage: Stage) -> None:
-        for comp_id in stage.sessions:
-            compare(comp_id, [], [*map(reports.seen, stage.take(comp_id))])
+    def play(fixture: Fixture) -> None:
+        for comp_id in fixture.sessions:
+            compare(comp_id, [], [*map(reports.seen, fixture.take(comp_id))])
 
     return play
 
 
-def _feed(key: Phrase, value: Node, cast: Cast) -> Play:
+def _feed(key: StepParser, value: Node, cast: Cast) -> Play:
     name, manner = key.after("on"), _manner(key, value)
     wanted = [published.wanted(entry) for entry in _entries(value)]
     symbol = cast.symbol(key, name) if name else cast.default_symbol
-    return lambda stage: compare(
-        "feed", wanted, published.relevant(stage.take_published(symbol), wanted), manner
+    return lambda fixture: compare(
+        "feed", wanted, published.relevant(fixture.take_published(symbol), wanted), manner
     )
 
 
 def _level(node: Node) -> Wanted:
-    phrase = Phrase(node)
-    quantity = phrase.whole()
-    if not phrase.skip("@"):
-        raise phrase.mistake('a level reads "10 @ 0.12" or "10 @ market"')
-    price = "market" if phrase.skip("market") else phrase.number("the price")
-    mark = [("lp", "lp")] if phrase.skip("lp") else []
-    phrase.end()
+    parser = StepParser(node)
+    quantity = parser.whole()
+    if not parser.skip("@"):
+        raise parser.mistake('a level reads "10 @ 0.12" or "10 @ market"')
+    price = "market" if parser.skip("market") else parser.number("the price")
+    mark = [("lp", "lp")] if parser.skip("lp") else []
+    parser.end()
     return Wanted(node.line, node.text, [("quantity", str(quantity)), ("price", price), *mark])
 
 
@@ -91,26 +91,27 @@ def _seen_level(quantity: int, price: str | Decimal | None, mark: str = "") -> S
     )
 
 
-def _book(key: Phrase, value: Node, cast: Cast) -> Play:
+def _book(key: StepParser, value: Node, cast: Cast) -> Play:
     symbol, reads_feed = cast.last_symbol(key), not cast.disturbs_feed
     table = value.table(("bids", "asks")) if value.is_table or _entries(value) else {}
     sides = {
         side: [*map(_level, _entries(table[side]))] if side in table else [] for side in ("bids", "asks")
     }
-    has_marks = any("lp" in dict(level.facts) for levels in sides.values() for level in levels)
+    has_marks = any("lp" in dict(level.attributes) for levels in sides.values() for level in levels)
     if has_marks and not reads_feed:
         raise key.mistake("only the feed marks the LP's levels, and a fault has disturbed it")
 
-    def play(stage: Stage) -> None:
-        book = stage.venue.book(symbol)
+    def play(fixture: Fixture) -> None:
+        book = fixture.venue.book(symbol)
         for side, levels in sides.items():
-            unmarked = [level._replace(facts=level.facts[:2]) for level in levels]
+            unmarked = [level._replace(attributes=level.attributes[:2]) for level in levels]
             compare(f"{side} of {symbol}", unmarked, [_seen_level(*level) for level in book[side]])
             if reads_feed:
-                shown = getattr(stage.venue.feed.book.instruments.get(symbol), side, [])
+                shown = getattr(fixture.venue.feed.book.instruments.get(symbol), side, [])
                 came = [_seen_level(each.size, each.price, "lp" * (has_marks and each.lp)) for each in shown]
                 marked = [
-                    level._replace(facts=[*({"lp": ""} | dict(level.facts)).items()]) for level in levels
+                    level._replace(attributes=[*({"lp": ""} | dict(level.attributes)).items()])
+                    for level in levels
                 ]
                 compare(f"{side} of {symbol} on the feed", marked[: layouts.LEVELS], came)
 
@@ -118,41 +119,41 @@ def _book(key: Phrase, value: Node, cast: Cast) -> Play:
 
 
 def _order(node: Node) -> Wanted:
-    phrase = Phrase(node)
-    name, side = phrase.word("the order's name"), phrase.choice("side", _SIDES.values())
-    facts = [("side", side), ("left", str(phrase.whole("what is left")))]
-    phrase.end()
-    return Wanted(node.line, node.text, facts if name == "_" else [*facts, ("name", name)])
+    parser = StepParser(node)
+    name, side = parser.word("the order's name"), parser.choice("side", _SIDES.values())
+    attributes = [("side", side), ("left", str(parser.whole("what is left")))]
+    parser.end()
+    return Wanted(node.line, node.text, attributes if name == "_" else [*attributes, ("name", name)])
 
 
-def _orders(key: Phrase, value: Node, cast: Cast, *, only_hidden: bool) -> Play:
+def _orders(key: StepParser, value: Node, cast: Cast, *, only_hidden: bool) -> Play:
     named = [cast.session(key, key.word("the session"))] if key else []
     wanted = [_order(entry) for entry in _entries(value)]
 
-    def play(stage: Stage) -> None:
+    def play(fixture: Fixture) -> None:
         orders = {}
-        for comp_id in named or stage.connected():
-            for report in stage.open_orders(comp_id):
+        for comp_id in named or fixture.connected():
+            for report in fixture.open_orders(comp_id):
                 if not only_hidden or report.get(40) in _HIDDEN:
                     name, side, left = report[11], _SIDES[report[54]], int(report[151])
-                    facts = {"name": name, "side": side, "left": str(left)}
-                    orders[report[37]] = Seen(f"{name} {side} {left}", [*facts.items()])
+                    attributes = {"name": name, "side": side, "left": str(left)}
+                    orders[report[37]] = Seen(f"{name} {side} {left}", [*attributes.items()])
         compare("hidden orders" if only_hidden else "orders", wanted, [*orders.values()], "in any order")
 
     return play
 
 
-def _state(key: Phrase, value: Node, cast: Cast) -> Play:
+def _state(key: StepParser, value: Node, cast: Cast) -> Play:
     symbol = cast.last_symbol(key)
     wanted = key.known("state", value.text, [state.value for state in TradingState])
-    return lambda stage: _same(f"state of {symbol}", wanted, stage.venue.instrument(symbol)["state"])
+    return lambda fixture: _same(f"state of {symbol}", wanted, fixture.venue.instrument(symbol)["state"])
 
 
-def _connection(key: Phrase, value: Node, cast: Cast) -> Play:
+def _connection(key: StepParser, value: Node, cast: Cast) -> Play:
     comp_id = cast.session(key, key.word("the session"))
     wanted = key.known("state", value.text, ("up", "down"))
-    return lambda stage: _same(
-        f"connection of {comp_id}", wanted, "up" if comp_id in stage.connected() else "down"
+    return lambda fixture: _same(
+        f"connection of {comp_id}", wanted, "up" if comp_id in fixture.connected() else "down"
     )
 
 
@@ -166,8 +167,8 @@ def _answer(path: str, value: Node) -> Play:
         raise Mistake(value.line, "say what the answer should hold")
     value.json()  # For the mistakes in it.
 
-    def play(stage: Stage) -> None:
-        if differences := list(_differences("answer", value, stage.venue.get(path))):
+    def play(fixture: Fixture) -> None:
+        if differences := list(_differences("answer", value, fixture.venue.get(path))):
             rows = [
                 f"{sign} {place}: {json.dumps(each, ensure_ascii=False)}"
                 for place, node, came in differences
@@ -198,7 +199,7 @@ def _differences(place: str, wanted: Node, came: Any) -> Iterator[tuple[str, Nod
         yield place, wanted, came
 
 
-_SUBJECTS: Final[dict[str, Callable[[Phrase, Node, Cast], Play]]] = {
+_SUBJECTS: Final[dict[str, Callable[[StepParser, Node, Cast], Play]]] = {
     "others": _others,
     "feed": _feed,
     "book": _book,

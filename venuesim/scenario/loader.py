@@ -10,9 +10,9 @@ from venuesim.bundle import bundled
 from venuesim.scenario.actions import Script
 from venuesim.scenario.document import Mistake, Node, documents
 from venuesim.scenario.expectations import expectation
+from venuesim.scenario.fixture import Cast, Fixture, Step
 from venuesim.scenario.operations import OPERATIONS, post
-from venuesim.scenario.phrase import Phrase
-from venuesim.scenario.stage import Cast, Stage, Step
+from venuesim.scenario.step_parser import StepParser
 from venuesim.settings import Settings, SettingsError, load
 from venuesim.settings.files import read_text
 
@@ -100,13 +100,13 @@ class Reader:
         venue, settings = self._venue(path, keys.get("venue"))
         cast = Cast(settings)
         if "symbol" in keys:
-            cast.default_symbol = cast.symbol(Phrase(keys["symbol"]), keys["symbol"].text)
+            cast.default_symbol = cast.symbol(StepParser(keys["symbol"]), keys["symbol"].text)
         scripts = {comp_id: Script(cast, comp_id) for comp_id in cast.comp_ids}
         steps = [
             step
             for entry in keys["steps"].items()
             for key, value in entry.pairs()
-            for step in _steps(Phrase(key), value, cast, scripts)
+            for step in _steps(StepParser(key), value, cast, scripts)
         ]
         if not any(step.is_expectation for step in steps):
             raise Mistake(keys["steps"].line, 'this scenario has no "expect" step, so it could never fail')
@@ -137,7 +137,7 @@ def _settings(venue: Path | str) -> Settings:
             raise SettingsError(Path("venue"), str(error).removeprefix(f"{file}: ")) from None
 
 
-def _steps(key: Phrase, value: Node, cast: Cast, scripts: dict[str, Script]) -> list[Step]:
+def _steps(key: StepParser, value: Node, cast: Cast, scripts: dict[str, Script]) -> list[Step]:
     word = (
         key.text
         if key.text in scripts
@@ -155,19 +155,19 @@ def _steps(key: Phrase, value: Node, cast: Cast, scripts: dict[str, Script]) -> 
         step = Step(key.line, post(path, value, cast, refusal), is_expectation=refusal is not None)
     elif word == "ignore":
         known = [*scripts, "feed", "all"]
-        names = [Phrase(entry).known("session", entry.text, known) for entry in value.items()]
+        names = [StepParser(entry).known("session", entry.text, known) for entry in value.items()]
         step = Step(key.line, partial(_ignore, names))
     else:
-        phrase = Phrase(value)
-        step = Step(key.line, OPERATIONS[word](phrase, cast))
-        phrase.end()
+        parser = StepParser(value)
+        step = Step(key.line, OPERATIONS[word](parser, cast))
+        parser.end()
     key.end()
     return [step]
 
 
-def _ignore(names: list[str], stage: Stage) -> None:
-    for comp_id in stage.sessions:
+def _ignore(names: list[str], fixture: Fixture) -> None:
+    for comp_id in fixture.sessions:
         if comp_id in names or "all" in names:
-            stage.take(comp_id)
+            fixture.take(comp_id)
     if "feed" in names or "all" in names:
-        stage.take_published(None)
+        fixture.take_published(None)

@@ -12,9 +12,9 @@ from venuesim.api.faults import NewFault
 from venuesim.client import ApiError, Venue
 from venuesim.scenario.comparison import Failure
 from venuesim.scenario.document import Mistake, Node
-from venuesim.scenario.phrase import Phrase
-from venuesim.scenario.stage import Cast, Play, Stage
-from venuesim.settings.errors import first_fault, quoted
+from venuesim.scenario.fixture import Cast, Fixture, Play
+from venuesim.scenario.step_parser import StepParser
+from venuesim.settings.errors import first_invalid, quoted
 from venuewire.faults import ON_THE_FEED, FaultKind
 
 _UNITS: Final = {"ms": "0.001", "s": "1", "min": "60", "h": "3600", "d": "86400"}
@@ -22,43 +22,43 @@ _DURATION: Final = re.compile(r"(\d{1,12}(?:\.\d+)?) *(ms|s|min|h|d)", re.ASCII)
 _FAULT_OPTIONS: Final = [name for name in NewFault.model_fields if name not in ("kind", "session")]
 
 
-def _advance(phrase: Phrase, _: Cast) -> Play:
+def _advance(parser: StepParser, _: Cast) -> Play:
     found = _DURATION.fullmatch(
-        f"{phrase.word('the time')} {phrase.word('the unit') if phrase else ''}".lower().strip()
+        f"{parser.word('the time')} {parser.word('the unit') if parser else ''}".lower().strip()
     )
     if found is None:
-        raise phrase.mistake(
-            f"{quoted(phrase.text)} should be a time such as 600 ms, 2 s, 15 min, 1 h or 1 d"
+        raise parser.mistake(
+            f"{quoted(parser.text)} should be a time such as 600 ms, 2 s, 15 min, 1 h or 1 d"
         )
-    return lambda stage: stage.venue.advance(Decimal(found[1]) * Decimal(_UNITS[found[2]]))
+    return lambda fixture: fixture.venue.advance(Decimal(found[1]) * Decimal(_UNITS[found[2]]))
 
 
-def _phase(phrase: Phrase, cast: Cast) -> Play:
-    group = phrase.choice("group", [group.id for group in cast.settings.groups])
-    phase = phrase.choice("phase", [phase.value for phase in Phase])
-    return lambda stage: stage.venue.set_phase(group, phase)
+def _phase(parser: StepParser, cast: Cast) -> Play:
+    group = parser.choice("group", [group.id for group in cast.settings.groups])
+    phase = parser.choice("phase", [phase.value for phase in Phase])
+    return lambda fixture: fixture.venue.set_phase(group, phase)
 
 
-def _on_instrument(call: Callable[[Venue, str], object]) -> Callable[[Phrase, Cast], Play]:
-    def read(phrase: Phrase, cast: Cast) -> Play:
-        symbol = cast.last_symbol(phrase)
-        return lambda stage: call(stage.venue, symbol)
+def _on_instrument(call: Callable[[Venue, str], object]) -> Callable[[StepParser, Cast], Play]:
+    def read(parser: StepParser, cast: Cast) -> Play:
+        symbol = cast.last_symbol(parser)
+        return lambda fixture: call(fixture.venue, symbol)
 
     return read
 
 
-def _resume(phrase: Phrase, cast: Cast) -> Play:
-    at, symbol = phrase.after("at"), cast.last_symbol(phrase)
-    return lambda stage: stage.venue.resume(symbol, at)
+def _resume(parser: StepParser, cast: Cast) -> Play:
+    at, symbol = parser.after("at"), cast.last_symbol(parser)
+    return lambda fixture: fixture.venue.resume(symbol, at)
 
 
-def _trade(phrase: Phrase) -> Callable[[Stage], int]:
+def _trade(parser: StepParser) -> Callable[[Fixture], int]:
     """Trades go by their place in the day, as their identifiers depend on the venue file."""
-    phrase.skip("trade")
-    place = None if phrase.skip("last") else phrase.whole("the trade's number")
+    parser.skip("trade")
+    place = None if parser.skip("last") else parser.whole("the trade's number")
 
-    def identifier(stage: Stage) -> int:
-        trades = stage.venue.trades()
+    def identifier(fixture: Fixture) -> int:
+        trades = fixture.venue.trades()
         if not 1 <= (len(trades) if place is None else place) <= len(trades):
             raise Failure(f"there is no such trade: the day has had {len(trades)}")
         return int(trades[-(place or 0)]["id"])
@@ -66,45 +66,45 @@ def _trade(phrase: Phrase) -> Callable[[Stage], int]:
     return identifier
 
 
-def _bust(phrase: Phrase, _: Cast) -> Play:
-    trade = _trade(phrase)
-    return lambda stage: stage.venue.bust(trade(stage))
+def _bust(parser: StepParser, _: Cast) -> Play:
+    trade = _trade(parser)
+    return lambda fixture: fixture.venue.bust(trade(fixture))
 
 
-def _correct(phrase: Phrase, _: Cast) -> Play:
-    trade = _trade(phrase)
-    phrase.skip("to")
-    quantity, price = phrase.whole() if phrase.has_number() else None, phrase.price()
+def _correct(parser: StepParser, _: Cast) -> Play:
+    trade = _trade(parser)
+    parser.skip("to")
+    quantity, price = parser.whole() if parser.has_number() else None, parser.price()
     if quantity is None and price is None:
-        raise phrase.mistake('a correction reads "last to 5 @ 0.12", with the quantity, the price or both')
-    return lambda stage: stage.venue.correct(trade(stage), price=price, quantity=quantity)
+        raise parser.mistake('a correction reads "last to 5 @ 0.12", with the quantity, the price or both')
+    return lambda fixture: fixture.venue.correct(trade(fixture), price=price, quantity=quantity)
 
 
-def _fault(phrase: Phrase, cast: Cast) -> Play:
-    kind = phrase.choice("fault", [*(kind.value for kind in FaultKind), "clear"])
+def _fault(parser: StepParser, cast: Cast) -> Play:
+    kind = parser.choice("fault", [*(kind.value for kind in FaultKind), "clear"])
     if kind == "clear":
-        return lambda stage: stage.venue.clear_faults()
-    session = cast.session(phrase, phrase.word("the session")) if phrase else None
+        return lambda fixture: fixture.venue.clear_faults()
+    session = cast.session(parser, parser.word("the session")) if parser else None
     options: dict[str, Any] = {}
-    while phrase.fields:
-        name, value = phrase.fields.pop(0)
-        name = phrase.known("option", name, _FAULT_OPTIONS)
-        options[name] = value if name == "msg_type" else Node(phrase.line, value).json()
+    while parser.fields:
+        name, value = parser.fields.pop(0)
+        name = parser.known("option", name, _FAULT_OPTIONS)
+        options[name] = value if name == "msg_type" else Node(parser.line, value).json()
     try:
         NewFault.model_validate({"kind": kind, "session": session, **options})
     except ValidationError as error:
-        fault = first_fault(error)
-        raise phrase.mistake(": ".join([*map(str, fault.key), fault.cause])) from None
+        invalid = first_invalid(error)
+        raise parser.mistake(": ".join([*map(str, invalid.key), invalid.cause])) from None
     cast.disturbs_feed |= kind in ON_THE_FEED
 
-    def play(stage: Stage) -> None:
-        stage.venue.fault(kind, session, **options)
-        stage.connected()  # A session that has been dropped finds out.
+    def play(fixture: Fixture) -> None:
+        fixture.venue.fault(kind, session, **options)
+        fixture.connected()  # A session that has been dropped finds out.
 
     return play
 
 
-OPERATIONS: Final[dict[str, Callable[[Phrase, Cast], Play]]] = {
+OPERATIONS: Final[dict[str, Callable[[StepParser, Cast], Play]]] = {
     "advance": _advance,
     "phase": _phase,
     "halt": _on_instrument(Venue.halt),
@@ -123,9 +123,9 @@ def post(path: str, body: Node, cast: Cast, refusal: int | None) -> Play:
     fields = {name: value.json() for name, value in body.table().items()}
     cast.adds_instruments |= path == "/api/instruments"
 
-    def play(stage: Stage) -> None:
+    def play(fixture: Fixture) -> None:
         try:
-            stage.venue.post(path, **fields)
+            fixture.venue.post(path, **fields)
         except ApiError as error:
             if error.status != refusal:
                 raise

@@ -9,8 +9,8 @@ from venuesim.diagnostics.junit import Outcome, Result
 from venuesim.diagnostics.text import printable
 from venuesim.scenario import reports
 from venuesim.scenario.comparison import Failure
+from venuesim.scenario.fixture import Fixture
 from venuesim.scenario.loader import Scenario
-from venuesim.scenario.stage import Stage
 
 
 def play_all(scenarios: Iterable[Scenario]) -> Iterator[Result]:
@@ -40,12 +40,12 @@ def play(scenario: Scenario, venue: Venue) -> Result:
     rows: list[str] = []
     try:
         venue.reset()
-        stage = Stage(venue, scenario.logged_on)
+        fixture = Fixture(venue, scenario.logged_on)
         for step in scenario.steps:
             line = step.line
-            step.play(stage)
-            stage.read_feed()  # Before the socket's buffer can fill.
-        _check_refusals(stage)
+            step.play(fixture)
+            fixture.read_feed()  # Before the socket's buffer can fill.
+        _check_refusals(fixture)
     except Failure as failure:
         line, cause, rows = failure.line or line, str(failure), failure.difference
     except ApiError as error:
@@ -59,10 +59,10 @@ def play(scenario: Scenario, venue: Venue) -> Result:
     return _result(scenario, time.monotonic() - start, outcome, f"line {line}: {cause}", rows)
 
 
-def _check_refusals(stage: Stage) -> None:
+def _check_refusals(fixture: Fixture) -> None:
     """An order that was refused unnoticed leaves a scenario proving less than it seems to."""
-    for comp_id in stage.sessions:
-        if refusals := [reports.seen(each) for each in stage.take(comp_id) if reports.is_refusal(each)]:
+    for comp_id in fixture.sessions:
+        if refusals := [reports.seen(each) for each in fixture.take(comp_id) if reports.is_refusal(each)]:
             rows = [f"+ {each.text}" for each in refusals]
             raise Failure(f"{comp_id} had a refusal that no step expected", rows)
 

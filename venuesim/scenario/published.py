@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from venuesim.scenario.comparison import Fact, Seen, Wanted
+from venuesim.scenario.comparison import Attribute, Seen, Wanted
 from venuesim.scenario.document import Node
-from venuesim.scenario.phrase import Phrase
+from venuesim.scenario.step_parser import StepParser
 from venuewire.feed import Message, layouts
 from venuewire.feed.fields import MessageLayout
 
@@ -27,25 +27,25 @@ _WORDS: Final[dict[MessageLayout, tuple[str, dict[str, str]]]] = {
 
 
 def wanted(node: Node) -> Wanted:
-    phrase = Phrase(node)
-    kind = phrase.choice("feed message", _LAYOUTS)
-    layout, facts = _LAYOUTS[kind], [("kind", kind)]
-    if layout in _AMOUNTS and phrase.has_number():
-        amounts = zip(_AMOUNTS[layout], (str(phrase.whole()), phrase.price()), strict=True)
-        facts += [(name, value) for name, value in amounts if value]
-    if layout in _WORDS and phrase:
+    parser = StepParser(node)
+    kind = parser.choice("feed message", _LAYOUTS)
+    layout, attributes = _LAYOUTS[kind], [("kind", kind)]
+    if layout in _AMOUNTS and parser.has_number():
+        amounts = zip(_AMOUNTS[layout], (str(parser.whole()), parser.price()), strict=True)
+        attributes += [(name, value) for name, value in amounts if value]
+    if layout in _WORDS and parser:
         name, words = _WORDS[layout]
-        facts.append((name, words[phrase.choice("word", words)]))
-    while phrase.fields:
-        name, value = phrase.fields.pop(0)
-        facts.append((phrase.known(f"field of {kind}", name, [*layout.fields, "Symbol"]), value))
-    phrase.end()
-    return Wanted(node.line, node.text, facts)
+        attributes.append((name, words[parser.choice("word", words)]))
+    while parser.fields:
+        name, value = parser.fields.pop(0)
+        attributes.append((parser.known(f"field of {kind}", name, [*layout.fields, "Symbol"]), value))
+    parser.end()
+    return Wanted(node.line, node.text, attributes)
 
 
 def relevant(messages: list[Message], expected: list[Wanted]) -> list[Seen]:
     """Trades and changes of state, and every message of a kind that the expectation names."""
-    kinds = _EVENTS | {dict(each.facts)["kind"] for each in expected}
+    kinds = _EVENTS | {dict(each.attributes)["kind"] for each in expected}
     return [each for each in map(_seen, messages) if any(each.has("kind", kind) for kind in kinds)]
 
 
@@ -58,5 +58,7 @@ def _seen(message: Message) -> Seen:
     if layout in _WORDS:
         field, codes = _WORDS[layout]
         words += [word for word, code in codes.items() if message[field] == code]
-    facts: list[Fact] = [(field, "market" if value is None else value) for field, value in message.items()]
-    return Seen(" ".join(words), [("kind", kind), ("kind", name), *facts])
+    attributes: list[Attribute] = [
+        (field, "market" if value is None else value) for field, value in message.items()
+    ]
+    return Seen(" ".join(words), [("kind", kind), ("kind", name), *attributes])

@@ -5,10 +5,10 @@ from typing import Final
 
 from venuesim.client import Message
 from venuesim.scenario import dialect
-from venuesim.scenario.comparison import Fact, Seen, Wanted
+from venuesim.scenario.comparison import Attribute, Seen, Wanted
 from venuesim.scenario.document import Node
-from venuesim.scenario.phrase import Phrase
-from venuesim.scenario.stage import Cast
+from venuesim.scenario.fixture import Cast
+from venuesim.scenario.step_parser import StepParser
 from venuewire.fix.fields import FIELDS
 from venuewire.fix.messages import MESSAGES
 
@@ -48,32 +48,32 @@ _NUMERIC: Final = ("PRICE", "QTY", "PRICEOFFSET", "AMT", "FLOAT", "INT")
 
 
 def wanted(node: Node, cast: Cast) -> Wanted:
-    phrase = Phrase(node)
-    kind = phrase.choice("report", [*_NAMES, *dialect.TYPES])
-    facts = [("MsgType", dialect.TYPES[kind]) if kind in dialect.TYPES else ("kind", kind)]
-    fields = dialect.take_fields(phrase)
-    if symbol := phrase.after("on"):
-        fields.append((55, cast.symbol(phrase, symbol)))
-    if kind in _NAMES and kind not in _NAMELESS and phrase and (name := phrase.word("the name")) != "_":
-        facts.append(("name", name))
-    if kind in _TRADES and phrase.has_number():
-        fields.append((32, str(phrase.whole())))
-        if price := phrase.price():
+    parser = StepParser(node)
+    kind = parser.choice("report", [*_NAMES, *dialect.TYPES])
+    attributes = [("MsgType", dialect.TYPES[kind]) if kind in dialect.TYPES else ("kind", kind)]
+    fields = dialect.take_fields(parser)
+    if symbol := parser.after("on"):
+        fields.append((55, cast.symbol(parser, symbol)))
+    if kind in _NAMES and kind not in _NAMELESS and parser and (name := parser.word("the name")) != "_":
+        attributes.append(("name", name))
+    if kind in _TRADES and parser.has_number():
+        fields.append((32, str(parser.whole())))
+        if price := parser.price():
             fields.append((31, price))
-    while phrase:
-        fields.append(_WORDS[phrase.choice("word", _WORDS)])
-    return Wanted(node.line, node.text, facts + [(dialect.name_of(tag), value) for tag, value in fields])
+    while parser:
+        fields.append(_WORDS[parser.choice("word", _WORDS)])
+    return Wanted(node.line, node.text, attributes + [(dialect.name_of(tag), value) for tag, value in fields])
 
 
 def seen(message: Message) -> Seen:
     kind = _kind(message)
     names = [message[tag] for tag in _IDS if tag in message]
-    facts: list[Fact] = [("kind", kind), *(("name", name) for name in names)]
+    attributes: list[Attribute] = [("kind", kind), *(("name", name) for name in names)]
     for tag, value in message.fields:
         is_number = tag in FIELDS and FIELDS[tag].type in _NUMERIC and is_decimal(value)
-        facts.append((dialect.name_of(tag), Decimal(value) if is_number else value))
+        attributes.append((dialect.name_of(tag), Decimal(value) if is_number else value))
     if kind not in _NAMES or kind == _PARTLY_QUOTED:
-        return Seen(repr(message) if kind not in _NAMES else f"{kind} {names[0]}: {message}", facts)
+        return Seen(repr(message) if kind not in _NAMES else f"{kind} {names[0]}: {message}", attributes)
     words = [kind, *names[:1]]
     if kind in _TRADES:
         words.append(f"{message.get(32)} @ {message.get(31)}")
@@ -82,7 +82,7 @@ def seen(message: Message) -> Seen:
         words.append(f"on {message[55]}")
     if 58 in message:
         words.append(f'Text="{message[58]}"')
-    return Seen(" ".join(words), facts)
+    return Seen(" ".join(words), attributes)
 
 
 def is_refusal(message: Message) -> bool:

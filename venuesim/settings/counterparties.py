@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from venuesim.settings.errors import Fault, quoted, unknown
+from venuesim.settings.errors import InvalidSetting, quoted, unknown
 from venuesim.settings.fields import CompId, Real, Section, Whole
 from venuesim.settings.instruments import InstrumentEntry
 from venuesim.settings.sessions import SessionEntry
@@ -33,18 +33,18 @@ class CounterpartyEntry(Section):
     def check(self, sessions: Mapping[str, SessionEntry], listed: Mapping[str, InstrumentEntry]) -> None:
         session = sessions.get(self.session)
         if session is None:
-            raise Fault(("session",), unknown("session", self.session, sessions))
+            raise InvalidSetting(("session",), unknown("session", self.session, sessions))
         if session.role != self.role:
             cause = f'{quoted(self.session)} has role = "{session.role}", and this needs "{self.role}"'
-            raise Fault(("session",), cause)
+            raise InvalidSetting(("session",), cause)
         for place, symbol in enumerate(self.symbols or ()):
             if symbol not in listed:
-                raise Fault(("symbols", place), unknown("symbol", symbol, listed))
+                raise InvalidSetting(("symbols", place), unknown("symbol", symbol, listed))
             if not self.may_trade(listed[symbol], session.firm):
                 cause = f"firm {quoted(session.firm)} is not the lp of {quoted(symbol)}"
-                raise Fault(("symbols", place), cause)
+                raise InvalidSetting(("symbols", place), cause)
         if not any(self.may_trade(each, session.firm) for each in listed.values()):
-            raise Fault(("session",), f"firm {quoted(session.firm)} is the lp of no instrument")
+            raise InvalidSetting(("session",), f"firm {quoted(session.firm)} is the lp of no instrument")
 
 
 class LpEntry(CounterpartyEntry):
@@ -58,7 +58,7 @@ class LpEntry(CounterpartyEntry):
     @model_validator(mode="after")
     def _shares_fit(self) -> Self:
         if self.rfe_ignore + self.rfe_change > 100:
-            raise Fault(
+            raise InvalidSetting(
                 (), f"rfe_ignore ({self.rfe_ignore:g}) and rfe_change ({self.rfe_change:g}) exceed 100"
             )
         return self
@@ -90,12 +90,18 @@ class CounterpartiesSection(Section):
                 try:
                     entry.check(members, listed)
                     if entry.session in taken:
-                        raise Fault(("session",), f"an earlier entry also has {quoted(entry.session)}")
+                        raise InvalidSetting(
+                            ("session",), f"an earlier entry also has {quoted(entry.session)}"
+                        )
                     taken.add(entry.session)
                     if isinstance(entry, LpEntry):
                         symbols = entry.traded(instruments, members[entry.session].firm)
                         if shared := quoted_symbols.intersection(symbols):
-                            raise Fault(("symbols",), f"an earlier entry also quotes {quoted(min(shared))}")
+                            raise InvalidSetting(
+                                ("symbols",), f"an earlier entry also quotes {quoted(min(shared))}"
+                            )
                         quoted_symbols.update(symbols)
-                except Fault as fault:
-                    raise Fault(("counterparties", key, place, *fault.key), fault.cause) from None
+                except InvalidSetting as invalid:
+                    raise InvalidSetting(
+                        ("counterparties", key, place, *invalid.key), invalid.cause
+                    ) from None

@@ -30,7 +30,7 @@ class SettingsError(Exception):
         self.cause = ": ".join(filter(None, details))
 
 
-class Fault(ValueError):
+class InvalidSetting(ValueError):
     """A validator's complaint about a key below the value that it was given."""
 
     def __init__(self, key: Key, cause: str) -> None:
@@ -72,24 +72,26 @@ def broken_character(text: str) -> str | None:
     return None
 
 
-def first_fault(failure: ValidationError) -> Fault:
+def first_invalid(failure: ValidationError) -> InvalidSetting:
     """Pydantic's first complaint, in the venue file's terms."""
     error = failure.errors()[0]
     key, kind, context = error["loc"], error["type"], error.get("ctx", {})
     if key[:1] == ("groups",):
         key = key[:2] + key[3:]  # Pydantic puts the group's model after its place in the list.
-    if isinstance(cause := context.get("error"), Fault):
-        return Fault(key + cause.key, cause.cause)
+    if isinstance(cause := context.get("error"), InvalidSetting):
+        return InvalidSetting(key + cause.key, cause.cause)
     match kind:
         case "value_error":
-            return Fault(key, str(cause))
+            return InvalidSetting(key, str(cause))
         case "missing":
-            return Fault(key, "is required")
+            return InvalidSetting(key, "is required")
         case "union_tag_not_found":
-            return Fault((*key, "model"), "is required")
+            return InvalidSetting((*key, "model"), "is required")
         case "union_tag_invalid":
             models = context["expected_tags"].replace("'", "").split(", ")
-            return Fault((*key, "model"), unknown("model", context["tag"], models))
+            return InvalidSetting((*key, "model"), unknown("model", context["tag"], models))
         case "too_short":
-            return Fault(key, "needs at least one entry")
-    return Fault(key, f"{quoted(error['input'])} {_CAUSES.get(kind, error['msg'].removeprefix('Input '))}")
+            return InvalidSetting(key, "needs at least one entry")
+    return InvalidSetting(
+        key, f"{quoted(error['input'])} {_CAUSES.get(kind, error['msg'].removeprefix('Input '))}"
+    )

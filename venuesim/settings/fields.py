@@ -21,7 +21,7 @@ from pydantic import (
 
 from exchange.listing import MAX_QUANTITY
 from exchange.prices import MAX_PRICE, decimals
-from venuesim.settings.errors import Fault, broken_character, quoted, unknown
+from venuesim.settings.errors import InvalidSetting, broken_character, quoted, unknown
 
 MAX_DECIMALS: Final = 8
 MAX_NUMBER_CHARACTERS: Final = 100
@@ -41,9 +41,9 @@ class Section(BaseModel):
             known = cls.known_keys()
             for key, value in table.items():
                 if key not in known:
-                    raise Fault((), unknown("key", key, known))
+                    raise InvalidSetting((), unknown("key", key, known))
                 if isinstance(value, str) and not value.isascii() and (cause := broken_character(value)):
-                    raise Fault((key,), cause)
+                    raise InvalidSetting((key,), cause)
         return table
 
     @classmethod

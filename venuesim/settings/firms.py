@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from exchange.firms import AccountRules, FirmRules, Limits, Protection
 from exchange.schedule import SECOND
-from venuesim.settings.errors import Fault
+from venuesim.settings.errors import InvalidSetting
 from venuesim.settings.fields import CompId, Exact, Section, Whole, matching
 
 Account = Annotated[str, matching(r"[\x20-\x7e\xa0-\xff]{1,255}", "1 to 255 printable Latin-1 characters")]
@@ -38,7 +38,9 @@ class ProtectionEntry(Section):
     def _is_whole(self) -> Self:
         has_limit = self.trades is not None or self.quantity is not None
         if has_limit != (self.seconds is not None):
-            raise Fault((), "market protection needs seconds, and a limit on trades, quantity or both")
+            raise InvalidSetting(
+                (), "market protection needs seconds, and a limit on trades, quantity or both"
+            )
         return self
 
     def rules(self) -> Protection:
@@ -77,12 +79,12 @@ class FirmEntry(Section):
         }
         for path, is_used in in_use.items():
             if is_used and not self.rlp:
-                raise Fault(path, "has no effect unless the firm has rlp = true")
+                raise InvalidSetting(path, "has no effect unless the firm has rlp = true")
         for key in ("rlp_provider", "rlp_customer"):
             if getattr(self, key) is None and getattr(self, f"{key}_fee"):
-                raise Fault((f"{key}_fee",), f"there is no {key} to pay it")
+                raise InvalidSetting((f"{key}_fee",), f"there is no {key} to pay it")
         if self.rlp_provider == self.id:
-            raise Fault(("rlp_provider",), "a firm's own RLP orders need no provider")
+            raise InvalidSetting(("rlp_provider",), "a firm's own RLP orders need no provider")
         return self
 
     def rules(self) -> FirmRules:

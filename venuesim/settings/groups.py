@@ -11,7 +11,7 @@ from exchange.order_driven.rules import CrossRule, OrderDrivenRules
 from exchange.rules import GroupRules
 from exchange.schedule import MILLISECOND, MINUTE, SECOND, Calendar, Phase, Schedule
 from exchange.warrants.rules import VIRTUAL_OFFERS, WarrantRules
-from venuesim.settings.errors import Fault, unknown
+from venuesim.settings.errors import InvalidSetting, unknown
 from venuesim.settings.fields import Amount, Day, Exact, Section, TimeOfDay, Whole, identifier
 from venuesim.settings.instruments import ASCENDING_FROM_ZERO, Band
 
@@ -57,9 +57,9 @@ class ScheduleEntry(Section):
     def _in_order(self) -> Self:
         for (earlier, begins), (key, start) in pairwise(self.starts()):
             if start <= begins and key == "open":
-                raise Fault((earlier,), f"{begins} is not before open, {start}")
+                raise InvalidSetting((earlier,), f"{begins} is not before open, {start}")
             if start <= begins:
-                raise Fault((key,), f"{start} is not after {earlier}, {begins}")
+                raise InvalidSetting((key,), f"{start} is not after {earlier}, {begins}")
         return self
 
     def schedule(self, calendar: Calendar) -> Schedule:
@@ -93,7 +93,7 @@ class GroupEntry(Section):
         foreign = (table.keys() & fields.keys()) - cls.model_fields.keys()
         for key in sorted(foreign):
             if table[key] != fields[key].default:
-                raise Fault((key,), f"the {table.get('model')} model has no use for this key")
+                raise InvalidSetting((key,), f"the {table.get('model')} model has no use for this key")
         return {key: value for key, value in table.items() if key not in foreign}
 
     def rules(self, schedule: Schedule | None) -> GroupRules:
@@ -105,7 +105,7 @@ class GroupEntry(Section):
         entry = CalendarEntry() if self.calendar is None else calendars[self.calendar]
         return self.schedule.schedule(entry.calendar())
 
-    def calendar_fault(self, calendars: Mapping[str, CalendarEntry]) -> str | None:
+    def calendar_problem(self, calendars: Mapping[str, CalendarEntry]) -> str | None:
         if self.calendar is None:
             return None
         if self.calendar not in calendars:

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
 from exchange.listing import MAX_QUANTITY, Instrument
 from exchange.prices import MAX_PRICE, TickTable, decimals, format_scaled
-from venuesim.settings.errors import Fault, quoted, unknown
+from venuesim.settings.errors import InvalidSetting, quoted, unknown
 from venuesim.settings.fields import (
     PLAIN_DIGITS,
     Amount,
@@ -42,7 +42,9 @@ def _ascending_from_zero(bands: Sequence[Band]) -> Sequence[Band]:
         raise ValueError("the first row must have from = 0")
     for place, (lower, band) in enumerate(pairwise(bands), 1):
         if band.start <= lower.start:
-            raise Fault((place, "from"), f"{band.start:f} is not above the row before, {lower.start:f}")
+            raise InvalidSetting(
+                (place, "from"), f"{band.start:f} is not above the row before, {lower.start:f}"
+            )
     return bands
 
 
@@ -50,7 +52,9 @@ def _bands_meet_on_ticks(bands: list[TickBand]) -> list[TickBand]:
     for place, (lower, band) in enumerate(pairwise(bands), 1):
         for tick in (lower.tick, band.tick):
             if band.start % tick:
-                raise Fault((place, "from"), f"{band.start:f} is not a multiple of the tick {tick:f}")
+                raise InvalidSetting(
+                    (place, "from"), f"{band.start:f} is not a multiple of the tick {tick:f}"
+                )
     return bands
 
 
@@ -103,7 +107,7 @@ class InstrumentEntry(Section):
     @model_validator(mode="after")
     def _cap_needs_a_dark_book(self) -> Self:
         if self.volume_cap and not self.dark:
-            raise Fault(("volume_cap",), "there is no dark book to cap; set dark = true")
+            raise InvalidSetting(("volume_cap",), "there is no dark book to cap; set dark = true")
         return self
 
     def instrument(self, ticks: TickTable, category: str) -> Instrument:
@@ -141,7 +145,7 @@ class Grids:
         self._tables: dict[tuple[Decimal | str, int], TickTable] = {}
 
     def of(self, entry: InstrumentEntry) -> TickTable:
-        """The instrument's table. Raises Fault if it has none, or if the feed cannot carry its prices."""
+        """The instrument's table. Raises InvalidSetting if it has none, or none that the feed can carry."""
         table = self._table(entry.tick, 0)
         if (needed := decimals(entry.reference_price)) > table.scale:
             table = self._table(entry.tick, needed)
@@ -152,7 +156,7 @@ class Grids:
             if price > MAX_PRICE:
                 highest = format_scaled(MAX_PRICE, table.scale)
                 cause = f"does not fit the feed, whose highest price at {table.scale} decimals is {highest}"
-                raise Fault((key,), f"{format_scaled(price, table.scale)} {cause}")
+                raise InvalidSetting((key,), f"{format_scaled(price, table.scale)} {cause}")
         return table
 
     def _table(self, tick: Decimal | str, min_scale: int) -> TickTable:
@@ -162,6 +166,8 @@ class Grids:
             elif tick in self._named:
                 bands = [(band.start, band.tick) for band in self._named[tick]]
             else:
-                raise Fault(("tick",), f"not a number, and {unknown('tick table', tick, self._named)}")
+                raise InvalidSetting(
+                    ("tick",), f"not a number, and {unknown('tick table', tick, self._named)}"
+                )
             self._tables[tick, min_scale] = TickTable(bands, min_scale)
         return self._tables[tick, min_scale]

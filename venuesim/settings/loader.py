@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from venuesim.bundle import bundled
 from venuesim.settings.cells import is_workbook
 from venuesim.settings.environment import attributed, override
-from venuesim.settings.errors import Key, SettingsError, first_fault, quoted
+from venuesim.settings.errors import Key, SettingsError, first_invalid, quoted
 from venuesim.settings.files import read_bytes
 from venuesim.settings.model import Settings
 from venuesim.settings.notation import DAY_FIRST, MONTH_FIRST
@@ -43,16 +43,16 @@ def load(path: Path, *, for_tests: bool = False, environment: Mapping[str, str] 
     try:
         return Settings.model_validate(document, context=path.parent)
     except ValidationError as error:
-        fault = first_fault(error)
+        invalid = first_invalid(error)
     for key, variable in origins.items():
-        if fault.key[: len(key)] == key:
-            cause = fault.cause.removesuffix(", in quotes")
+        if invalid.key[: len(key)] == key:
+            cause = invalid.cause.removesuffix(", in quotes")
             raise SettingsError(Path(variable), attributed(cause, environment))
-    match fault.key:
+    match invalid.key:
         case ("instruments", int(place), *column) if place in rows:
             sheet, row = rows[place]
-            raise SettingsError(sheet, ", ".join(map(str, (row, *column))), fault.cause)
-    raise SettingsError(path, _spell(fault.key, document), attributed(fault.cause, environment))
+            raise SettingsError(sheet, ", ".join(map(str, (row, *column))), invalid.cause)
+    raise SettingsError(path, _spell(invalid.key, document), attributed(invalid.cause, environment))
 
 
 def _fit_for_tests(document: dict[str, Any]) -> None:

@@ -14,7 +14,7 @@ from exchange.schedule import Time, to_time
 from gateway.members import GatewayRules
 from marketdata.utp.rules import RecoveryRules
 from venuesim.settings.counterparties import CounterpartiesSection
-from venuesim.settings.errors import Fault, quoted, unknown
+from venuesim.settings.errors import InvalidSetting, quoted, unknown
 from venuesim.settings.fields import Section
 from venuesim.settings.firms import FirmEntry
 from venuesim.settings.groups import MODEL_KEYS, AnyGroup, CalendarEntry
@@ -98,11 +98,11 @@ class Settings(Section):
         _refuse_duplicates("instruments", self.instruments, "symbol")
         _refuse_duplicates("instruments", self.instruments, "index")
         for place, group in enumerate(self.groups):
-            if cause := group.calendar_fault(self.calendars):
-                raise Fault(("groups", place, "calendar"), cause)
+            if cause := group.calendar_problem(self.calendars):
+                raise InvalidSetting(("groups", place, "calendar"), cause)
         self._check_sessions()
         if self.http.port and (self.http.host, self.http.port) == (self.fix.host, self.fix.port):
-            raise Fault(("http", "port"), f"{self.http.port} is also fix.port")
+            raise InvalidSetting(("http", "port"), f"{self.http.port} is also fix.port")
         self._check_instruments()
         self._check_firms()
         self.counterparties.check(self.sessions, self.instruments)
@@ -112,10 +112,12 @@ class Settings(Section):
         traders = {session.firm for session in self.sessions if session.role != "drop_copy"}
         for place, session in enumerate(self.sessions):
             if session.comp_id == self.venue.comp_id:
-                raise Fault(("sessions", place, "comp_id"), f"{quoted(session.comp_id)} is the venue's own")
+                raise InvalidSetting(
+                    ("sessions", place, "comp_id"), f"{quoted(session.comp_id)} is the venue's own"
+                )
             if session.firm not in traders:
                 cause = f"there is nothing to copy: no broker or lp session has firm = {quoted(session.firm)}"
-                raise Fault(("sessions", place, "firm"), cause)
+                raise InvalidSetting(("sessions", place, "firm"), cause)
 
     def _check_firms(self) -> None:
         _refuse_duplicates("firms", self.firms, "id")
@@ -123,12 +125,12 @@ class Settings(Section):
         for place, firm in enumerate(self.firms):
             try:
                 if firm.rlp_provider is not None and firm.rlp_provider not in enabled:
-                    raise Fault(
+                    raise InvalidSetting(
                         ("rlp_provider",), f"{quoted(firm.rlp_provider)} is not a firm with rlp = true"
                     )
                 _refuse_duplicates("accounts", firm.accounts, "id")
-            except Fault as fault:
-                raise Fault(("firms", place, *fault.key), fault.cause) from None
+            except InvalidSetting as invalid:
+                raise InvalidSetting(("firms", place, *invalid.key), invalid.cause) from None
 
     def _check_instruments(self) -> None:
         grids, groups = Grids(self.tick_tables), {group.id: group for group in self.groups}
@@ -137,20 +139,20 @@ class Settings(Section):
         for place, entry in enumerate(self.instruments):
             try:
                 if entry.group not in groups:
-                    raise Fault(("group",), unknown("group", entry.group, groups))
+                    raise InvalidSetting(("group",), unknown("group", entry.group, groups))
                 group = groups[entry.group]
                 for key in MODEL_KEYS:
                     if getattr(entry, key) and key not in group.instrument_keys:
-                        raise Fault(
+                        raise InvalidSetting(
                             (key,), f"the {group.model} model of group {group.id} has no use for this key"
                         )
                 if entry.lp is None and "lp" in group.instrument_keys:
-                    raise Fault(("lp",), "is required: a warrant needs a liquidity provider")
+                    raise InvalidSetting(("lp",), "is required: a warrant needs a liquidity provider")
                 if entry.lp is not None and entry.lp not in issuers:
-                    raise Fault(("lp",), f'no session has firm = {quoted(entry.lp)} and role = "lp"')
+                    raise InvalidSetting(("lp",), f'no session has firm = {quoted(entry.lp)} and role = "lp"')
                 grids.of(entry)
-            except Fault as fault:
-                raise Fault(("instruments", place, *fault.key), fault.cause) from None
+            except InvalidSetting as invalid:
+                raise InvalidSetting(("instruments", place, *invalid.key), invalid.cause) from None
 
 
 def _refuse_duplicates(section: str, entries: Sequence[Section], key: str) -> None:
@@ -158,5 +160,7 @@ def _refuse_duplicates(section: str, entries: Sequence[Section], key: str) -> No
     for place, entry in enumerate(entries):
         value = getattr(entry, key)
         if value in seen:
-            raise Fault((section, place, key), f"duplicate: an earlier entry also has {quoted(value)}")
+            raise InvalidSetting(
+                (section, place, key), f"duplicate: an earlier entry also has {quoted(value)}"
+            )
         seen.add(value)

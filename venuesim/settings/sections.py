@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from gateway.members import GatewayRules
 from marketdata.utp.rules import RecoveryRules
-from venuesim.settings.errors import Fault, quoted, unknown
+from venuesim.settings.errors import InvalidSetting, quoted, unknown
 from venuesim.settings.fields import (
     NOT_A_NUMBER,
     CompId,
@@ -53,11 +53,13 @@ class ClockSection(Section):
     @model_validator(mode="after")
     def _fits_the_mode(self) -> Self:
         if self.speed != 1 and self.mode != "scaled":
-            raise Fault(("speed",), f'the {self.mode} clock has no speed; set mode = "scaled"')
+            raise InvalidSetting(("speed",), f'the {self.mode} clock has no speed; set mode = "scaled"')
         if self.start is not None and self.mode == "wall":
-            raise Fault(("start",), 'the wall clock has no start; set mode = "manual" or "scaled"')
+            raise InvalidSetting(("start",), 'the wall clock has no start; set mode = "manual" or "scaled"')
         if self.start is not None and not FIRST_YEAR <= self.start.year <= LAST_YEAR:
-            raise Fault(("start",), f"the year {self.start.year} is not from {FIRST_YEAR} to {LAST_YEAR}")
+            raise InvalidSetting(
+                ("start",), f"the year {self.start.year} is not from {FIRST_YEAR} to {LAST_YEAR}"
+            )
         return self
 
 
@@ -82,11 +84,11 @@ class FixSection(Section):
     @model_validator(mode="after")
     def _tls_is_whole(self) -> Self:
         if self.tls_certificate is not None and self.tls_key is None:
-            raise Fault(("tls_key",), "is required with tls_certificate")
+            raise InvalidSetting(("tls_key",), "is required with tls_certificate")
         if self.tls_key is not None and self.tls_certificate is None:
-            raise Fault(("tls_certificate",), "is required with tls_key")
+            raise InvalidSetting(("tls_certificate",), "is required with tls_key")
         if self.tls_key_password is not None and self.tls_key is None:
-            raise Fault(("tls_key",), "is required with tls_key_password")
+            raise InvalidSetting(("tls_key",), "is required with tls_key_password")
         return self
 
 

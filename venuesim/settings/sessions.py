@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from gateway.members import Member, Role, ThrottleRules
-from venuesim.settings.errors import Fault
+from venuesim.settings.errors import InvalidSetting
 from venuesim.settings.fields import CompId, Password, Real, Section, TimeOfDay, Whole
 
 
@@ -40,7 +40,9 @@ class SessionEntry(Section):
     def _fits_the_role(self) -> Self:
         self.firm = self.firm or self.comp_id
         if self.role == "lp" and self.dialect == "plain":
-            raise Fault(("dialect",), "an lp session cannot be plain: stock FIX 4.2 lacks its messages")
+            raise InvalidSetting(
+                ("dialect",), "an lp session cannot be plain: stock FIX 4.2 lacks its messages"
+            )
         return self
 
     def member(self) -> Member:

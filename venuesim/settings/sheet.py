@@ -20,7 +20,7 @@ from venuesim.settings.notation import (
     read_number,
     read_truth,
 )
-from venuesim.settings.warrant_terms import WARRANT_TERMS, read_kind, term_fault
+from venuesim.settings.warrant_terms import WARRANT_TERMS, read_kind, term_problem
 
 Entries: TypeAlias = dict[str, dict[str, str]]
 Names: TypeAlias = Mapping[str, Collection[str]]
@@ -146,12 +146,12 @@ class _Table:
         for cell in self._cells[key]:
             text = _text(cell)
             if _ERROR.fullmatch(text):
-                raise self._fault(key, cell, "is a spreadsheet's error; put a value in its place")
+                raise self._problem(key, cell, "is a spreadsheet's error; put a value in its place")
             if key == "symbol" and _ROUNDED_CODE.fullmatch(text):
-                raise self._fault(key, cell, "was rounded by a spreadsheet; format the column as text")
+                raise self._problem(key, cell, "was rounded by a spreadsheet; format the column as text")
             if key in _TRUTHS:
                 if (truth := read_truth(text)) is None:
-                    raise self._fault(key, cell, "should be yes or no")
+                    raise self._problem(key, cell, "should be yes or no")
                 text = truth
             elif key == "category":
                 text = text.lower()
@@ -166,7 +166,7 @@ class _Table:
         numbers = {}
         for cell, ways in self._ways(key, column, marks_of_file).items():
             if len(ways) > 1:
-                raise self._fault(key, cell, _ambiguity(ways))
+                raise self._problem(key, cell, _ambiguity(ways))
             if ways:
                 numbers[cell] = ways.pop()
         return numbers
@@ -185,23 +185,23 @@ class _Table:
         numbers = {cell: read_number(cell) for cell in cells if key == "strike" and isinstance(cell, str)}
         ways = self._ways(key, numbers, marks_of_file)
         terms: dict[Cell, str] = dict.fromkeys(cells, "")
-        faults: dict[Cell, str] = {}
+        problems: dict[Cell, str] = {}
         for cell in cells:
             text = _text(cell)
             if _NO_TERM.fullmatch(text):
                 continue
             meant = ways.get(text) or {read_kind(text) if key == "kind" else text}
             if len(meant) > 1:
-                faults[cell] = f"{quoted(cell)} {_ambiguity(meant)}"
+                problems[cell] = f"{quoted(cell)} {_ambiguity(meant)}"
             elif _ERROR.fullmatch(text) or (key == "underlying" and _ROUNDED_CODE.fullmatch(text)):
-                faults[cell] = f"{quoted(cell)} was spoilt by a spreadsheet"
-            elif cause := term_fault(key, min(meant)):
-                faults[cell] = cause
+                problems[cell] = f"{quoted(cell)} was spoilt by a spreadsheet"
+            elif cause := term_problem(key, min(meant)):
+                problems[cell] = cause
             else:
                 terms[cell] = min(meant)
-        if rows := [number for number, row in self._rows.items() if row.get(key) in faults]:
+        if rows := [number for number, row in self._rows.items() if row.get(key) in problems]:
             others = f", and {len(rows) - 1} more in this column" if len(rows) > 1 else ""
-            cause = f"{faults[self._rows[rows[0]][key]]}; leaving it out{others}"
+            cause = f"{problems[self._rows[rows[0]][key]]}; leaving it out{others}"
             _log.warning("%s", SettingsError(self._path, f"{self._prefix}row {rows[0]}, {key}", cause))
         return terms
 
@@ -219,21 +219,23 @@ class _Table:
         orders = {date_order} if date_order else _conventions(column.values())
         for cell, readings in column.items():
             if not readings:
-                raise self._fault(
+                raise self._problem(
                     "expiry", cell, "is not a date; write it as 2026-12-18, or format it as a date"
                 )
             if date_order and date_order not in readings:
-                raise self._fault("expiry", cell, f'does not fit date_order = "{date_order}"; correct either')
+                raise self._problem(
+                    "expiry", cell, f'does not fit date_order = "{date_order}"; correct either'
+                )
             ways = {readings[order] for order in orders if order in readings} or set(readings.values())
             if len(ways) > 1:
                 fix = 'write it so, or set date_order = "day_first" or "month_first" in [venue]'
-                raise self._fault(
+                raise self._problem(
                     "expiry", cell, f"is ambiguous: it may be {' or '.join(sorted(ways))}; {fix}"
                 )
             dates[cell] = ways.pop()
         return dates
 
-    def _fault(self, key: str, cell: Cell, cause: str) -> SettingsError:
+    def _problem(self, key: str, cell: Cell, cause: str) -> SettingsError:
         number = next(number for number, row in self._rows.items() if row.get(key) == cell)
         return SettingsError(self._path, f"{self._prefix}row {number}, {key}", f"{quoted(cell)} {cause}")
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Final, Literal
 from pydantic import AfterValidator, TypeAdapter, ValidationError
 
 from exchange.prices import MAX_PRICE, decimals, format_scaled
-from venuesim.settings.errors import first_fault
+from venuesim.settings.errors import first_invalid
 from venuesim.settings.fields import Amount, identifier, matching
 
 
@@ -42,12 +42,12 @@ def read_kind(text: str) -> str:
     return _KIND_WORDS.get(words, words) or text
 
 
-def term_fault(key: str, text: str) -> str | None:
+def term_problem(key: str, text: str) -> str | None:
     """Why the key cannot have this value, if it cannot."""
     try:
         _adapter(key).validate_python(text)
     except ValidationError as error:
-        return first_fault(error).cause
+        return first_invalid(error).cause
     return None
 
 

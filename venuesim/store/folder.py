@@ -47,7 +47,7 @@ class DataFolder:
             self._lock = _lock(path)
             self._number = max(self._numbers("journal"), default=0)
 
-    def facts(self) -> dict[str, str] | None:
+    def fingerprint(self) -> dict[str, str] | None:
         """What the stored state needs of the venue file. None if nothing is stored."""
         with self._naming_errors():
             if not self._numbers("snapshot"):
@@ -56,7 +56,7 @@ class DataFolder:
                 return None
             path = self._file("snapshot", max(self._numbers("snapshot")))
             for record in records.read(path, may_be_torn=False):
-                return decode(path, record, Preface).facts
+                return decode(path, record, Preface).fingerprint
             raise records.damaged(path, 0, "the file is empty")
 
     def batches(self, shapes: Mapping[str, Any], *, resume: bool = True) -> Iterator[Batch[object]]:
@@ -113,7 +113,7 @@ class DataFolder:
         return self._journal_size > max(self._snapshot_bytes, _JOURNAL_PER_SNAPSHOT * self._snapshot_size)
 
     def snapshot(
-        self, facts: dict[str, str], live: Iterable[Batch[object]], history: list[Batch[object]]
+        self, fingerprint: dict[str, str], live: Iterable[Batch[object]], history: list[Batch[object]]
     ) -> None:
         """Begin a new journal, and write the snapshot in the background.
 
@@ -121,7 +121,7 @@ class DataFolder:
         """
         self.wait()
         payloads = [self._encode(batch) for batch in live]
-        payloads.insert(0, self._encode(Preface(facts, len(payloads) + len(history))))
+        payloads.insert(0, self._encode(Preface(fingerprint, len(payloads) + len(history))))
         with self._naming_errors():
             if self._journal is not None:
                 self._journal.close()

@@ -12,9 +12,9 @@ from pydantic import ValidationError
 
 from exchange.listing import Instrument
 from venuesim.settings import Settings
-from venuesim.settings.errors import Fault, first_fault, quoted
+from venuesim.settings.errors import InvalidSetting, first_invalid, quoted
 from venuesim.settings.instruments import InstrumentEntry
-from venuesim.store.facts import instrument_facts, misfit
+from venuesim.store.fingerprint import instrument_fingerprint, misfit
 from venuesim.store.model import Listed, StoredEntry
 
 MAX_ADDED: Final = 100_000
@@ -25,7 +25,7 @@ _DEFAULTS: Final = {key: field.default for key, field in InstrumentEntry.model_f
 log = structlog.get_logger()
 
 
-class Conflict(Fault):
+class Conflict(InvalidSetting):
     """An entry is sound in itself, but there is no room for it."""
 
 
@@ -44,7 +44,7 @@ class Listings:
     def prepare(self, entries: Sequence[InstrumentEntry]) -> Addition:
         """Gives each entry its index, and changes nothing else, so a thread may do it.
 
-        Raises a Fault whose key begins with an entry's place.
+        Raises an InvalidSetting whose key begins with an entry's place.
         """
         check_room(len(self._added) + len(entries))
         symbols, indexes = {each.symbol for each in self.instruments}, self._taken()
@@ -59,7 +59,7 @@ class Listings:
         for entry in entries:
             entry.index = entry.index or next(free)
         instruments, stored = self._checked(entries), [_stored(entry) for entry in entries]
-        return Addition(instruments, Listed(stored, {}, instrument_facts(instruments)))
+        return Addition(instruments, Listed(stored, {}, instrument_fingerprint(instruments)))
 
     def add(self, addition: Addition) -> None:
         self.instruments += addition.instruments
@@ -91,10 +91,10 @@ class Listings:
         self._added = [entry for entry in saved.entries if entry["symbol"] not in in_file]
         try:
             self.instruments += self._checked(self._added)
-        except Fault as fault:
-            entry = self._added[int(fault.key[0])]
+        except InvalidSetting as invalid:
+            entry = self._added[int(invalid.key[0])]
             name = f"instrument {entry['symbol']}, which was added through the API"
-            raise misfit(folder, ": ".join(map(str, (name, *fault.key[1:], fault.cause)))) from None
+            raise misfit(folder, ": ".join(map(str, (name, *invalid.key[1:], invalid.cause)))) from None
 
     def _taken(self) -> set[int]:
         return {each.index for each in self.instruments}
@@ -107,8 +107,8 @@ class Listings:
         try:
             return Settings.model_validate(context | {"instruments": entries}).listing()
         except ValidationError as error:
-            fault = first_fault(error)
-            raise Fault(fault.key[1:], fault.cause) from None
+            invalid = first_invalid(error)
+            raise InvalidSetting(invalid.key[1:], invalid.cause) from None
 
 
 def check_room(added: int) -> None:

@@ -15,7 +15,7 @@ StoredEntry: TypeAlias = dict[str, str | int | bool]  # An instrument, in the ve
 class Preface(Struct, array_like=True):
     """The first record of a snapshot."""
 
-    facts: dict[str, str]  # What the venue file must go on saying.
+    fingerprint: dict[str, str]  # What the venue file must go on saying.
     records: int  # How many follow.
 
 
@@ -24,7 +24,7 @@ class Listed(Struct, array_like=True):
 
     entries: list[StoredEntry]  # Added while the venue ran.
     indexes: dict[str, int]  # Of the file's instruments whose index does not come from their place.
-    facts: dict[str, str]  # Of the entries, unless the preface has them.
+    fingerprint: dict[str, str]  # Of the entries, unless the preface has them.
 
 
 class Batch(Struct, Generic[P], array_like=True, gc=False):

@@ -34,6 +34,6 @@ class Replay:
             if batch.listed is not None:
                 self.listed.entries += batch.listed.entries
                 self.listed.indexes |= batch.listed.indexes
-                self.listed.facts |= batch.listed.facts
+                self.listed.fingerprint |= batch.listed.fingerprint
         self.exchange.orders, self.exchange.markets = list(orders.values()), list(markets.values())
         self.exchange.trades, self.exchange.rows = list(trades.values()), list(rows.values())

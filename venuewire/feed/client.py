@@ -23,7 +23,7 @@ _BURST_PACKETS: Final = 100  # Read before asking, since a packet that seems los
 _SOURCE_ID: Final = "venuewire"
 
 
-class _Link:
+class _Connection:
     """A connection to the recovery port. Whatever goes wrong is an OSError."""
 
     def __init__(self, address: Address) -> None:
@@ -84,13 +84,13 @@ def subscribe(address: Address, notify: Notify = lambda _: None) -> Iterator[Pac
     decoder, has_worked, is_down = FeedDecoder(), False, False
     while True:
         try:
-            with closing(_Link(address)) as link:
-                packet = link.ask(layouts.SUBSCRIBE, None)
+            with closing(_Connection(address)) as connection:
+                packet = connection.ask(layouts.SUBSCRIBE, None)
                 has_worked, is_down = True, False
                 notify(f"listening to {address[0]}:{address[1]} over TCP")
                 while True:
                     yield decoder.name(packet)
-                    packet = link.read()
+                    packet = connection.read()
         except OSError as error:
             if not has_worked:
                 raise
@@ -154,12 +154,14 @@ class _Follower:
 
     def _fetch(self, address: Address, request: Retransmit | Refresh) -> Iterator[Packet]:
         """Each request has its own connection, so that a listener in good health holds none."""
-        with closing(_Link(address)) as link:
+        with closing(_Connection(address)) as connection:
             if isinstance(request, Refresh):
-                answer = link.ask(layouts.REFRESH_REQUEST, self._service_id)
+                answer = connection.ask(layouts.REFRESH_REQUEST, self._service_id)
             else:
                 layout = layouts.RETRANSMISSION_REQUEST
-                answer = link.ask(layout, self._service_id, BeginSeqNum=request.begin, EndSeqNum=request.end)
+                answer = connection.ask(
+                    layout, self._service_id, BeginSeqNum=request.begin, EndSeqNum=request.end
+                )
             yield from self._synchroniser.recovered(answer)
             while self._synchroniser.is_waiting:
-                yield from self._synchroniser.recovered(link.read())
+                yield from self._synchroniser.recovered(connection.read())

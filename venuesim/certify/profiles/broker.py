@@ -9,10 +9,10 @@ from exchange.schedule import Phase
 from gateway.members import ThrottleRules
 from gateway.monitor import Entry
 from gateway.orders.throttle import Throttle
-from venuesim.certify.exam import Exam
+from venuesim.certify.context import CaseContext
+from venuesim.certify.fixture import HOUSE
 from venuesim.certify.orders import SHARE, ask_order, cancel, entered, instruct, place, replace
 from venuesim.certify.profile import Profile
-from venuesim.certify.stage import HOUSE
 from venuesim.runtime.clock import wall_time
 from venuewire.faults import FaultKind
 
@@ -24,154 +24,159 @@ THROTTLE: Final = ThrottleRules(rate=10, burst=5, rejects=True)
 
 
 @PROFILE.case("Enter an order, and cancel it")
-async def enter_and_cancel(exam: Exam) -> None:
-    order = await place(exam, "buy", 100, SHARE, "47.90")
-    await ask_order(exam, order.name, "open", filled=0, leaves=100)
-    await cancel(exam, order)
-    await ask_order(exam, order.name, "cancelled", filled=0, leaves=0)
+async def enter_and_cancel(context: CaseContext) -> None:
+    order = await place(context, "buy", 100, SHARE, "47.90")
+    await ask_order(context, order.name, "open", filled=0, leaves=100)
+    await cancel(context, order)
+    await ask_order(context, order.name, "cancelled", filled=0, leaves=0)
 
 
 @PROFILE.case("Book fills at their own prices, which are better than the limit")
-async def fill(exam: Exam) -> None:
-    exam.note("The venue bids for 60 at 48.10, and for 40 at 48.05.")
-    await exam.house.buy(SHARE, 60, "48.10")
-    await exam.house.buy(SHARE, 40, "48.05")
-    order = await place(exam, "sell", 100, SHARE, "48.00")
-    await ask_order(exam, order.name, "filled", filled=100, leaves=0, mean_price="48.08")
+async def fill(context: CaseContext) -> None:
+    context.note("The venue bids for 60 at 48.10, and for 40 at 48.05.")
+    await context.house.buy(SHARE, 60, "48.10")
+    await context.house.buy(SHARE, 40, "48.05")
+    order = await place(context, "sell", 100, SHARE, "48.00")
+    await ask_order(context, order.name, "filled", filled=100, leaves=0, mean_price="48.08")
 
 
 @PROFILE.case("Add up partial fills, and cancel the rest")
-async def partial_fills(exam: Exam) -> None:
-    order = await place(exam, "buy", 100, SHARE, "47.90")
-    exam.note("The venue trades with the order twice.")
-    await exam.house.sell(SHARE, 30, "47.90")
-    await exam.house.sell(SHARE, 25, "47.90")
-    await ask_order(exam, order.name, "open", filled=55, leaves=45)
-    await cancel(exam, order)
-    await ask_order(exam, order.name, "cancelled", filled=55, leaves=0)
+async def partial_fills(context: CaseContext) -> None:
+    order = await place(context, "buy", 100, SHARE, "47.90")
+    context.note("The venue trades with the order twice.")
+    await context.house.sell(SHARE, 30, "47.90")
+    await context.house.sell(SHARE, 25, "47.90")
+    await ask_order(context, order.name, "open", filled=55, leaves=45)
+    await cancel(context, order)
+    await ask_order(context, order.name, "cancelled", filled=55, leaves=0)
 
 
 @PROFILE.case("Replace a partly filled order twice, and cancel it by its latest ClOrdID", "replace")
-async def replace_chain(exam: Exam) -> None:
-    order = await place(exam, "buy", 100, SHARE, "47.90")
-    exam.note("The venue trades with the order.")
-    await exam.house.sell(SHARE, 30, "47.90")
-    await exam.barrier()
-    await exam.accepted(await replace(exam, order, 150, "47.95"))
-    await ask_order(exam, order.name, "open", filled=30, leaves=120, price="47.95")
-    await exam.accepted(await replace(exam, order, 80, "47.95"))
-    await cancel(exam, order)
+async def replace_chain(context: CaseContext) -> None:
+    order = await place(context, "buy", 100, SHARE, "47.90")
+    context.note("The venue trades with the order.")
+    await context.house.sell(SHARE, 30, "47.90")
+    await context.barrier()
+    await context.accepted(await replace(context, order, 150, "47.95"))
+    await ask_order(context, order.name, "open", filled=30, leaves=120, price="47.95")
+    await context.accepted(await replace(context, order, 80, "47.95"))
+    await cancel(context, order)
 
 
 @PROFILE.case("Keep an order's terms when its replace is refused", "replace")
-async def replace_refused(exam: Exam) -> None:
-    order = await place(exam, "buy", 100, SHARE, "47.90")
-    await exam.limit_size(200)
-    await replace(exam, order, 300, "47.95")
-    await exam.received("9")
-    await ask_order(exam, order.name, "open", filled=0, leaves=100, price="47.90")
-    await cancel(exam, order)
+async def replace_refused(context: CaseContext) -> None:
+    order = await place(context, "buy", 100, SHARE, "47.90")
+    await context.limit_size(200)
+    await replace(context, order, 300, "47.95")
+    await context.received("9")
+    await ask_order(context, order.name, "open", filled=0, leaves=100, price="47.90")
+    await cancel(context, order)
 
 
 @PROFILE.case("Take a reject, and enter the order again under a new ClOrdID")
-async def reject(exam: Exam) -> None:
-    await exam.limit_size(50)
-    request = await instruct(exam, "buy", 100, SHARE, "47.90")
-    await exam.received("8", {"OrdStatus": 8})
-    await ask_order(exam, request[11], "rejected", filled=0, leaves=0)
-    await exam.limit_size(None)
-    await place(exam, "buy", 100, SHARE, "47.90")
+async def reject(context: CaseContext) -> None:
+    await context.limit_size(50)
+    request = await instruct(context, "buy", 100, SHARE, "47.90")
+    await context.received("8", {"OrdStatus": 8})
+    await ask_order(context, request[11], "rejected", filled=0, leaves=0)
+    await context.limit_size(None)
+    await place(context, "buy", 100, SHARE, "47.90")
 
 
 @PROFILE.case("A cancel loses to a fill")
-async def cancel_loses_to_fill(exam: Exam) -> None:
-    order = await place(exam, "buy", 100, SHARE, "47.90")
+async def cancel_loses_to_fill(context: CaseContext) -> None:
+    order = await place(context, "buy", 100, SHARE, "47.90")
     rival = NewOrder(SHARES, SHARE, HOUSE, HOUSE, "rival", SELL, LIMIT, 100, Decimal("47.90"))
 
     def overtake(entry: Entry) -> None:
         """A follow-up runs before any other command, however fast the member resends."""
-        if entry.who == exam.comp_id and entry.text == "fault":
-            exam.venue.exchange.follow_ups.append(rival)
+        if entry.who == context.comp_id and entry.text == "fault":
+            context.venue.exchange.follow_ups.append(rival)
 
-    await exam.inject(FaultKind.IGNORE_MESSAGE, "F")
-    watchers = exam.venue.monitor.watchers
+    await context.inject(FaultKind.IGNORE_MESSAGE, "F")
+    watchers = context.venue.monitor.watchers
     watchers.append(overtake)
     try:
-        exam.tell(f"Cancel order {order.name}.", "cancel", order=order.name)
-        request = await exam.request("F", OrigClOrdID=order.name)
+        context.tell(f"Cancel order {order.name}.", "cancel", order=order.name)
+        request = await context.request("F", OrigClOrdID=order.name)
     finally:
         watchers.remove(overtake)
-    exam.note("The cancel was lost on its way, and the venue asks for it again. The market has moved on.")
-    await exam.barrier()  # Its answer shows the gap.
-    await exam.until(lambda: exam.session.next_in > int(request[34]), "the resend of the cancel")
-    await ask_order(exam, order.name, "filled", filled=100, leaves=0)
+    context.note("The cancel was lost on its way, and the venue asks for it again. The market has moved on.")
+    await context.barrier()  # Its answer shows the gap.
+    await context.until(lambda: context.session.next_in > int(request[34]), "the resend of the cancel")
+    await ask_order(context, order.name, "filled", filled=100, leaves=0)
 
 
 @PROFILE.case("The venue cancels an order unasked")
-async def unsolicited_cancel(exam: Exam) -> None:
-    order = await place(exam, "sell", 100, SHARE, "48.20")
-    exam.note("Market operations act on the order.")
-    await exam.venue.execute(Cancel(SHARES, order.at_venue(exam).id, None, "cancelled by market operations"))
-    await ask_order(exam, order.name, "cancelled", filled=0, leaves=0)
+async def unsolicited_cancel(context: CaseContext) -> None:
+    order = await place(context, "sell", 100, SHARE, "48.20")
+    context.note("Market operations act on the order.")
+    await context.venue.execute(
+        Cancel(SHARES, order.at_venue(context).id, None, "cancelled by market operations")
+    )
+    await ask_order(context, order.name, "cancelled", filled=0, leaves=0)
 
 
 @PROFILE.case("A Day order expires at the close")
-async def expiry(exam: Exam) -> None:
-    order = await place(exam, "buy", 100, SHARE, "47.90")
-    exam.note("The market closes.")
-    await exam.venue.execute(ChangePhase(SHARES, Phase.CLOSED))
-    await ask_order(exam, order.name, "expired", filled=0, leaves=0)
+async def expiry(context: CaseContext) -> None:
+    order = await place(context, "buy", 100, SHARE, "47.90")
+    context.note("The market closes.")
+    await context.venue.execute(ChangePhase(SHARES, Phase.CLOSED))
+    await ask_order(context, order.name, "expired", filled=0, leaves=0)
 
 
 @PROFILE.case("An IOC order trades in part, and the rest is cancelled", "ioc")
-async def immediate_or_cancel(exam: Exam) -> None:
-    await exam.house.sell(SHARE, 40, "48.00")
-    request = await instruct(exam, "buy", 100, SHARE, "48.00", "immediate or cancel", validity="ioc")
-    order = await entered(exam, request, OrdType=2, TimeInForce=3)
-    await ask_order(exam, order.name, "cancelled", filled=40, leaves=0)
+async def immediate_or_cancel(context: CaseContext) -> None:
+    await context.house.sell(SHARE, 40, "48.00")
+    request = await instruct(context, "buy", 100, SHARE, "48.00", "immediate or cancel", validity="ioc")
+    order = await entered(context, request, OrdType=2, TimeInForce=3)
+    await ask_order(context, order.name, "cancelled", filled=40, leaves=0)
 
 
 @PROFILE.case("Cancel every order in an instrument with one request", "mass-cancel")
-async def mass_cancel(exam: Exam) -> None:
-    orders = [await place(exam, "buy", 100, SHARE, "47.90"), await place(exam, "sell", 100, SHARE, "48.20")]
-    exam.tell(f"Cancel all your orders in {SHARE}, and no others, at once.", "mass_cancel", symbol=SHARE)
-    await exam.accepted(await exam.request("q", MassCancelRequestType=1, Symbol=SHARE))
+async def mass_cancel(context: CaseContext) -> None:
+    orders = [
+        await place(context, "buy", 100, SHARE, "47.90"),
+        await place(context, "sell", 100, SHARE, "48.20"),
+    ]
+    context.tell(f"Cancel all your orders in {SHARE}, and no others, at once.", "mass_cancel", symbol=SHARE)
+    await context.accepted(await context.request("q", MassCancelRequestType=1, Symbol=SHARE))
     for order in orders:
-        await ask_order(exam, order.name, "cancelled", filled=0, leaves=0)
+        await ask_order(context, order.name, "cancelled", filled=0, leaves=0)
 
 
 @PROFILE.case("An order waits in a reserved warrant, and trades when it reopens", "warrants")
-async def reserved_instrument(exam: Exam) -> None:
-    exam.note(f"{WARRANT} is reserved, for its issuer is absent. Another broker offers 100 at 1.00.")
-    await exam.house.sell(WARRANT, 100, "1.00")
-    order = await place(exam, "buy", 100, WARRANT, "1.00")
-    await ask_order(exam, order.name, "open", filled=0, leaves=100)
-    await exam.no_request("the order was waiting for the issuer, but the member sent another request")
-    exam.note("The issuer quotes, and the warrant reopens.")
-    await exam.house_lp.quote(WARRANT, (1000, "0.98"), (1000, "1.02"))
-    await ask_order(exam, order.name, "filled", filled=100, leaves=0, mean_price="1.00")
+async def reserved_instrument(context: CaseContext) -> None:
+    context.note(f"{WARRANT} is reserved, for its issuer is absent. Another broker offers 100 at 1.00.")
+    await context.house.sell(WARRANT, 100, "1.00")
+    order = await place(context, "buy", 100, WARRANT, "1.00")
+    await ask_order(context, order.name, "open", filled=0, leaves=100)
+    await context.no_request("the order was waiting for the issuer, but the member sent another request")
+    context.note("The issuer quotes, and the warrant reopens.")
+    await context.house_lp.quote(WARRANT, (1000, "0.98"), (1000, "1.02"))
+    await ask_order(context, order.name, "filled", filled=100, leaves=0, mean_price="1.00")
 
 
 @PROFILE.case("Follow the notices of bid-only and offer-only periods", "warrants")
-async def one_side_notices(exam: Exam) -> None:
+async def one_side_notices(context: CaseContext) -> None:
     async def ask(period: str) -> None:
         text = f"Which period is {WARRANT} in: two_sided, bid_only or offer_only?"
-        await exam.ask(text, "period", {"period": period}, symbol=WARRANT)
+        await context.ask(text, "period", {"period": period}, symbol=WARRANT)
 
-    exam.note("The issuer changes its period three times. You are asked after each.")
-    await exam.house_lp.bid_only(WARRANT)
+    context.note("The issuer changes its period three times. You are asked after each.")
+    await context.house_lp.bid_only(WARRANT)
     await ask("bid_only")
-    await exam.house_lp.offer_only(WARRANT)
+    await context.house_lp.offer_only(WARRANT)
     await ask("offer_only")
-    await exam.house_lp.quote(WARRANT, (1000, "0.98"), (1000, "1.02"))
+    await context.house_lp.quote(WARRANT, (1000, "0.98"), (1000, "1.02"))
     await ask("two_sided")
 
 
 @PROFILE.case("Send a batch of orders within the throttle")
-async def throttle(exam: Exam) -> None:
+async def throttle(context: CaseContext) -> None:
     prices = [f"47.{cents}" for cents in range(80, 90)]
-    exam.session.trader.throttle = Throttle(THROTTLE)
-    exam.tell(
+    context.session.trader.throttle = Throttle(THROTTLE)
+    context.tell(
         f"Buy 10 {SHARE} at each price from {prices[0]} to {prices[-1]}, in that order. Your session may "
         f"send {THROTTLE.rate:g} messages a second, and {THROTTLE.burst} at once.",
         "orders",
@@ -180,27 +185,27 @@ async def throttle(exam: Exam) -> None:
         burst=THROTTLE.burst,
     )
     for price in prices:
-        await exam.accepted(await exam.request("D", Symbol=SHARE, Side=1, OrderQty=10, Price=price))
+        await context.accepted(await context.request("D", Symbol=SHARE, Side=1, OrderQty=10, Price=price))
 
 
 @PROFILE.case("An order that the throttle refuses is not in the market")
-async def throttle_reject(exam: Exam) -> None:
-    spent = exam.session.trader.throttle = Throttle(ThrottleRules(rate=0.00001, burst=1, rejects=True))
+async def throttle_reject(context: CaseContext) -> None:
+    spent = context.session.trader.throttle = Throttle(ThrottleRules(rate=0.00001, burst=1, rejects=True))
     spent.admit(wall_time())
-    request = await instruct(exam, "buy", 100, SHARE, "47.90", "once only")
-    await exam.received("j")
-    exam.session.trader.throttle = None
-    await ask_order(exam, request[11], "rejected", filled=0, leaves=0)
+    request = await instruct(context, "buy", 100, SHARE, "47.90", "once only")
+    await context.received("j")
+    context.session.trader.throttle = None
+    await ask_order(context, request[11], "rejected", filled=0, leaves=0)
 
 
 @PROFILE.case("One trade is busted, and another corrected", "busts")
-async def bust_and_correction(exam: Exam) -> None:
-    order = await place(exam, "buy", 100, SHARE, "47.90")
-    exam.note("The venue trades with the order twice, busts the first trade and corrects the second.")
-    await exam.house.sell(SHARE, 30, "47.90")
-    await exam.house.sell(SHARE, 20, "47.90")
-    first, second = exam.venue.exchange.ledger.trade_ids[SHARE][-2:]
-    await exam.venue.execute(Bust(SHARES, first))
-    await exam.venue.execute(Bust(SHARES, second, Decimal("47.85")))
+async def bust_and_correction(context: CaseContext) -> None:
+    order = await place(context, "buy", 100, SHARE, "47.90")
+    context.note("The venue trades with the order twice, busts the first trade and corrects the second.")
+    await context.house.sell(SHARE, 30, "47.90")
+    await context.house.sell(SHARE, 20, "47.90")
+    first, second = context.venue.exchange.ledger.trade_ids[SHARE][-2:]
+    await context.venue.execute(Bust(SHARES, first))
+    await context.venue.execute(Bust(SHARES, second, Decimal("47.85")))
     text = f"How much of order {order.name} is filled now, and at what mean price?"
-    await exam.ask(text, "order", {"filled": 20, "mean_price": "47.85"}, order=order.name)
+    await context.ask(text, "order", {"filled": 20, "mean_price": "47.85"}, order=order.name)

@@ -6,7 +6,7 @@ from typing import Final
 
 from gateway.monitor import Entry
 from marketdata.utp.requests import Request
-from venuesim.certify.exam import Exam
+from venuesim.certify.context import CaseContext
 from venuesim.certify.orders import SHARE
 from venuesim.certify.profile import Profile
 from venuesim.runtime.clock import wall_time
@@ -17,96 +17,100 @@ from venuewire.feed.layouts import PACKETS, RejectReason
 _MAX_REQUESTS: Final = 1_000
 
 
-async def _listening(exam: Exam) -> None:
+async def _listening(context: CaseContext) -> None:
     text = "Join the feed, if you have not yet. What is the number of the last packet that you have applied?"
-    await exam.question(text, "feed", ["packet"])
+    await context.question(text, "feed", ["packet"])
 
 
 PROFILE = Profile("feed", arrival=_listening)
 
 
 @PROFILE.case("Keep a book from the live feed")
-async def book(exam: Exam) -> None:
-    await _open_book(exam)
-    exam.note("A trade takes the whole best offer, and another takes part of the best bid.")
-    await exam.house.buy(SHARE, 200, "48.10")
-    await exam.house.sell(SHARE, 30, "47.90")
-    await _ask_book(exam, ("47.90", 70), ("48.20", 400))
+async def book(context: CaseContext) -> None:
+    await _open_book(context)
+    context.note("A trade takes the whole best offer, and another takes part of the best bid.")
+    await context.house.buy(SHARE, 200, "48.10")
+    await context.house.sell(SHARE, 30, "47.90")
+    await _ask_book(context, ("47.90", 70), ("48.20", 400))
 
 
 @PROFILE.case("Join late")
-async def late_join(exam: Exam) -> None:
-    await _open_book(exam)
-    await exam.house.sell(SHARE, 40, "47.90")
-    with _recovery_requests(exam) as requests:
-        exam.tell("Start your feed handler afresh, with no state, and catch up.", "join_feed")
-        await _recovers(exam, requests, 1, "a request for a refresh, or for every packet of the day")
-    exam.note("The feed goes on, below the best prices.")
-    await exam.house.buy(SHARE, 50, "47.80")
-    await _ask_book(exam, ("47.90", 60), ("48.10", 200))
+async def late_join(context: CaseContext) -> None:
+    await _open_book(context)
+    await context.house.sell(SHARE, 40, "47.90")
+    with _recovery_requests(context) as requests:
+        context.tell("Start your feed handler afresh, with no state, and catch up.", "join_feed")
+        await _recovers(context, requests, 1, "a request for a refresh, or for every packet of the day")
+    context.note("The feed goes on, below the best prices.")
+    await context.house.buy(SHARE, 50, "47.80")
+    await _ask_book(context, ("47.90", 60), ("48.10", 200))
 
 
 @PROFILE.case("Recover from a gap", feature="multicast")
-async def gap(exam: Exam) -> None:
-    await _open_book(exam)
-    with _recovery_requests(exam) as requests:
-        lost = await _strike(exam, FaultKind.LOSE_PACKET, "is lost, and the next one arrives. Recover it")
-        await exam.house.buy(SHARE, 11, "47.90")
-        await exam.house.buy(SHARE, 50, "47.80")  # Level 2, so that it does not overwrite what was lost.
-        await _recovers(exam, requests, lost, f"a request for packet {lost}, or for a refresh")
-    await _ask_book(exam, ("47.90", 111), ("48.10", 200))
+async def gap(context: CaseContext) -> None:
+    await _open_book(context)
+    with _recovery_requests(context) as requests:
+        lost = await _strike(context, FaultKind.LOSE_PACKET, "is lost, and the next one arrives. Recover it")
+        await context.house.buy(SHARE, 11, "47.90")
+        await context.house.buy(SHARE, 50, "47.80")  # Level 2, so that it does not overwrite what was lost.
+        await _recovers(context, requests, lost, f"a request for packet {lost}, or for a refresh")
+    await _ask_book(context, ("47.90", 111), ("48.10", 200))
 
 
 @PROFILE.case("Notice a gap that only a heartbeat shows", feature="multicast")
-async def gap_before_heartbeat(exam: Exam) -> None:
-    await _open_book(exam)
-    with _recovery_requests(exam) as requests:
-        lost = await _strike(exam, FaultKind.LOSE_PACKET, "is lost, and only heartbeats follow. Recover it")
-        await exam.house.sell(SHARE, 22, "48.10")
-        await _recovers(exam, requests, lost, f"a request for packet {lost}, or for a refresh")
-    await _ask_book(exam, ("47.90", 100), ("48.10", 222))
+async def gap_before_heartbeat(context: CaseContext) -> None:
+    await _open_book(context)
+    with _recovery_requests(context) as requests:
+        lost = await _strike(
+            context, FaultKind.LOSE_PACKET, "is lost, and only heartbeats follow. Recover it"
+        )
+        await context.house.sell(SHARE, 22, "48.10")
+        await _recovers(context, requests, lost, f"a request for packet {lost}, or for a refresh")
+    await _ask_book(context, ("47.90", 100), ("48.10", 222))
 
 
 @PROFILE.case("Count a repeated packet once", feature="multicast")
-async def duplicates(exam: Exam) -> None:
-    await _open_book(exam)
-    await _strike(exam, FaultKind.DUPLICATE_PACKET, "has a trade, and arrives twice")
-    await exam.house.buy(SHARE, 33, "48.10")
-    await exam.house.buy(SHARE, 50, "47.80")
-    await _ask_book(exam, ("47.90", 100), ("48.10", 167))
+async def duplicates(context: CaseContext) -> None:
+    await _open_book(context)
+    await _strike(context, FaultKind.DUPLICATE_PACKET, "has a trade, and arrives twice")
+    await context.house.buy(SHARE, 33, "48.10")
+    await context.house.buy(SHARE, 50, "47.80")
+    await _ask_book(context, ("47.90", 100), ("48.10", 167))
 
 
 @PROFILE.case("Put packets back in order", feature="multicast")
-async def reordering(exam: Exam) -> None:
-    await _open_book(exam)
-    await _strike(exam, FaultKind.REORDER_PACKET, "arrives after the next one, which changes the same level")
-    await exam.house.buy(SHARE, 44, "47.90")
-    await exam.house.buy(SHARE, 55, "47.90")
-    await exam.house.buy(SHARE, 50, "47.80")
-    await _ask_book(exam, ("47.90", 199), ("48.10", 200))
+async def reordering(context: CaseContext) -> None:
+    await _open_book(context)
+    await _strike(
+        context, FaultKind.REORDER_PACKET, "arrives after the next one, which changes the same level"
+    )
+    await context.house.buy(SHARE, 44, "47.90")
+    await context.house.buy(SHARE, 55, "47.90")
+    await context.house.buy(SHARE, 50, "47.80")
+    await _ask_book(context, ("47.90", 199), ("48.10", 200))
 
 
-async def _open_book(exam: Exam) -> None:
-    exam.note(f"The venue enters two bids and two offers in {SHARE}.")
-    await exam.house.buy(SHARE, 100, "47.90")
-    await exam.house.buy(SHARE, 300, "47.80")
-    await exam.house.sell(SHARE, 200, "48.10")
-    await exam.house.sell(SHARE, 400, "48.20")
+async def _open_book(context: CaseContext) -> None:
+    context.note(f"The venue enters two bids and two offers in {SHARE}.")
+    await context.house.buy(SHARE, 100, "47.90")
+    await context.house.buy(SHARE, 300, "47.80")
+    await context.house.sell(SHARE, 200, "48.10")
+    await context.house.sell(SHARE, 400, "48.20")
 
 
-async def _strike(exam: Exam, kind: FaultKind, fate: str) -> int:
+async def _strike(context: CaseContext, kind: FaultKind, fate: str) -> int:
     """Arm a fault for the next packet. Returns that packet's number."""
-    await exam.venue.inject(InjectedFault(kind=kind))
-    number = exam.venue.utp.recovery.history.last + 1
-    exam.note(f"Packet {number} {fate}.")
+    await context.venue.inject(InjectedFault(kind=kind))
+    number = context.venue.utp.recovery.history.last + 1
+    context.note(f"Packet {number} {fate}.")
     return number
 
 
 @contextmanager
-def _recovery_requests(exam: Exam) -> Iterator[list[Request]]:
+def _recovery_requests(context: CaseContext) -> Iterator[list[Request]]:
     """Those that the port accepts. The step's record gets the rejected ones too."""
     accepted: list[Request] = []
-    venue = exam.venue
+    venue = context.venue
 
     def watch(request: Request, reason: RejectReason | None) -> None:
         if reason is None and len(accepted) < _MAX_REQUESTS:
@@ -117,7 +121,9 @@ def _recovery_requests(exam: Exam) -> Iterator[list[Request]]:
         detail = f"{span}SourceID {request.source.strip()}, {outcome}"
         monitor = venue.monitor
         for watcher in monitor.watchers:
-            watcher(Entry(monitor.last_number, wall_time(), venue.now(), exam.comp_id, "note", name, detail))
+            watcher(
+                Entry(monitor.last_number, wall_time(), venue.now(), context.comp_id, "note", name, detail)
+            )
 
     venue.utp.recovery.watchers.append(watch)
     try:
@@ -126,15 +132,15 @@ def _recovery_requests(exam: Exam) -> Iterator[list[Request]]:
         venue.utp.recovery.watchers.remove(watch)
 
 
-async def _recovers(exam: Exam, requests: list[Request], number: int, what: str) -> None:
+async def _recovers(context: CaseContext, requests: list[Request], number: int, what: str) -> None:
     """A request with no span is for a refresh or a subscription, and either brings everything."""
-    await exam.until(
+    await context.until(
         lambda: any(not each.span or each.span[0] <= number <= each.span[1] for each in requests), what
     )
 
 
-async def _ask_book(exam: Exam, bid: tuple[str, int], ask: tuple[str, int]) -> None:
-    history, published, decoder = exam.venue.utp.recovery.history, FeedBook(), FeedDecoder()
+async def _ask_book(context: CaseContext, bid: tuple[str, int], ask: tuple[str, int]) -> None:
+    history, published, decoder = context.venue.utp.recovery.history, FeedBook(), FeedDecoder()
     for data in history.packets():
         published.apply(decoder.name(parse(data)))
     packet = history.last
@@ -148,4 +154,4 @@ async def _ask_book(exam: Exam, bid: tuple[str, int], ask: tuple[str, int]) -> N
         "ask_size": ask[1],
         "volume": published[SHARE].volume,
     }
-    await exam.ask(text, "book", expected, symbol=SHARE, packet=packet)
+    await context.ask(text, "book", expected, symbol=SHARE, packet=packet)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Final
 
 from exchange.commands import SetVolumeCap
-from venuesim.certify.exam import Exam
+from venuesim.certify.context import CaseContext
 from venuesim.certify.orders import SHARE, Side, ask_order, cancel, entered, instruct, replace
 from venuesim.certify.profile import Profile
 from venuesim.certify.tap import Seen
@@ -16,114 +16,114 @@ MIDPOINT: Final = "48.005"
 
 
 @PROFILE.case("A dark order trades at the midpoint, between two ticks")
-async def dark_order(exam: Exam) -> None:
-    await _make_market(exam)
-    order = await entered(exam, await _instruct(exam, "buy", 100))
-    await _sell_dark(exam, 100)
-    await ask_order(exam, order.name, "filled", filled=100, leaves=0, mean_price=MIDPOINT)
+async def dark_order(context: CaseContext) -> None:
+    await _make_market(context)
+    order = await entered(context, await _instruct(context, "buy", 100))
+    await _sell_dark(context, 100)
+    await ask_order(context, order.name, "filled", filled=100, leaves=0, mean_price=MIDPOINT)
 
 
 @PROFILE.case("A dark order waits until the midpoint comes inside its limit")
-async def dark_limit(exam: Exam) -> None:
-    await _make_market(exam)
-    order = await entered(exam, await _instruct(exam, "buy", 100, "48.00"))
-    await _sell_dark(exam, 60)
-    await ask_order(exam, order.name, "open", filled=0, leaves=100)
-    exam.note("The best lit offer falls to 48.01.")
-    await exam.house.sell(SHARE, 500, "48.01")
-    await ask_order(exam, order.name, "open", filled=60, leaves=40, mean_price="48.00")
-    await cancel(exam, order)
+async def dark_limit(context: CaseContext) -> None:
+    await _make_market(context)
+    order = await entered(context, await _instruct(context, "buy", 100, "48.00"))
+    await _sell_dark(context, 60)
+    await ask_order(context, order.name, "open", filled=0, leaves=100)
+    context.note("The best lit offer falls to 48.01.")
+    await context.house.sell(SHARE, 500, "48.01")
+    await ask_order(context, order.name, "open", filled=60, leaves=40, mean_price="48.00")
+    await cancel(context, order)
 
 
 @PROFILE.case("Replace a dark order, which stays dark", "replace")
-async def dark_replace(exam: Exam) -> None:
-    await _make_market(exam)
-    order = await entered(exam, await _instruct(exam, "buy", 100, "47.95"))
-    request = await replace(exam, order, 80, "48.05", OrdType="P")
-    _check_flags(exam, request, ())
-    await exam.accepted(request)
-    await _sell_dark(exam, 100)
-    await ask_order(exam, order.name, "filled", filled=80, leaves=0)
+async def dark_replace(context: CaseContext) -> None:
+    await _make_market(context)
+    order = await entered(context, await _instruct(context, "buy", 100, "47.95"))
+    request = await replace(context, order, 80, "48.05", OrdType="P")
+    _check_flags(context, request, ())
+    await context.accepted(request)
+    await _sell_dark(context, 100)
+    await ask_order(context, order.name, "filled", filled=80, leaves=0)
 
 
 @PROFILE.case("Small orders together reach a minimum acceptable quantity", "minimum")
-async def minimum_acceptable_quantity(exam: Exam) -> None:
-    await _make_market(exam)
-    await _sell_dark(exam, 30, 40)
-    order = await entered(exam, await _instruct(exam, "buy", 100, minimum=50))
-    await ask_order(exam, order.name, "open", filled=70, leaves=30)
+async def minimum_acceptable_quantity(context: CaseContext) -> None:
+    await _make_market(context)
+    await _sell_dark(context, 30, 40)
+    order = await entered(context, await _instruct(context, "buy", 100, minimum=50))
+    await ask_order(context, order.name, "open", filled=70, leaves=30)
 
 
 @PROFILE.case("Each fill must reach a minimum execution size", "minimum")
-async def minimum_execution_size(exam: Exam) -> None:
-    await _make_market(exam)
-    await _sell_dark(exam, 30, 60)
+async def minimum_execution_size(context: CaseContext) -> None:
+    await _make_market(context)
+    await _sell_dark(context, 30, 60)
     order = await entered(
-        exam, await _instruct(exam, "buy", 200, flags=["minimum_execution_size"], minimum=50)
+        context, await _instruct(context, "buy", 200, flags=["minimum_execution_size"], minimum=50)
     )
-    await ask_order(exam, order.name, "open", filled=60, leaves=140)
+    await ask_order(context, order.name, "open", filled=60, leaves=140)
 
 
 @PROFILE.case("A sweep trades in the dark, and the rest goes to the lit book", "sweep")
-async def sweep(exam: Exam) -> None:
-    await _make_market(exam)
-    await _sell_dark(exam, 40)
-    order = await entered(exam, await _instruct(exam, "buy", 100, "48.01", ["sweep"]))
-    await ask_order(exam, order.name, "open", filled=40, leaves=60)
-    exam.note("The venue trades with the rest in the lit book.")
-    await exam.house.sell(SHARE, 60, "48.01")
-    await ask_order(exam, order.name, "filled", filled=100, leaves=0, mean_price="48.008")
+async def sweep(context: CaseContext) -> None:
+    await _make_market(context)
+    await _sell_dark(context, 40)
+    order = await entered(context, await _instruct(context, "buy", 100, "48.01", ["sweep"]))
+    await ask_order(context, order.name, "open", filled=40, leaves=60)
+    context.note("The venue trades with the rest in the lit book.")
+    await context.house.sell(SHARE, 60, "48.01")
+    await ask_order(context, order.name, "filled", filled=100, leaves=0, mean_price="48.008")
 
 
 @PROFILE.case("A swept order is replaced as a lit one", "sweep")
-async def sweep_replace(exam: Exam) -> None:
-    await _make_market(exam)
-    order = await entered(exam, await _instruct(exam, "buy", 100, "48.00", ["sweep"]))
-    await exam.barrier()
-    await exam.accepted(await replace(exam, order, 100, "48.01", OrdType=2))
+async def sweep_replace(context: CaseContext) -> None:
+    await _make_market(context)
+    order = await entered(context, await _instruct(context, "buy", 100, "48.00", ["sweep"]))
+    await context.barrier()
+    await context.accepted(await replace(context, order, 100, "48.01", OrdType=2))
 
 
 @PROFILE.case("Under the volume cap, a small dark order is refused and a large one is not")
-async def volume_cap(exam: Exam) -> None:
-    await _make_market(exam)
-    exam.note("The double volume cap comes into force.")
-    await exam.venue.execute(SetVolumeCap("E1", SHARE, True))
-    request = await _instruct(exam, "buy", 100)
-    await exam.received("8", {"OrdStatus": 8})
-    await ask_order(exam, request[11], "rejected", filled=0, leaves=0)
-    await entered(exam, await _instruct(exam, "buy", 20_000))
+async def volume_cap(context: CaseContext) -> None:
+    await _make_market(context)
+    context.note("The double volume cap comes into force.")
+    await context.venue.execute(SetVolumeCap("E1", SHARE, True))
+    request = await _instruct(context, "buy", 100)
+    await context.received("8", {"OrdStatus": 8})
+    await ask_order(context, request[11], "rejected", filled=0, leaves=0)
+    await entered(context, await _instruct(context, "buy", 20_000))
 
 
 @PROFILE.case("Self-trade prevention cancels the older of two house orders", "self-trade-prevention")
-async def self_trade_prevention(exam: Exam) -> None:
-    await _make_market(exam)
+async def self_trade_prevention(context: CaseContext) -> None:
+    await _make_market(context)
     older = await entered(
-        exam, await _instruct(exam, "buy", 100, flags=["self_trade_prevention"], account="house")
+        context, await _instruct(context, "buy", 100, flags=["self_trade_prevention"], account="house")
     )
     newer = await entered(
-        exam, await _instruct(exam, "sell", 100, flags=["self_trade_prevention"], account="house")
+        context, await _instruct(context, "sell", 100, flags=["self_trade_prevention"], account="house")
     )
-    exam.require(not older.at_venue(exam).filled, "the orders traded: they need the house account type")
-    await ask_order(exam, older.name, "cancelled", filled=0, leaves=0)
-    await ask_order(exam, newer.name, "open", filled=0, leaves=100)
+    context.require(not older.at_venue(context).filled, "the orders traded: they need the house account type")
+    await ask_order(context, older.name, "cancelled", filled=0, leaves=0)
+    await ask_order(context, newer.name, "open", filled=0, leaves=100)
 
 
-async def _make_market(exam: Exam) -> None:
-    exam.note("The lit book is 47.99 to 48.02.")
-    await exam.house.buy(SHARE, 500, "47.99")
-    await exam.house.sell(SHARE, 500, "48.02")
+async def _make_market(context: CaseContext) -> None:
+    context.note("The lit book is 47.99 to 48.02.")
+    await context.house.buy(SHARE, 500, "47.99")
+    await context.house.sell(SHARE, 500, "48.02")
 
 
-async def _sell_dark(exam: Exam, *quantities: int) -> None:
-    exam.note("Another broker sells in the dark.")
+async def _sell_dark(context: CaseContext, *quantities: int) -> None:
+    context.note("Another broker sells in the dark.")
     for quantity in quantities:
-        await exam.house.sell(
+        await context.house.sell(
             SHARE, quantity, OrdType="P", PegPriceType=2, DarkExecutionInstruction="1 0 0 0 0 0"
         )
 
 
 async def _instruct(
-    exam: Exam,
+    context: CaseContext,
     side: Side,
     quantity: int,
     price: str | None = None,
@@ -134,13 +134,13 @@ async def _instruct(
     how = ["at the midpoint", *(f"with the {flag.replace('_', ' ')} flag" for flag in flags)]
     how += [f"with a minimum of {minimum}"] * bool(minimum) + ["for the house"] * (account == "house")
     terms = {"type": "midpoint", "flags": ["dark", *flags], "minimum": minimum, "account": account}
-    request = await instruct(exam, side, quantity, SHARE, price, ", ".join(how), **terms)
-    exam.check(request, OrdType="P", PegPriceType=2, MinQty=minimum)
-    _check_flags(exam, request, flags)
+    request = await instruct(context, side, quantity, SHARE, price, ", ".join(how), **terms)
+    context.check(request, OrdType="P", PegPriceType=2, MinQty=minimum)
+    _check_flags(context, request, flags)
     return request
 
 
-def _check_flags(exam: Exam, request: Seen, flags: Collection[str]) -> None:
+def _check_flags(context: CaseContext, request: Seen, flags: Collection[str]) -> None:
     values = (request.get(20052) or "").split(" ")
     found = [name for position, name in FLAGS.items() if values[position : position + 1] == ["1"]]
-    exam.require(found == ["dark", *flags], f"tag 20052 sets {found}, not {['dark', *flags]}")
+    context.require(found == ["dark", *flags], f"tag 20052 sets {found}, not {['dark', *flags]}")

@@ -8,19 +8,19 @@ from typing import Final
 from venuesim.scenario.document import Mistake, Node
 from venuesim.settings.errors import quoted, unknown
 
-MAX_PHRASE: Final = 100_000  # Characters. The time to split a word grows with the square of its length.
+MAX_STEP: Final = 100_000  # Characters. The time to split a word grows with the square of its length.
 
 _NUMBER: Final = re.compile(r"-?\d{1,18}(\.\d{1,18})?", re.ASCII)
 
 
-class Phrase:
+class StepParser:
     def __init__(self, node: Node) -> None:
         self.line = node.line
         self.text = node.text
         self.fields: list[tuple[str, str]] = []  # Every Name=value, in order.
         self._words: list[str] = []
-        if len(self.text) > MAX_PHRASE:
-            raise self.mistake(f"{quoted(self.text)} is longer than {MAX_PHRASE:,} characters")
+        if len(self.text) > MAX_STEP:
+            raise self.mistake(f"{quoted(self.text)} is longer than {MAX_STEP:,} characters")
         if not "".join(self.text.split()).isprintable():
             raise self.mistake(f"{quoted(self.text)} holds a control character")
         try:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 from venuesim.client import Message, Session, SessionError, Venue
-from venuesim.scenario.phrase import Phrase
+from venuesim.scenario.step_parser import StepParser
 from venuesim.settings import Settings
 from venuewire import feed
 
@@ -27,27 +27,27 @@ class Cast:
     def comp_ids(self) -> list[str]:
         return [session.comp_id for session in self.settings.sessions]
 
-    def session(self, phrase: Phrase, name: str, *, is_connecting: bool = False) -> str:
-        comp_id = phrase.known("session", name, self.comp_ids)
+    def session(self, parser: StepParser, name: str, *, is_connecting: bool = False) -> str:
+        comp_id = parser.known("session", name, self.comp_ids)
         self.connects_itself.setdefault(comp_id, is_connecting)
         return comp_id
 
-    def symbol(self, phrase: Phrase, name: str | None) -> str:
+    def symbol(self, parser: StepParser, name: str | None) -> str:
         if name is None:
             if self.default_symbol is None:
-                raise phrase.mistake('no instrument is named, here or in the scenario\'s "symbol"')
+                raise parser.mistake('no instrument is named, here or in the scenario\'s "symbol"')
             return self.default_symbol
         if self.adds_instruments:
             return name
-        return phrase.known("symbol", name, [each.symbol for each in self.settings.instruments])
+        return parser.known("symbol", name, [each.symbol for each in self.settings.instruments])
 
-    def last_symbol(self, phrase: Phrase) -> str:
-        """The one that ends the phrase, or else the scenario's."""
-        phrase.skip("on")
-        return self.symbol(phrase, phrase.word("the symbol") if phrase else None)
+    def last_symbol(self, parser: StepParser) -> str:
+        """The one that ends the step, or else the scenario's."""
+        parser.skip("on")
+        return self.symbol(parser, parser.word("the symbol") if parser else None)
 
 
-class Stage:
+class Fixture:
     """A running venue, and all that it has sent and no step has yet looked at."""
 
     def __init__(self, venue: Venue, logged_on: Iterable[str]) -> None:
@@ -121,7 +121,7 @@ class Stage:
         return taken
 
 
-Play = Callable[[Stage], object]
+Play = Callable[[Fixture], object]
 
 
 class Step(NamedTuple):

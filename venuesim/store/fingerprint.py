@@ -9,38 +9,38 @@ from venuesim.diagnostics.errors import VenueError
 from venuesim.settings import Settings
 
 
-def facts_of(settings: Settings, instruments: Sequence[Instrument]) -> dict[str, str]:
+def fingerprint_of(settings: Settings, instruments: Sequence[Instrument]) -> dict[str, str]:
     """Stored folders hold these words, so they never change."""
-    facts = {
+    fingerprint = {
         "venue.comp_id": settings.venue.comp_id,
         "venue.timezone": settings.venue.timezone,
         "clock.mode": settings.clock.mode,
     }
     for group in settings.groups:
-        facts[f"group {group.id}: model"] = group.model
+        fingerprint[f"group {group.id}: model"] = group.model
     for session in settings.sessions:
-        facts[f"session {session.comp_id}: firm"] = session.firm
-        facts[f"session {session.comp_id}: role"] = session.role
-    facts |= instrument_facts(instruments)
-    facts |= {f"firm {firm.id} with rlp = true": "true" for firm in settings.firms if firm.rlp}
-    return facts
+        fingerprint[f"session {session.comp_id}: firm"] = session.firm
+        fingerprint[f"session {session.comp_id}: role"] = session.role
+    fingerprint |= instrument_fingerprint(instruments)
+    fingerprint |= {f"firm {firm.id} with rlp = true": "true" for firm in settings.firms if firm.rlp}
+    return fingerprint
 
 
-def instrument_facts(instruments: Sequence[Instrument]) -> dict[str, str]:
-    facts = {}
+def instrument_fingerprint(instruments: Sequence[Instrument]) -> dict[str, str]:
+    fingerprint = {}
     grids = {ticks: _grid(ticks) for ticks in {instrument.ticks for instrument in instruments}}
     for instrument in instruments:
         name = f"instrument {instrument.symbol}"
-        facts[f"{name}: group"] = instrument.group
-        facts[f"{name}: tick"] = grids[instrument.ticks]
-        facts[f"{name}: decimals of tick and reference_price"] = str(instrument.ticks.scale)
-        facts[f"{name}: lot"] = str(instrument.lot)
-        facts[f"{name}: lp"] = instrument.lp or "none"
-        facts[f"{name}: index"] = str(instrument.index)
-        facts[f"{name}: expiry"] = str(instrument.expiry or "none")
+        fingerprint[f"{name}: group"] = instrument.group
+        fingerprint[f"{name}: tick"] = grids[instrument.ticks]
+        fingerprint[f"{name}: decimals of tick and reference_price"] = str(instrument.ticks.scale)
+        fingerprint[f"{name}: lot"] = str(instrument.lot)
+        fingerprint[f"{name}: lp"] = instrument.lp or "none"
+        fingerprint[f"{name}: index"] = str(instrument.index)
+        fingerprint[f"{name}: expiry"] = str(instrument.expiry or "none")
         # What is switched on here may be added, but stored orders may need it to stay.
-        facts |= {f"{name}: {key}": "true" for key in ("dark", "rlp") if getattr(instrument, key)}
-    return facts
+        fingerprint |= {f"{name}: {key}": "true" for key in ("dark", "rlp") if getattr(instrument, key)}
+    return fingerprint
 
 
 def check_fit(stored: dict[str, str], given: dict[str, str], folder: Path) -> None:

@@ -29,7 +29,7 @@ class Failure(Exception):
 
 
 @dataclass
-class Exam:
+class CaseContext:
     venue: Venue
     comp_id: str  # The member's.
     timeout: float  # For each thing that the member is to do.

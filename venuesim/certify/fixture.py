@@ -12,11 +12,11 @@ from exchange.core import Exchange
 from exchange.errors import Refusal
 from exchange.schedule import Phase
 from gateway.jobs import Job, job_of
-from venuesim.certify.exam import Exam
+from venuesim.certify.context import CaseContext
 from venuesim.certify.profile import Profile
 from venuesim.diagnostics.errors import VenueError
 from venuesim.settings import Settings, sandbox_path
-from venuesim.settings.errors import first_fault
+from venuesim.settings.errors import first_invalid
 
 HOUSE: Final = "HOUSE"
 HOUSE_LP: Final = "HOUSE-LP"
@@ -50,20 +50,20 @@ def settings_for(profile: Profile, endpoints: Endpoints, comp_id: str | None) ->
     try:
         return Settings.model_validate(document)
     except ValidationError as error:
-        fault = first_fault(error)
-        key = "--comp-id" if fault.key[0] == "sessions" else ".".join(map(str, fault.key))
-        raise VenueError(f"{key}: {fault.cause}") from None
+        invalid = first_invalid(error)
+        key = "--comp-id" if invalid.key[0] == "sessions" else ".".join(map(str, invalid.key))
+        raise VenueError(f"{key}: {invalid.cause}") from None
 
 
-async def clean(exam: Exam) -> None:
+async def clean(context: CaseContext) -> None:
     """Empty every book, with the member still logged on.
 
     The member's own warrants are left halted: to reserve one would ask it to quote again at once.
     """
-    venue = exam.venue
+    venue = context.venue
     venue.faults.armed.clear()
-    exam.session.trader.throttle = None
-    await exam.limit_size(None)
+    context.session.trader.throttle = None
+    await context.limit_size(None)
     markets = venue.exchange.markets
     await venue.run(_cancel_all(venue.exchange))
     for group in venue.exchange.groups:
@@ -81,9 +81,9 @@ async def clean(exam: Exam) -> None:
         if market.instrument.lp in ("", HOUSE_LP):
             with suppress(Refusal):  # It may not be halted.
                 await venue.execute(Resume(market.instrument.group, symbol))
-    await exam.house.receive()
-    await exam.house_lp.receive()
-    exam.tap.clear()
+    await context.house.receive()
+    await context.house_lp.receive()
+    context.tap.clear()
 
 
 def _cancel_all(exchange: Exchange) -> Job:
