@@ -18,6 +18,7 @@ from venuesim.client.message import Fields, Value, named, pairs_of, text_of
 from venuesim.runtime.venue import Venue
 from venuewire.faults import FaultKind, InjectedFault
 from venuewire.fix.messages import MESSAGES
+from venuewire.fix.tags import Tag
 
 T = TypeVar("T")
 
@@ -112,11 +113,11 @@ class CaseContext:
 
     async def reply_to(self, request: Message) -> Seen:
         """The venue's first answer to an application message."""
-        tag = 117 if request.type == "UB" else 11
+        tag = Tag.QUOTE_ID if request.type == "UB" else Tag.CL_ORD_ID
 
         def is_reply(message: Seen) -> bool:
             if message.type == "j":
-                return message.get(45) == request.get(34)
+                return message.get(Tag.REF_SEQ_NUM) == request.get(Tag.MSG_SEQ_NUM)
             return tag in message and message[tag] == request.get(tag)
 
         return await self.until(
@@ -125,7 +126,9 @@ class CaseContext:
 
     async def accepted(self, request: Message) -> Seen:
         reply = await self.reply_to(request)
-        self.require(9955 not in reply, f"the venue refused the {_name(request.type)}: {reply.get(58)}")
+        self.require(
+            Tag.ERROR_CODE not in reply, f"the venue refused the {_name(request.type)}: {reply.get(Tag.TEXT)}"
+        )
         return reply
 
     async def logged_on(self) -> None:
@@ -137,7 +140,7 @@ class CaseContext:
         """Return once the member has answered a TestRequest, and so has read all that came before."""
         token = f"sync-{token_hex(4)}"
         await self.send("1", f"112={token}\x01")
-        await self.sent("0", {112: token})
+        await self.sent("0", {Tag.TEST_REQ_ID: token})
 
     async def no_request(self, why: str) -> None:
         """Fail if the member has sent an order, cancel, replace or quote that the case has not claimed."""
@@ -189,7 +192,7 @@ class CaseContext:
 
 
 def _is_request(message: Message) -> bool:
-    return message.type in TRADING_TYPES and message.get(43) != "Y"
+    return message.type in TRADING_TYPES and message.get(Tag.POSS_DUP_FLAG) != "Y"
 
 
 def _name(type: str) -> str:

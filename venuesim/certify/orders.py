@@ -7,6 +7,7 @@ from exchange.orders import Order
 from venuesim.certify.context import CaseContext
 from venuesim.certify.tap import Seen
 from venuesim.client.message import Value
+from venuewire.fix.tags import Tag
 
 SHARE: Final = "FR0000000001"
 SIDES: Final = {"buy": "1", "sell": "2", "cross": "8"}
@@ -23,10 +24,10 @@ class Placed:
 
     @property
     def name(self) -> str:
-        return self.request[11]
+        return self.request[Tag.CL_ORD_ID]
 
     def at_venue(self, context: CaseContext) -> Order:
-        return context.venue.exchange.ledger.orders[int(self.reply[37])]
+        return context.venue.exchange.ledger.orders[int(self.reply[Tag.ORDER_ID])]
 
 
 async def instruct(
@@ -48,7 +49,10 @@ async def instruct(
 async def place(context: CaseContext, side: Side, quantity: int, symbol: str, price: str) -> Placed:
     """Have the member enter a limit order for the day."""
     request = await instruct(context, side, quantity, symbol, price)
-    context.require(request.get(59) in (None, "0"), f"TimeInForce(59) is {request.get(59)}, not Day")
+    context.require(
+        request.get(Tag.TIME_IN_FORCE) in (None, "0"),
+        f"TimeInForce(59) is {request.get(Tag.TIME_IN_FORCE)}, not Day",
+    )
     return await entered(context, request, OrdType=2)
 
 

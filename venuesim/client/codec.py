@@ -9,6 +9,7 @@ import simplefix
 from venuesim.client.message import Message
 from venuewire.fix.fields import DATA_AFTER, FIELDS
 from venuewire.fix.messages import HEADER, TRAILER
+from venuewire.fix.tags import Tag
 
 _DATA: Final = frozenset(DATA_AFTER.values())
 _ENCODED: Final = frozenset(tag for tag in _DATA if FIELDS[tag].name.startswith("Encoded"))
@@ -22,7 +23,7 @@ def in_wire_order(pairs: Iterable[tuple[int, str]]) -> list[tuple[int, str]]:
 def encode(message: Message) -> bytes:
     encoder = simplefix.FixMessage()
     for tag, text in message.fields:
-        encoder.append_pair(tag, _bytes_of(tag, text, message.get(347)))
+        encoder.append_pair(tag, _bytes_of(tag, text, message.get(Tag.MESSAGE_ENCODING)))
     return bytes(encoder.encode())
 
 
@@ -30,12 +31,14 @@ def decode(data: bytes) -> Message:
     parser = simplefix.FixParser(allow_empty_values=True)
     parser.append_buffer(data)
     pairs = [(int(tag), value) for tag, value in parser.get_message().pairs]
-    encoding = next((value.decode("latin-1") for tag, value in pairs if tag == 347), None)
+    encoding = next((value.decode("latin-1") for tag, value in pairs if tag == Tag.MESSAGE_ENCODING), None)
     return Message((tag, _text_of(value, _codec(tag, encoding))) for tag, value in pairs)
 
 
 def _codec(tag: int, message_encoding: str | None) -> str:
-    is_declared = tag in _ENCODED and message_encoding and message_encoding in FIELDS[347].values
+    is_declared = (
+        tag in _ENCODED and message_encoding and message_encoding in FIELDS[Tag.MESSAGE_ENCODING].values
+    )
     return str(message_encoding) if is_declared else "utf-8"
 
 

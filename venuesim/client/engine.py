@@ -11,13 +11,27 @@ from venuesim.client.codec import decode, encode, in_wire_order
 from venuesim.client.message import Fields, Message, Value, pairs_of, text_of
 from venuewire.fix.framing import Framer, Garbled, frame
 from venuewire.fix.messages import BEGIN_STRING, SESSION_TYPES
+from venuewire.fix.tags import Tag
 
 MAX_MESSAGE_BYTES: Final = 2**24
 MAX_KEPT: Final = 100_000  # Of messages sent, for resends.
 MAX_HELD: Final = 100_000  # Of messages received during a gap.
 MAX_TRANSCRIPT: Final = 1_000
 
-_REWRITTEN: Final = frozenset({8, 9, 10, 34, 35, 43, 49, 52, 56, 122})
+_REWRITTEN: Final = frozenset(
+    {
+        Tag.BEGIN_STRING,
+        Tag.BODY_LENGTH,
+        Tag.CHECK_SUM,
+        Tag.MSG_SEQ_NUM,
+        Tag.MSG_TYPE,
+        Tag.POSS_DUP_FLAG,
+        Tag.SENDER_COMP_ID,
+        Tag.SENDING_TIME,
+        Tag.TARGET_COMP_ID,
+        Tag.ORIG_SENDING_TIME,
+    }
+)
 
 
 class SessionError(Exception):
@@ -55,12 +69,20 @@ class FixEngine:
         if reset:
             self.next_in = self.next_out = 1
             self._sent.clear()
-        self.send("A", {98: 0, 108: heartbeat, 141: reset or None, 554: password})
+        self.send(
+            "A",
+            {
+                Tag.ENCRYPT_METHOD: 0,
+                Tag.HEART_BT_INT: heartbeat,
+                Tag.RESET_SEQ_NUM_FLAG: reset or None,
+                Tag.PASSWORD: password,
+            },
+        )
 
     def send(self, type: str, fields: Fields = ()) -> None:
         """A field whose value is None is left out. One that the engine would write replaces the engine's."""
         start = len(self._output)
-        given = self.write(type, self.next_out, fields).get(34) or ""
+        given = self.write(type, self.next_out, fields).get(Tag.MSG_SEQ_NUM) or ""
         number = int(given) if given.isdecimal() else 0
         if number < self.next_out:  # With an old MsgSeqNum, or none, it has used up no number.
             return
@@ -72,15 +94,15 @@ class FixEngine:
 
     def write(self, type: str, number: int, fields: Fields) -> Message:
         header: dict[int, Value] = {
-            8: BEGIN_STRING,
-            35: type,
-            34: number,
-            49: self.comp_id,
-            56: self.target,
-            52: datetime.now(UTC),
+            Tag.BEGIN_STRING: BEGIN_STRING,
+            Tag.MSG_TYPE: type,
+            Tag.MSG_SEQ_NUM: number,
+            Tag.SENDER_COMP_ID: self.comp_id,
+            Tag.TARGET_COMP_ID: self.target,
+            Tag.SENDING_TIME: datetime.now(UTC),
         }
         given = pairs_of(fields)
-        if any(tag in (9, 10) for tag, _ in given):
+        if any(tag in (Tag.BODY_LENGTH, Tag.CHECK_SUM) for tag, _ in given):
             raise SessionError("BodyLength(9) and CheckSum(10) cannot be set: the client works them out")
         header |= {tag: value for tag, value in given if tag in header}
         pairs = [*header.items(), *((tag, value) for tag, value in given if tag not in header)]
@@ -109,12 +131,12 @@ class FixEngine:
             yield from self.sequence(message)
 
     def sequence(self, message: Message) -> Iterator[Message]:
-        number = int(message[34])
-        is_urgent = message.type in ("A", "2", "5") and message.get(43) != "Y"
+        number = int(message[Tag.MSG_SEQ_NUM])
+        is_urgent = message.type in ("A", "2", "5") and message.get(Tag.POSS_DUP_FLAG) != "Y"
         if is_urgent:  # These cannot wait for a gap to be filled.
             yield from self.deliver(message)
         if number < self.next_in:
-            if message.get(43) != "Y" and message.type != "5":
+            if message.get(Tag.POSS_DUP_FLAG) != "Y" and message.type != "5":
                 raise SessionError(f"MsgSeqNum too low, expecting {self.next_in} but received {number}")
             return
         if number > self.next_in and not self._held and message.type != "5":
@@ -130,15 +152,18 @@ class FixEngine:
                 yield from self.deliver(due)
 
     def ask_for_resend(self) -> None:
-        self.send("2", {7: self.next_in, 16: 0})
+        self.send("2", {Tag.BEGIN_SEQ_NO: self.next_in, Tag.END_SEQ_NO: 0})
 
     def deliver(self, message: Message) -> Iterator[Message]:
         if message.type == "1":
-            self.send("0", {112: message[112]})
+            self.send("0", {Tag.TEST_REQ_ID: message[Tag.TEST_REQ_ID]})
         elif message.type == "2":
-            self.resend(int(message[7]), min(int(message[16]) or self.next_out, self.next_out - 1))
+            self.resend(
+                int(message[Tag.BEGIN_SEQ_NO]),
+                min(int(message[Tag.END_SEQ_NO]) or self.next_out, self.next_out - 1),
+            )
         elif message.type == "4":
-            self.next_in = max(self.next_in, int(message[36]))
+            self.next_in = max(self.next_in, int(message[Tag.NEW_SEQ_NO]))
         else:
             yield message
 
@@ -147,19 +172,32 @@ class FixEngine:
             self.gap_fill(first, number)
             message = decode(self._sent[number])
             body = [(tag, value) for tag, value in message.fields if tag not in _REWRITTEN]
-            self.write(message.type, number, [(43, "Y"), (122, message.get(52)), *body])
+            self.write(
+                message.type,
+                number,
+                [(Tag.POSS_DUP_FLAG, "Y"), (Tag.ORIG_SENDING_TIME, message.get(Tag.SENDING_TIME)), *body],
+            )
             first = number + 1
         self.gap_fill(first, last + 1)
 
     def gap_fill(self, first: int, next_number: int) -> None:
         if first < next_number:
             now = datetime.now(UTC)
-            self.write("4", first, [(43, "Y"), (122, now), (123, "Y"), (36, next_number)])
+            self.write(
+                "4",
+                first,
+                [
+                    (Tag.POSS_DUP_FLAG, "Y"),
+                    (Tag.ORIG_SENDING_TIME, now),
+                    (Tag.GAP_FILL_FLAG, "Y"),
+                    (Tag.NEW_SEQ_NO, next_number),
+                ],
+            )
 
     def message_log(self) -> str:
         """The latest messages with their tags' names, barriers aside."""
         return "\n".join(
             f"  {direction:8} {message}"
             for direction, message in self.transcript
-            if isinstance(message, str) or not (message.get(112) or "").startswith("sync-")
+            if isinstance(message, str) or not (message.get(Tag.TEST_REQ_ID) or "").startswith("sync-")
         )

@@ -7,6 +7,7 @@ from typing import Final
 from venuesim.client.engine import FixEngine
 from venuesim.client.message import Fields, Message, named, pairs_of, text_of
 from venuewire.fix.messages import MESSAGES
+from venuewire.fix.tags import Tag
 
 MAX_UNREAD: Final = 1_000_000  # Past it the oldest are forgotten.
 
@@ -23,7 +24,7 @@ class Mailbox:
     def feed(self, data: bytes) -> None:
         for message in self._engine.receive(data):
             if message.type == "0":
-                self._awaited.discard(message.get(112) or "")
+                self._awaited.discard(message.get(Tag.TEST_REQ_ID) or "")
             elif message.type == "A":
                 self.is_logged_on, self.logout = True, None
             elif message.type == "5":
@@ -36,7 +37,7 @@ class Mailbox:
     def raise_barrier(self) -> str:
         token = f"sync-{next(self._barriers)}"
         self._awaited.add(token)
-        self._engine.send("1", {112: token})
+        self._engine.send("1", {Tag.TEST_REQ_ID: token})
         return token
 
     def has_passed(self, token: str) -> bool:
@@ -67,5 +68,5 @@ class Mailbox:
 
     def why_closed(self) -> str:
         hint = "if this was a Logon, the session may be logged on already. The venue's log has the cause"
-        reason = None if self.logout is None else self.logout.get(58)
+        reason = None if self.logout is None else self.logout.get(Tag.TEXT)
         return f"{self._engine.comp_id}: the venue closed the connection" + f": {reason or hint}"

@@ -7,17 +7,28 @@ from typing import Any, Final, TypeAlias
 
 from venuewire.fix.fields import FIELDS, SECRET_TAGS
 from venuewire.fix.messages import MESSAGES
+from venuewire.fix.tags import Tag
 
-Tag: TypeAlias = int | str  # A number, or a name such as "ClOrdID".
+TagOrName: TypeAlias = int | str  # A number, or a name such as "ClOrdID".
 Value: TypeAlias = str | int | float | Decimal | bool | date | None
-Fields: TypeAlias = Mapping[Any, Value] | Iterable[tuple[Tag, Value]]
+Fields: TypeAlias = Mapping[Any, Value] | Iterable[tuple[TagOrName, Value]]
 
 _TAGS: Final = {field.name.lower(): tag for tag, field in FIELDS.items()}
 _NUMERIC: Final = ("PRICE", "QTY", "PRICEOFFSET", "AMT", "FLOAT", "INT")
-_DULL: Final = frozenset({8, 9, 10, 35, 49, 52, 56})
+_DULL: Final = frozenset(
+    {
+        Tag.BEGIN_STRING,
+        Tag.BODY_LENGTH,
+        Tag.CHECK_SUM,
+        Tag.MSG_TYPE,
+        Tag.SENDER_COMP_ID,
+        Tag.SENDING_TIME,
+        Tag.TARGET_COMP_ID,
+    }
+)
 
 
-def tag_of(tag: Tag) -> int:
+def tag_of(tag: TagOrName) -> int:
     if isinstance(tag, int) or tag.isdecimal():
         return int(tag)
     if tag.lower() not in _TAGS:
@@ -46,24 +57,25 @@ class Message:
     def __init__(self, fields: Iterable[tuple[int, str]]) -> None:
         self.fields = list(fields)
         self._first = dict(reversed(self.fields))
-        self.type = self._first.get(35, "")
+        self.type = self._first.get(Tag.MSG_TYPE, "")
 
-    def __getitem__(self, tag: Tag) -> str:
+    def __getitem__(self, tag: TagOrName) -> str:
         value = self.get(tag)
         if value is None:
             raise KeyError(f"there is no {tag} in {self}")
         return value
 
-    def __contains__(self, tag: Tag) -> bool:
+    def __contains__(self, tag: TagOrName) -> bool:
         return tag_of(tag) in self._first
 
-    def get(self, tag: Tag) -> str | None:
+    def get(self, tag: TagOrName) -> str | None:
         return self._first.get(tag_of(tag))
 
     def entries(self) -> list["Message"]:
         """The entries of a bulk quote or of its answer."""
         tags = [tag for tag, _ in self.fields]
-        starts = [at for at, tag in enumerate(tags) if tag == 55 and 295 in tags[:at]] if 295 in tags else []
+        group = tags.index(Tag.NO_QUOTE_ENTRIES) if Tag.NO_QUOTE_ENTRIES in tags else len(tags)
+        starts = [at for at in range(group, len(tags)) if tags[at] == Tag.SYMBOL]
         ends = [*starts[1:], len(tags) - (tags[-1] == 10)]
         return [Message(self.fields[start:end]) for start, end in zip(starts, ends, strict=False)]
 

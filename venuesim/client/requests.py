@@ -6,7 +6,8 @@ from itertools import count
 from secrets import token_hex
 from typing import Final, Generic, Literal, TypeAlias, TypeVar
 
-from venuesim.client.message import Fields, Tag, Value, pairs_of
+from venuesim.client.message import Fields, TagOrName, Value, pairs_of
+from venuewire.fix.tags import Tag
 
 R = TypeVar("R")
 
@@ -15,7 +16,19 @@ QuoteSide: TypeAlias = (
 )  # Size and price. (0, None) deletes, and None leaves as it is.
 
 MAX_ORDERS_KEPT: Final = 100_000
-_OF_ONE_MESSAGE: Final = frozenset({34, 43, 52, 89, 93, 97, 122, 369})  # A replace does not repeat these.
+# A replace does not repeat these.
+_OF_ONE_MESSAGE: Final = frozenset(
+    {
+        Tag.MSG_SEQ_NUM,
+        Tag.POSS_DUP_FLAG,
+        Tag.SENDING_TIME,
+        Tag.SIGNATURE,
+        Tag.SIGNATURE_LENGTH,
+        Tag.POSS_RESEND,
+        Tag.ORIG_SENDING_TIME,
+        Tag.LAST_MSG_SEQ_NUM_PROCESSED,
+    }
+)
 _SIDES: Final = {"buy": "1", "sell": "2", "cross": "8"}
 
 
@@ -36,7 +49,7 @@ class Requests(Generic[R]):
     def send(self, type: str, fields: Fields = (), **named: Value) -> R:
         """Any message, with just these fields."""
         pairs = pairs_of(fields) + pairs_of(named)
-        return self._request(type, pairs, str(dict(pairs).get(11, "")))
+        return self._request(type, pairs, str(dict(pairs).get(Tag.CL_ORD_ID, "")))
 
     def buy(self, symbol: str, quantity: int, price: Value = None, **fields: Value) -> R:
         """A limit order, or without a price a market order."""
@@ -54,50 +67,81 @@ class Requests(Generic[R]):
         **fields: Value,
     ) -> R:
         terms: dict[int, Value] = {
-            21: 1,
-            55: symbol,
-            54: _SIDES[side],
-            38: quantity,
-            40: 1 if price is None else 2,
-            44: price,
+            Tag.HANDL_INST: 1,
+            Tag.SYMBOL: symbol,
+            Tag.SIDE: _SIDES[side],
+            Tag.ORDER_QTY: quantity,
+            Tag.ORD_TYPE: 1 if price is None else 2,
+            Tag.PRICE: price,
         }
         return self._order_request("D", terms, fields)
 
     def replace(self, order: str, quantity: int | None = None, price: Value = None, **fields: Value) -> R:
         """Send the order's terms again, but for those given."""
-        changes = {tag: value for tag, value in ((38, quantity), (44, price)) if value is not None}
-        return self._order_request("G", {**self._terms(order), **changes, 41: order}, fields)
+        changes = {
+            tag: value for tag, value in ((Tag.ORDER_QTY, quantity), (Tag.PRICE, price)) if value is not None
+        }
+        return self._order_request("G", {**self._terms(order), **changes, Tag.ORIG_CL_ORD_ID: order}, fields)
 
     def cancel(self, order: str, **fields: Value) -> R:
         terms = self._terms(order)
-        return self._order_request("F", {41: order, 55: terms[55], 54: terms[54], 38: terms.get(38)}, fields)
+        return self._order_request(
+            "F",
+            {
+                Tag.ORIG_CL_ORD_ID: order,
+                Tag.SYMBOL: terms[Tag.SYMBOL],
+                Tag.SIDE: terms[Tag.SIDE],
+                Tag.ORDER_QTY: terms.get(Tag.ORDER_QTY),
+            },
+            fields,
+        )
 
     def status(self, order: str) -> R:
         terms = self._terms(order)
-        return self._request("H", {11: order, 55: terms[55], 54: terms[54]}, order)
+        return self._request(
+            "H", {Tag.CL_ORD_ID: order, Tag.SYMBOL: terms[Tag.SYMBOL], Tag.SIDE: terms[Tag.SIDE]}, order
+        )
 
     def mass_cancel(self, symbol: str | None = None) -> R:
-        return self._identified("q", 11, {530: 7 if symbol is None else 1, 55: symbol, 60: datetime.now(UTC)})
+        return self._identified(
+            "q",
+            Tag.CL_ORD_ID,
+            {
+                Tag.MASS_CANCEL_REQUEST_TYPE: 7 if symbol is None else 1,
+                Tag.SYMBOL: symbol,
+                Tag.TRANSACT_TIME: datetime.now(UTC),
+            },
+        )
 
     def mass_status(self, symbol: str | None = None) -> R:
-        return self._identified("AF", 584, {585: 7 if symbol is None else 1, 55: symbol})
+        return self._identified(
+            "AF",
+            Tag.MASS_STATUS_REQ_ID,
+            {Tag.MASS_STATUS_REQ_TYPE: 7 if symbol is None else 1, Tag.SYMBOL: symbol},
+        )
 
     def quote(self, symbol: str, bid: QuoteSide = None, ask: QuoteSide = None) -> R:
         return self.bulk_quote([(symbol, bid, ask)])
 
     def bulk_quote(self, entries: Iterable[tuple[str, QuoteSide, QuoteSide]]) -> R:
         """Each entry is a symbol, its bid and its ask."""
-        pairs: list[tuple[Tag, Value]] = []
+        pairs: list[tuple[TagOrName, Value]] = []
         for symbol, bid, ask in entries:
             (bid_size, bid_price), (ask_size, ask_price) = bid or (None, None), ask or (None, None)
-            pairs += [(55, symbol), (132, bid_price), (134, bid_size), (133, ask_price), (135, ask_size)]
-        return self._identified("UB", 117, [(295, len(pairs) // 5), *pairs])
+            pairs += [
+                (Tag.SYMBOL, symbol),
+                (Tag.BID_PX, bid_price),
+                (Tag.BID_SIZE, bid_size),
+                (Tag.OFFER_PX, ask_price),
+                (Tag.OFFER_SIZE, ask_size),
+            ]
+        return self._identified("UB", Tag.QUOTE_ID, [(Tag.NO_QUOTE_ENTRIES, len(pairs) // 5), *pairs])
 
     def bid_only(self, symbol: str) -> R:
-        return self._identified("UO", 11, {55: symbol, 9970: "A"})
+        return self._identified("UO", Tag.CL_ORD_ID, {Tag.SYMBOL: symbol, Tag.ONE_SIDE_ONLY: "A"})
 
     def offer_only(self, symbol: str) -> R:
-        return self._identified("UO", 11, {55: symbol, 9970: "V"})
+        return self._identified("UO", Tag.CL_ORD_ID, {Tag.SYMBOL: symbol, Tag.ONE_SIDE_ONLY: "V"})
 
     def _new_id(self) -> str:
         return f"{self._prefix}-{next(self._ids)}"
@@ -107,8 +151,15 @@ class Requests(Generic[R]):
         return self._request(type, [(tag, identifier), *pairs_of(fields)], identifier)
 
     def _order_request(self, type: str, terms: Fields, named: dict[str, Value]) -> R:
-        fields = dict([*pairs_of(terms), (11, self._new_id()), (60, datetime.now(UTC)), *pairs_of(named)])
-        identifier = str(fields[11])
+        fields = dict(
+            [
+                *pairs_of(terms),
+                (Tag.CL_ORD_ID, self._new_id()),
+                (Tag.TRANSACT_TIME, datetime.now(UTC)),
+                *pairs_of(named),
+            ]
+        )
+        identifier = str(fields[Tag.CL_ORD_ID])
         if len(self._orders) >= MAX_ORDERS_KEPT:
             del self._orders[next(iter(self._orders))]
         lasting = {tag: value for tag, value in fields.items() if tag not in _OF_ONE_MESSAGE}

@@ -8,6 +8,7 @@ from exchange.prices import Price
 from venuesim.client.message import Message, Value
 from venuesim.counterparties.prices import Product
 from venuesim.counterparties.strategy import Request
+from venuewire.fix.tags import Tag
 
 Kind: TypeAlias = Literal["limit", "market", "stop", "dark", "sweep", "rlp", "probe"]
 
@@ -40,32 +41,32 @@ class Blotter:
     def enter(self, order: Order) -> Request:
         id = self._new_id()
         self.orders[id] = order
-        return self._request("D", order, {11: id})
+        return self._request("D", order, {Tag.CL_ORD_ID: id})
 
     def reprice(self, id: str, price: Price) -> Request:
         new_id, order = self._change(id)
         self.orders[new_id] = replace(order, price=price)
-        return self._request("G", self.orders[new_id], {11: new_id, 41: id})
+        return self._request("G", self.orders[new_id], {Tag.CL_ORD_ID: new_id, Tag.ORIG_CL_ORD_ID: id})
 
     def cancel(self, id: str) -> Request:
         new_id, order = self._change(id)
-        return Request("F", [(11, new_id), (41, id), *self._basics(order).items()])
+        return Request("F", [(Tag.CL_ORD_ID, new_id), (Tag.ORIG_CL_ORD_ID, id), *self._basics(order).items()])
 
     def is_awaiting(self, id: str) -> bool:
         return id in self._changing
 
     def record(self, report: Message) -> Order | None:
         """Take in an ExecutionReport or an OrderCancelReject. Returns the order, if it was open."""
-        id = report[11]
+        id = report[Tag.CL_ORD_ID]
         earlier = self._changing.pop(id, None)
         order = self.orders.get(id)
         if report.type == "9":
             self.orders.pop(id, None)
-            if earlier is not None and report.get(9955) not in _GONE:
+            if earlier is not None and report.get(Tag.ERROR_CODE) not in _GONE:
                 self.orders[earlier[0]] = earlier[1]
         elif order is not None:
-            order.has_fills = report[14] != "0"
-            if report[39] in _ENDED:
+            order.has_fills = report[Tag.CUM_QTY] != "0"
+            if report[Tag.ORD_STATUS] in _ENDED:
                 del self.orders[id]
         return order
 
@@ -81,9 +82,20 @@ class Blotter:
         return new_id, order
 
     def _basics(self, order: Order) -> dict[int, Value]:
-        return {55: self.product.symbol, 54: 1 if order.side == BUY else 2, 38: order.quantity}
+        return {
+            Tag.SYMBOL: self.product.symbol,
+            Tag.SIDE: 1 if order.side == BUY else 2,
+            Tag.ORDER_QTY: order.quantity,
+        }
 
     def _request(self, type: str, order: Order, ids: Mapping[int, Value]) -> Request:
         price = None if order.price is None else self.product.text(order.price)
-        fields = {**ids, 21: 1, **self._basics(order), 40: 2, 44: price, **order.terms}
+        fields = {
+            **ids,
+            Tag.HANDL_INST: 1,
+            **self._basics(order),
+            Tag.ORD_TYPE: 2,
+            Tag.PRICE: price,
+            **order.terms,
+        }
         return Request(type, list(fields.items()))

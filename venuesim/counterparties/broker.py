@@ -10,6 +10,7 @@ from venuesim.client.message import Message, Value
 from venuesim.counterparties.blotter import BUY, SELL, Blotter, Kind, Order
 from venuesim.counterparties.prices import Product
 from venuesim.counterparties.strategy import Request, Strategy
+from venuewire.fix.tags import Tag
 
 MIN_A_SIDE: Final = 3
 MAX_A_SIDE: Final = 8
@@ -20,8 +21,13 @@ REST_SECONDS: Final = 10  # In an instrument, after a refusal.
 MAX_BOOKS_AT_ONCE: Final = 50
 
 _ACTIVE: Final = frozenset({"pre_open", "continuous", "closing_call"})
-_DARK: Final[Mapping[int, Value]] = {40: "P", 1094: 2, 20052: "1 0 0 0 0 0"}
-_SWEEP: Final[Mapping[int, Value]] = {**_DARK, 20052: "1 0 0 1 0 0"}
+_DARK: Final[Mapping[int, Value]] = {
+    Tag.ORD_TYPE: "P",
+    Tag.PEG_PRICE_TYPE: 2,
+    Tag.DARK_EXECUTION_INSTRUCTION: "1 0 0 0 0 0",
+}
+_RLP: Final[Mapping[int, Value]] = {Tag.ORD_TYPE: "W", Tag.PEG_DIFFERENCE: 1}
+_SWEEP: Final[Mapping[int, Value]] = {**_DARK, Tag.DARK_EXECUTION_INSTRUCTION: "1 0 0 1 0 0"}
 
 
 class Broker(Strategy):
@@ -50,17 +56,17 @@ class Broker(Strategy):
     def start(self, prefix: str) -> Iterator[Request]:
         self._forget()
         subscription = list(super().start(prefix))
-        yield Request("q", [(11, self._new_id()), (530, 7)])
+        yield Request("q", [(Tag.CL_ORD_ID, self._new_id()), (Tag.MASS_CANCEL_REQUEST_TYPE, 7)])
         yield from subscription
 
     def receive(self, message: Message, now: float) -> Iterator[Request]:
         if message.type == "9":  # It names no symbol.
             for blotter in self._blotters.values():
-                if blotter.is_awaiting(message[11]):
+                if blotter.is_awaiting(message[Tag.CL_ORD_ID]):
                     blotter.record(message)
         elif message.type == "j":  # Nor does this, a throttle's answer.
             for blotter in self._blotters.values():
-                blotter.undo(message.get(379) or "")
+                blotter.undo(message.get(Tag.BUSINESS_REJECT_REF_ID) or "")
         else:
             yield from super().receive(message, now)
 
@@ -74,7 +80,7 @@ class Broker(Strategy):
             yield from self._tend(blotter, value)
             yield from self._act(blotter, value)
         elif not blotter.orders:  # It waits for the first quote, and its fill tells the price.
-            yield blotter.enter(Order("market", BUY, product.unit, None, {40: 1}))
+            yield blotter.enter(Order("market", BUY, product.unit, None, {Tag.ORD_TYPE: 1}))
 
     def _on_phase(self, group: str, now: float) -> Iterator[Request]:
         blotters = [each for each in self._blotters.values() if each.product.group == group]
@@ -86,15 +92,20 @@ class Broker(Strategy):
     def _on_message(self, message: Message, product: Product, now: float) -> Iterator[Request]:
         symbol = product.symbol
         if message.type == "UV":
-            (self._one_sided.add if message[9971] == "B" else self._one_sided.discard)(symbol)
+            (self._one_sided.add if message[Tag.ONE_SIDE_STATUS] == "B" else self._one_sided.discard)(symbol)
         if message.type != "8":
             return
         order = self._blotters[symbol].record(message)
-        if message[150] in ("1", "2"):
-            self._last_prices[symbol] = product.instrument.ticks.scaled(Decimal(message[31]))
-        elif message[150] == "8":
+        if message[Tag.EXEC_TYPE] in ("1", "2"):
+            self._last_prices[symbol] = product.instrument.ticks.scaled(Decimal(message[Tag.LAST_PX]))
+        elif message[Tag.EXEC_TYPE] == "8":
             self._resting_until[symbol] = now + REST_SECONDS
-        elif message[150] == "4" and order is not None and order.kind == "probe" and not order.has_fills:
+        elif (
+            message[Tag.EXEC_TYPE] == "4"
+            and order is not None
+            and order.kind == "probe"
+            and not order.has_fills
+        ):
             yield from self._after_probe(self._blotters[symbol], order)
 
     def _value(self, product: Product, now: float) -> Price | None:
@@ -120,7 +131,7 @@ class Broker(Strategy):
             for _ in range((1 if product.is_warrant else MIN_A_SIDE) - len(blotter.open("limit", side))):
                 yield self._passive(blotter, side, value)
             if product.symbol in self._rlp and not blotter.open("rlp", side):
-                yield blotter.enter(Order("rlp", side, self._quantity(product, 50), None, {40: "W", 211: 1}))
+                yield blotter.enter(Order("rlp", side, self._quantity(product, 50), None, _RLP))
 
     def _act(self, blotter: Blotter, value: Price) -> Iterator[Request]:
         product, instrument = blotter.product, blotter.product.instrument
@@ -150,9 +161,12 @@ class Broker(Strategy):
             case "cancel" if len(resting) > (1 if product.is_warrant else MIN_A_SIDE):
                 yield blotter.cancel(resting[0])
             case "take" if product.is_warrant and product.symbol not in self._quoted:
-                yield from self._special(blotter, "market", side, None, {40: 1})
+                yield from self._special(blotter, "market", side, None, {Tag.ORD_TYPE: 1})
             case "take" | "retail":
-                retail: dict[int, Value] = {35487: 1, 1: f"R{self._random.randint(1, 20)}"}
+                retail: dict[int, Value] = {
+                    Tag.ROUTING_INSTRUCTION: 1,
+                    Tag.ACCOUNT: f"R{self._random.randint(1, 20)}",
+                }
                 terms = retail if action == "retail" else {}
                 yield blotter.enter(Order("limit", side, self._quantity(product), through, terms))
             case "stop":
@@ -162,7 +176,7 @@ class Broker(Strategy):
             case "sweep":
                 yield from self._special(blotter, "sweep", side, through, _SWEEP)
             case "cross":
-                yield blotter.enter(Order("probe", BUY, instrument.lot, value, {59: 3}))
+                yield blotter.enter(Order("probe", BUY, instrument.lot, value, {Tag.TIME_IN_FORCE: 3}))
             case _:
                 yield self._passive(blotter, side, value)
 
@@ -172,13 +186,14 @@ class Broker(Strategy):
         if probe.side == BUY:
             yield blotter.enter(Order("probe", SELL, probe.quantity, probe.price, probe.terms))
         else:  # The first of its fills ends it, as far as the blotter goes.
-            yield blotter.enter(Order("limit", BUY, self._quantity(product, 10), probe.price, {54: 8}))
+            yield blotter.enter(Order("limit", BUY, self._quantity(product, 10), probe.price, {Tag.SIDE: 8}))
 
     def _passive(self, blotter: Blotter, side: int, value: Price) -> Request:
         product = blotter.product
         quantity, terms = self._quantity(product, 2), {}
         if self._random.random() < 0.1:
-            quantity, terms = self._quantity(product, 8), {111: self._round(product, 4 * product.unit)}
+            quantity = self._quantity(product, 8)
+            terms = {Tag.MAX_FLOOR: self._round(product, 4 * product.unit)}
         return blotter.enter(Order("limit", side, quantity, self._behind(product, side, value), terms))
 
     def _move(self, blotter: Blotter, id: str, value: Price) -> Request:
@@ -191,7 +206,9 @@ class Broker(Strategy):
         product = blotter.product
         trigger = product.away(value, side * STOP_TICKS)
         if trigger > product.instrument.ticks.lowest and self._is_in_band(product, trigger, value):
-            yield from self._special(blotter, "stop", side, trigger, {40: 4, 99: product.text(trigger)})
+            yield from self._special(
+                blotter, "stop", side, trigger, {Tag.ORD_TYPE: 4, Tag.STOP_PX: product.text(trigger)}
+            )
 
     def _special(
         self, blotter: Blotter, kind: Kind, side: int, price: Price | None, terms: Mapping[int, Value]

@@ -10,6 +10,7 @@ from exchange.prices import Price
 from venuesim.client.message import Message, Value
 from venuesim.counterparties.prices import Product
 from venuesim.counterparties.strategy import Request, Strategy
+from venuewire.fix.tags import Tag
 
 BID_ONLY: Final = "A"
 OFFER_ONLY: Final = "V"
@@ -80,7 +81,7 @@ class LiquidityProvider(Strategy):
     def _on_message(self, message: Message, product: Product, now: float) -> Iterator[Request]:
         position = self._positions[product.symbol]
         if message.type == "8":
-            position.stock += int(message[32]) * (1 if message[54] == "1" else -1)
+            position.stock += int(message[Tag.LAST_SHARES]) * (1 if message[Tag.SIDE] == "1" else -1)
             position.quote = None
         elif message.type == "UL":
             position.quote = None
@@ -116,7 +117,14 @@ class LiquidityProvider(Strategy):
         yield from self._bulk((position.product, Quote()) for position in beginning)
         for position in beginning:
             symbol = position.product.symbol
-            yield Request("UO", [(11, self._new_id()), (55, symbol), (9970, position.one_side)])
+            yield Request(
+                "UO",
+                [
+                    (Tag.CL_ORD_ID, self._new_id()),
+                    (Tag.SYMBOL, symbol),
+                    (Tag.ONE_SIDE_ONLY, position.one_side),
+                ],
+            )
         yield from self._bulk(changed)
 
     def _side_to_keep(self, position: Position, now: float) -> str | None:
@@ -152,9 +160,18 @@ class LiquidityProvider(Strategy):
             limit = entries[0][0].bulk_limit
             for first in range(0, len(entries), limit):
                 batch = entries[first : first + limit]
-                fields: list[tuple[int, Value]] = [(117, self._new_id()), (295, len(batch))]
+                fields: list[tuple[int, Value]] = [
+                    (Tag.QUOTE_ID, self._new_id()),
+                    (Tag.NO_QUOTE_ENTRIES, len(batch)),
+                ]
                 for product, (bid, bid_size, offer, offer_size) in batch:
-                    fields += [(55, product.symbol)]
-                    fields += [(132, product.text(bid) if bid_size else None), (134, bid_size)]
-                    fields += [(133, product.text(offer) if offer_size else None), (135, offer_size)]
+                    fields += [(Tag.SYMBOL, product.symbol)]
+                    fields += [
+                        (Tag.BID_PX, product.text(bid) if bid_size else None),
+                        (Tag.BID_SIZE, bid_size),
+                    ]
+                    fields += [
+                        (Tag.OFFER_PX, product.text(offer) if offer_size else None),
+                        (Tag.OFFER_SIZE, offer_size),
+                    ]
                 yield Request("UB", fields)

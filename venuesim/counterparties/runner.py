@@ -14,11 +14,13 @@ import structlog
 from venuesim.client import AsyncSession, Message, SessionError
 from venuesim.counterparties.strategy import Request, Strategy
 from venuesim.settings import Settings
+from venuewire.fix.tags import Tag
 
 FIRST_RETRY_SECONDS: Final = 0.25
 LAST_RETRY_SECONDS: Final = 4
 CONNECT_SECONDS: Final = 10
 
+_ERROR_TAGS: Final = (Tag.ERROR_CODE, Tag.BID_ERROR_CODE, Tag.OFFER_ERROR_CODE)
 _TIMED: Final = frozenset("DFGq")  # These carry TransactTime.
 
 log = structlog.get_logger()
@@ -102,11 +104,15 @@ async def _send(session: AsyncSession, requests: Iterable[Request]) -> None:
     first = engine.next_out
     for type, fields in requests:
         # `write` keeps no copy: a stale order or quote is better skipped than sent again.
-        engine.write(type, engine.next_out, [*fields, (60, datetime.now(UTC) if type in _TIMED else None)])
+        engine.write(
+            type,
+            engine.next_out,
+            [*fields, (Tag.TRANSACT_TIME, datetime.now(UTC) if type in _TIMED else None)],
+        )
         engine.next_out += 1
     if engine.next_out > first:
         await session.sync()
 
 
 def _is_refusal(message: Message) -> bool:
-    return message.type in ("3", "9", "j") or any(tag in message for tag in (9955, 9934, 9935))
+    return message.type in ("3", "9", "j") or any(tag in message for tag in _ERROR_TAGS)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from venuesim.client.message import Message, Value
 from venuesim.counterparties.prices import Product
+from venuewire.fix.tags import Tag
 
 
 class Request(NamedTuple):
@@ -33,16 +34,16 @@ class Strategy(ABC):
         self._prefix = prefix
         self._phases.clear()
         self._expired.clear()
-        yield Request("g", [(335, self._new_id()), (263, 1)])
+        yield Request("g", [(Tag.TRAD_SES_REQ_ID, self._new_id()), (Tag.SUBSCRIPTION_REQUEST_TYPE, 1)])
 
     def receive(self, message: Message, now: float) -> Iterator[Request]:
         if self._expiry_texts:
-            texts = (value for tag, value in message.fields if tag in (58, 9936))
+            texts = (value for tag, value in message.fields if tag in (Tag.TEXT, Tag.QUOTE_ENTRY_TEXT))
             self._expired.update(filter(None, map(self._expiry_texts.get, texts)))
         if message.type == "h":
-            self._phases[message[336]] = message[58]
-            yield from self._on_phase(message[336], now)
-        elif product := self._products.get(message.get(55) or ""):
+            self._phases[message[Tag.TRADING_SESSION_ID]] = message[Tag.TEXT]
+            yield from self._on_phase(message[Tag.TRADING_SESSION_ID], now)
+        elif product := self._products.get(message.get(Tag.SYMBOL) or ""):
             yield from self._on_message(message, product, now)
 
     @abstractmethod

@@ -11,22 +11,28 @@ from venuesim.scenario.document import Node
 from venuesim.scenario.fixture import Cast, Fixture, Play, Step
 from venuesim.scenario.step_parser import StepParser
 from venuewire.fix.messages import MESSAGES
+from venuewire.fix.tags import Tag
 
 Request: TypeAlias = tuple[str, list[tuple[int, Value]]]
 
 _SIDES: Final[dict[str, Literal["buy", "sell", "cross"]]] = {"buy": "buy", "sell": "sell", "cross": "cross"}
 _CONNECTION: Final = ("connect", "disconnect", "logout")
 _FLAGS: Final[dict[str, dict[int, Value]]] = {
-    "gtc": {59: 1},
-    "opening": {59: 2},
-    "ioc": {59: 3},
-    "fok": {59: 4},
-    "market-to-limit": {40: "K"},
-    "rlp": {40: "W"},
-    "retail": {35487: 1},
-    "house": {6399: 2},
+    "gtc": {Tag.TIME_IN_FORCE: 1},
+    "opening": {Tag.TIME_IN_FORCE: 2},
+    "ioc": {Tag.TIME_IN_FORCE: 3},
+    "fok": {Tag.TIME_IN_FORCE: 4},
+    "market-to-limit": {Tag.ORD_TYPE: "K"},
+    "rlp": {Tag.ORD_TYPE: "W"},
+    "retail": {Tag.ROUTING_INSTRUCTION: 1},
+    "house": {Tag.ACCOUNT_CODE: 2},
 }
-_NUMBERS: Final = {"stop": 99, "minimum": 110, "iceberg": 111, "improve": 211}
+_NUMBERS: Final = {
+    "stop": Tag.STOP_PX,
+    "minimum": Tag.MIN_QTY,
+    "iceberg": Tag.MAX_FLOOR,
+    "improve": Tag.PEG_DIFFERENCE,
+}
 _DARK: Final = ("midpoint", "sweep", "each-fill", "no-self-trade")
 
 
@@ -97,7 +103,7 @@ class Script(Requests[Request]):
         parser.skip("to")
         quantity, price = parser.whole() if parser.has_number() else None, parser.price()
         return self.replace(
-            order, quantity, price, **_instructions(parser, price or self._terms(order).get(44))
+            order, quantity, price, **_instructions(parser, price or self._terms(order).get(Tag.PRICE))
         )
 
     def _mass(self, parser: StepParser, verb: str) -> Request:
@@ -132,7 +138,8 @@ class Script(Requests[Request]):
         now = datetime.now(UTC)
         fields = dialect.take_fields(parser)
         return self.send(
-            type, [(tag, now if (tag, value) == (60, "now") else value) for tag, value in fields]
+            type,
+            [(tag, now if (tag, value) == (Tag.TRANSACT_TIME, "now") else value) for tag, value in fields],
         )
 
 
@@ -150,12 +157,12 @@ def _instructions(parser: StepParser, price: Value) -> dict[str, Value]:
         if word in _NUMBERS:
             fields[_NUMBERS[word]] = parser.number(f'what follows "{word}"')
         elif word == "until":
-            fields |= {59: 6, 432: parser.word("the date").replace("-", "")}
+            fields |= {Tag.TIME_IN_FORCE: 6, Tag.EXPIRE_DATE: parser.word("the date").replace("-", "")}
         else:
             fields |= _FLAGS.get(word, {})
     if "stop" in words:
-        fields[40] = 3 if price is None else 4
+        fields[Tag.ORD_TYPE] = 3 if price is None else 4
     if words.intersection(_DARK):
         flags = " ".join(f"{word in words:d}" for word in _DARK[1:])
-        fields |= {40: "P", 1094: 2, 20052: f"1 0 0 {flags}"}
+        fields |= {Tag.ORD_TYPE: "P", Tag.PEG_PRICE_TYPE: 2, Tag.DARK_EXECUTION_INSTRUCTION: f"1 0 0 {flags}"}
     return {str(tag): value for tag, value in fields.items()} | _fields(parser)

@@ -6,10 +6,11 @@ from exchange.errors import ErrorCode
 from venuesim.scenario.step_parser import StepParser
 from venuewire.fix.fields import FIELDS
 from venuewire.fix.messages import MESSAGES
+from venuewire.fix.tags import Tag
 
 _TAGS: Final = {field.name: tag for tag, field in FIELDS.items()}
 TYPES: Final = {message.name: type for type, message in MESSAGES.items()}
-_ERROR_TAGS: Final = (9934, 9935, 9955)
+_ERROR_TAGS: Final = (Tag.BID_ERROR_CODE, Tag.OFFER_ERROR_CODE, Tag.ERROR_CODE)
 
 
 def meanings(tag: int) -> dict[str, str]:

@@ -13,6 +13,7 @@ from venuesim.scenario.document import Mistake, Node
 from venuesim.scenario.fixture import Cast, Fixture, Play
 from venuesim.scenario.step_parser import StepParser
 from venuewire.feed import layouts
+from venuewire.fix.tags import Tag
 
 MAX_ENTRIES: Final = 500
 _SIDES: Final = {"1": "buy", "2": "sell"}
@@ -134,10 +135,11 @@ def _orders(key: StepParser, value: Node, cast: Cast, *, only_hidden: bool) -> P
         orders = {}
         for comp_id in named or fixture.connected():
             for report in fixture.open_orders(comp_id):
-                if not only_hidden or report.get(40) in _HIDDEN:
-                    name, side, left = report[11], _SIDES[report[54]], int(report[151])
+                if not only_hidden or report.get(Tag.ORD_TYPE) in _HIDDEN:
+                    name, side = report[Tag.CL_ORD_ID], _SIDES[report[Tag.SIDE]]
+                    left = int(report[Tag.LEAVES_QTY])
                     attributes = {"name": name, "side": side, "left": str(left)}
-                    orders[report[37]] = Seen(f"{name} {side} {left}", [*attributes.items()])
+                    orders[report[Tag.ORDER_ID]] = Seen(f"{name} {side} {left}", [*attributes.items()])
         compare("hidden orders" if only_hidden else "orders", wanted, [*orders.values()], "in any order")
 
     return play

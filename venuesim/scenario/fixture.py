@@ -9,6 +9,7 @@ from venuesim.client import Message, Session, SessionError, Venue
 from venuesim.scenario.step_parser import StepParser
 from venuesim.settings import Settings
 from venuewire import feed
+from venuewire.fix.tags import Tag
 
 DISCONNECT_SECONDS: Final = 10
 
@@ -105,7 +106,7 @@ class Fixture:
         self.unread(comp_id)
         session = self.connection(comp_id)
         session.mass_status()
-        return [report for report in session.receive() if report.get(20) == "3"]
+        return [report for report in session.receive() if report.get(Tag.EXEC_TRANS_TYPE) == "3"]
 
     def read_feed(self) -> None:
         self._published += self.venue.feed.receive()

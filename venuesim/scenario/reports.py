@@ -11,24 +11,25 @@ from venuesim.scenario.fixture import Cast
 from venuesim.scenario.step_parser import StepParser
 from venuewire.fix.fields import FIELDS
 from venuewire.fix.messages import MESSAGES
+from venuewire.fix.tags import Tag
 
 # The first that fits gives a message its kind.
 _KINDS: Final[list[tuple[str, str, dict[int, str]]]] = [
-    ("busted", "8", {20: "1"}),
-    ("corrected", "8", {20: "2"}),
-    ("status", "8", {20: "3"}),
-    ("ack", "8", {150: "0"}),
-    ("fill", "8", {150: "1"}),
-    ("fill", "8", {150: "2"}),
-    ("cancelled", "8", {150: "4"}),
-    ("replaced", "8", {150: "5"}),
-    ("rejected", "8", {150: "8"}),
-    ("expired", "8", {150: "C"}),
-    ("restated", "8", {150: "D"}),
+    ("busted", "8", {Tag.EXEC_TRANS_TYPE: "1"}),
+    ("corrected", "8", {Tag.EXEC_TRANS_TYPE: "2"}),
+    ("status", "8", {Tag.EXEC_TRANS_TYPE: "3"}),
+    ("ack", "8", {Tag.EXEC_TYPE: "0"}),
+    ("fill", "8", {Tag.EXEC_TYPE: "1"}),
+    ("fill", "8", {Tag.EXEC_TYPE: "2"}),
+    ("cancelled", "8", {Tag.EXEC_TYPE: "4"}),
+    ("replaced", "8", {Tag.EXEC_TYPE: "5"}),
+    ("rejected", "8", {Tag.EXEC_TYPE: "8"}),
+    ("expired", "8", {Tag.EXEC_TYPE: "C"}),
+    ("restated", "8", {Tag.EXEC_TYPE: "D"}),
     ("cancel-rejected", "9", {}),
-    ("quote-rejected", "UJ", {297: "5"}),
+    ("quote-rejected", "UJ", {Tag.QUOTE_STATUS: "5"}),
     ("quoted", "UJ", {}),
-    ("one-side-rejected", "UP", {297: "5"}),
+    ("one-side-rejected", "UP", {Tag.QUOTE_STATUS: "5"}),
     ("one-side-accepted", "UP", {}),
     ("afq", "UL", {}),
     ("rfe", "UM", {}),
@@ -38,10 +39,17 @@ _PARTLY_QUOTED: Final = "partly-quoted"
 _NAMES: Final = [*dict.fromkeys(kind for kind, _, _ in _KINDS), _PARTLY_QUOTED]
 _NAMELESS: Final = ("afq", "rfe", "notice")
 _TRADES: Final = ("fill", "busted", "corrected")
-_IDS: Final = (11, 41, 117)
+_IDS: Final = (Tag.CL_ORD_ID, Tag.ORIG_CL_ORD_ID, Tag.QUOTE_ID)
 _WORDS: Final = {  # The values that may stand alone, without their field's name.
     word: (tag, value)
-    for tag in (9730, 21010, 9939, 9970, 9971, 9955)
+    for tag in (
+        Tag.LIQUIDITY_INDICATOR,
+        Tag.TRADE_TYPE,
+        Tag.AFQ_REASON,
+        Tag.ONE_SIDE_ONLY,
+        Tag.ONE_SIDE_STATUS,
+        Tag.ERROR_CODE,
+    )
     for word, value in dialect.meanings(tag).items()
 }
 _NUMERIC: Final = ("PRICE", "QTY", "PRICEOFFSET", "AMT", "FLOAT", "INT")
@@ -53,13 +61,13 @@ def wanted(node: Node, cast: Cast) -> Wanted:
     attributes = [("MsgType", dialect.TYPES[kind]) if kind in dialect.TYPES else ("kind", kind)]
     fields = dialect.take_fields(parser)
     if symbol := parser.after("on"):
-        fields.append((55, cast.symbol(parser, symbol)))
+        fields.append((Tag.SYMBOL, cast.symbol(parser, symbol)))
     if kind in _NAMES and kind not in _NAMELESS and parser and (name := parser.word("the name")) != "_":
         attributes.append(("name", name))
     if kind in _TRADES and parser.has_number():
-        fields.append((32, str(parser.whole())))
+        fields.append((Tag.LAST_SHARES, str(parser.whole())))
         if price := parser.price():
-            fields.append((31, price))
+            fields.append((Tag.LAST_PX, price))
     while parser:
         fields.append(_WORDS[parser.choice("word", _WORDS)])
     return Wanted(node.line, node.text, attributes + [(dialect.name_of(tag), value) for tag, value in fields])
@@ -76,12 +84,12 @@ def seen(message: Message) -> Seen:
         return Seen(repr(message) if kind not in _NAMES else f"{kind} {names[0]}: {message}", attributes)
     words = [kind, *names[:1]]
     if kind in _TRADES:
-        words.append(f"{message.get(32)} @ {message.get(31)}")
+        words.append(f"{message.get(Tag.LAST_SHARES)} @ {message.get(Tag.LAST_PX)}")
     words += [word for word, (tag, value) in _WORDS.items() if message.get(tag) == value]
     if kind in _NAMELESS:
-        words.append(f"on {message[55]}")
-    if 58 in message:
-        words.append(f'Text="{message[58]}"')
+        words.append(f"on {message[Tag.SYMBOL]}")
+    if Tag.TEXT in message:
+        words.append(f'Text="{message[Tag.TEXT]}"')
     return Seen(" ".join(words), attributes)
 
 

@@ -15,6 +15,7 @@ from venuesim.certify.orders import SHARE, ask_order, cancel, entered, instruct,
 from venuesim.certify.profile import Profile
 from venuesim.runtime.clock import wall_time
 from venuewire.faults import FaultKind
+from venuewire.fix.tags import Tag
 
 PROFILE = Profile("broker")
 
@@ -78,7 +79,7 @@ async def reject(context: CaseContext) -> None:
     await context.limit_size(50)
     request = await instruct(context, "buy", 100, SHARE, "47.90")
     await context.received("8", {"OrdStatus": 8})
-    await ask_order(context, request[11], "rejected", filled=0, leaves=0)
+    await ask_order(context, request[Tag.CL_ORD_ID], "rejected", filled=0, leaves=0)
     await context.limit_size(None)
     await place(context, "buy", 100, SHARE, "47.90")
 
@@ -103,7 +104,9 @@ async def cancel_loses_to_fill(context: CaseContext) -> None:
         watchers.remove(overtake)
     context.note("The cancel was lost on its way, and the venue asks for it again. The market has moved on.")
     await context.barrier()  # Its answer shows the gap.
-    await context.until(lambda: context.session.next_in > int(request[34]), "the resend of the cancel")
+    await context.until(
+        lambda: context.session.next_in > int(request[Tag.MSG_SEQ_NUM]), "the resend of the cancel"
+    )
     await ask_order(context, order.name, "filled", filled=100, leaves=0)
 
 
@@ -195,7 +198,7 @@ async def throttle_reject(context: CaseContext) -> None:
     request = await instruct(context, "buy", 100, SHARE, "47.90", "once only")
     await context.received("j")
     context.session.trader.throttle = None
-    await ask_order(context, request[11], "rejected", filled=0, leaves=0)
+    await ask_order(context, request[Tag.CL_ORD_ID], "rejected", filled=0, leaves=0)
 
 
 @PROFILE.case("One trade is busted, and another corrected", "busts")

@@ -13,6 +13,7 @@ from venuesim.certify.context import CaseContext, Failure
 from venuesim.certify.profile import Profile
 from venuesim.certify.tap import Seen
 from venuesim.client import Message
+from venuewire.fix.tags import Tag
 
 PROFILE = Profile("issuer", role="lp")
 
@@ -186,14 +187,14 @@ async def _instruct(context: CaseContext, quotes: Mapping[str, Quote]) -> Seen:
     entries = _entries(request)
     for symbol, (bid, ask, size) in quotes.items():
         context.require(symbol in entries, f"the bulk quote has no entry for {symbol}")
-        entry = Message([(35, "UB"), *entries[symbol].fields])
+        entry = Message([(Tag.MSG_TYPE, "UB"), *entries[symbol].fields])
         context.check(entry, BidPx=bid, BidSize=size, OfferPx=ask, OfferSize=size)
     return request
 
 
 async def _accepted(context: CaseContext, request: Seen) -> None:
     for symbol, entry in _entries(await context.accepted(request)).items():
-        raise Failure(f"the venue refused the entry for {symbol}: {entry.get(9936)}")
+        raise Failure(f"the venue refused the entry for {symbol}: {entry.get(Tag.QUOTE_ENTRY_TEXT)}")
 
 
 async def _reopened(context: CaseContext, symbol: str) -> None:
@@ -208,7 +209,7 @@ async def _ask_sizes(context: CaseContext, symbol: str, bid: int, ask: int) -> N
 
 
 def _entries(message: Message) -> dict[str, Message]:
-    return {entry[55]: entry for entry in message.entries()}
+    return {entry[Tag.SYMBOL]: entry for entry in message.entries()}
 
 
 def _market(context: CaseContext, symbol: str) -> WarrantMarket:

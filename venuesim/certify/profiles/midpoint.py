@@ -8,6 +8,7 @@ from venuesim.certify.context import CaseContext
 from venuesim.certify.orders import SHARE, Side, ask_order, cancel, entered, instruct, replace
 from venuesim.certify.profile import Profile
 from venuesim.certify.tap import Seen
+from venuewire.fix.tags import Tag
 
 PROFILE = Profile("midpoint")
 
@@ -90,7 +91,7 @@ async def volume_cap(context: CaseContext) -> None:
     await context.venue.execute(SetVolumeCap("E1", SHARE, True))
     request = await _instruct(context, "buy", 100)
     await context.received("8", {"OrdStatus": 8})
-    await ask_order(context, request[11], "rejected", filled=0, leaves=0)
+    await ask_order(context, request[Tag.CL_ORD_ID], "rejected", filled=0, leaves=0)
     await entered(context, await _instruct(context, "buy", 20_000))
 
 
@@ -141,6 +142,6 @@ async def _instruct(
 
 
 def _check_flags(context: CaseContext, request: Seen, flags: Collection[str]) -> None:
-    values = (request.get(20052) or "").split(" ")
+    values = (request.get(Tag.DARK_EXECUTION_INSTRUCTION) or "").split(" ")
     found = [name for position, name in FLAGS.items() if values[position : position + 1] == ["1"]]
     context.require(found == ["dark", *flags], f"tag 20052 sets {found}, not {['dark', *flags]}")

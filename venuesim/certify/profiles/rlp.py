@@ -6,6 +6,7 @@ from venuesim.certify.context import CaseContext
 from venuesim.certify.orders import Placed, ask_order, cancel, entered, instruct, place, replace
 from venuesim.certify.profile import Profile
 from venuesim.certify.tap import Seen
+from venuewire.fix.tags import Tag
 
 PROFILE = Profile("rlp")
 
@@ -37,7 +38,9 @@ async def retail_flag(context: CaseContext) -> None:
     await _provide(context, 100)
     await _retail(context, 10, WIDE_ASK)
     request = await instruct(context, "buy", 10, FUTURE, WIDE_ASK, "for an institution")
-    context.require(request.get(35487) != "1", "an institution's order carries the retail flag, 35487=1")
+    context.require(
+        request.get(Tag.ROUTING_INSTRUCTION) != "1", "an institution's order carries the retail flag, 35487=1"
+    )
     order = await entered(context, request, OrdType=2)
     await ask_order(context, order.name, "filled", filled=10, leaves=0, mean_price=WIDE_ASK)
 

@@ -13,12 +13,22 @@ from venuesim.certify.orders import SHARE, instruct
 from venuesim.certify.profile import Profile
 from venuesim.certify.tap import Seen, claim
 from venuewire.faults import FaultKind, InjectedFault
+from venuewire.fix.tags import Tag
 
 PROFILE = Profile("session")
 
 _GRACE_SECONDS: Final = 2  # On top of a number of intervals: engines look at their timers once a second.
 _TRIES: Final = 3
-_REWRITTEN: Final = frozenset({43, 52, 97, 122, 369})  # What a resend may change.
+# What a resend may change.
+_REWRITTEN: Final = frozenset(
+    {
+        Tag.POSS_DUP_FLAG,
+        Tag.SENDING_TIME,
+        Tag.POSS_RESEND,
+        Tag.ORIG_SENDING_TIME,
+        Tag.LAST_MSG_SEQ_NUM_PROCESSED,
+    }
+)
 _WHOLE_SECONDS: Final = slice(len("YYYYMMDD-HH:MM:SS"))
 
 
@@ -35,7 +45,7 @@ async def heartbeats(context: CaseContext) -> None:
     context.note(f"Stay idle. The venue waits for two Heartbeats in a row, at most {interval} s apart.")
 
     def has_kept_time() -> bool:
-        beats = [beat.wall for beat in context.tap.sent if beat.matches("0", {112: None})]
+        beats = [beat.wall for beat in context.tap.sent if beat.matches("0", {Tag.TEST_REQ_ID: None})]
         probes = [probe.wall for probe in context.tap.received if probe.type == "1"]
         if any(not any(start < probe <= end for probe in probes) for start, end in pairwise(beats)):
             return True
@@ -107,8 +117,9 @@ async def resend(context: CaseContext) -> None:
     context.require(copy.type == "D", f"the order was not resent: the member sent {copy}")
     context.check(copy, PossDupFlag="Y", MsgSeqNum=number)
     context.require(
-        (copy.get(122) or "")[_WHOLE_SECONDS] == order[52][_WHOLE_SECONDS],
-        f"OrigSendingTime(122) is {copy.get(122) or 'absent'}, but the order was sent at {order[52]}",
+        (copy.get(Tag.ORIG_SENDING_TIME) or "")[_WHOLE_SECONDS] == order[Tag.SENDING_TIME][_WHOLE_SECONDS],
+        f"OrigSendingTime(122) is {copy.get(Tag.ORIG_SENDING_TIME) or 'absent'}, "
+        f"but the order was sent at {order[Tag.SENDING_TIME]}",
     )
     changed = sorted({tag for tag, _ in set(order.fields) ^ set(copy.fields)} - _REWRITTEN)
     context.require(not changed, f"the resent order differs in tag {', '.join(map(str, changed))}")
@@ -121,10 +132,10 @@ async def duplicates(context: CaseContext) -> None:
     await _begin(context, "The venue repeats a TestRequest, with PossDupFlag. Answer only the first.")
     await context.inject(FaultKind.DUPLICATE_MESSAGE, "1")
     token = await _probe(context)
-    await context.sent("0", {112: token})
+    await context.sent("0", {Tag.TEST_REQ_ID: token})
     await _in_step(context)
     context.require(
-        not any(message.matches("0", {112: token}) for message in context.tap.sent),
+        not any(message.matches("0", {Tag.TEST_REQ_ID: token}) for message in context.tap.sent),
         "the member acted on the duplicate: it answered twice",
     )
 
@@ -140,7 +151,7 @@ async def reconnect(context: CaseContext) -> None:
     context.tell("Log on again without resetting the numbers, and ask for what you missed.", "log_on")
     logon = await context.sent("A", within=context.timeout + _interval(context))
     context.require(
-        logon.get(141) != "Y" and int(logon[34]) >= next_in,
+        logon.get(Tag.RESET_SEQ_NUM_FLAG) != "Y" and int(logon[Tag.MSG_SEQ_NUM]) >= next_in,
         f"the member restarted its numbers, and so cannot recover: it sent {logon}",
     )
     await _recovers(context, start)
@@ -187,7 +198,7 @@ async def logout(context: CaseContext) -> None:
 
 def _interval(context: CaseContext) -> int:
     assert context.tap.logon is not None
-    interval = int(context.tap.logon[108])
+    interval = int(context.tap.logon[Tag.HEART_BT_INT])
     context.require(interval, "HeartBtInt(108) is 0, so neither side would notice a dead connection")
     return interval
 
@@ -215,7 +226,7 @@ async def _reaction(context: CaseContext) -> Seen:
     token = await _probe(context)
 
     def is_reaction(message: Seen) -> bool:
-        return message.type == "2" or message.matches("0", {112: token})
+        return message.type == "2" or message.matches("0", {Tag.TEST_REQ_ID: token})
 
     return await context.until(
         lambda: claim(context.tap.sent, is_reaction), f"a Heartbeat with TestReqID(112)={token}"
@@ -230,7 +241,7 @@ async def _in_step(context: CaseContext) -> None:
             break
     else:
         raise Failure(f"the member keeps asking for messages that it was resent: {reaction}")
-    number = int(reaction[34])
+    number = int(reaction[Tag.MSG_SEQ_NUM])
     await context.until(
         lambda: context.session.next_in > number, f"the member's messages before number {number}"
     )
@@ -241,11 +252,15 @@ async def _recovers(context: CaseContext, start: int) -> None:
     request = await _reaction(context)
     if request.type != "2":  # An engine may answer first and ask next.
         request = await _reaction(context)
-    arrived = {int(message[34]) for message in context.tap.received if message.get(43) != "Y"}
+    arrived = {
+        int(message[Tag.MSG_SEQ_NUM])
+        for message in context.tap.received
+        if message.get(Tag.POSS_DUP_FLAG) != "Y"
+    }
     missed = sorted(set(range(start, max(arrived))) - arrived)
     context.require(request.type == "2", f"the member went on without a ResendRequest for number {missed[0]}")
     context.check(request, BeginSeqNo=missed[0])
-    end = int(request[16])
+    end = int(request[Tag.END_SEQ_NO])
     context.require(not 0 < end < missed[-1], f"EndSeqNo(16) is {end}, but the gap runs to {missed[-1]}")
     await _in_step(context)
 
@@ -253,15 +268,17 @@ async def _recovers(context: CaseContext, start: int) -> None:
 async def _ask_for_resend(context: CaseContext) -> tuple[int, Seen]:
     """Expose the message that the venue ignored. Returns its number, and what the member sent for it."""
     await _probe(context)
-    number = int((await context.received("2"))[7])
+    number = int((await context.received("2"))[Tag.BEGIN_SEQ_NO])
     # Set aside the Heartbeat that was ignored, if it was one.
     claim(
         context.tap.sent,
-        lambda message: message.matches(None, {34: number, 43: None}) and message.type == "0",
+        lambda message: (
+            message.matches(None, {Tag.MSG_SEQ_NUM: number, Tag.POSS_DUP_FLAG: None}) and message.type == "0"
+        ),
     )
 
     def is_answer(message: Seen) -> bool:
-        return message.type in ("4", "D") or message.matches(None, {34: number})
+        return message.type in ("4", "D") or message.matches(None, {Tag.MSG_SEQ_NUM: number})
 
     return number, await context.until(
         lambda: claim(context.tap.sent, is_answer), "an answer to the ResendRequest"
@@ -290,7 +307,9 @@ async def _leaves(context: CaseContext) -> None:
         _within(context, 4),
     )
     context.require(
-        not any("TestRequest" in (sent.get(58) or "") for sent in context.tap.received if sent.type == "5"),
+        not any(
+            "TestRequest" in (sent.get(Tag.TEXT) or "") for sent in context.tap.received if sent.type == "5"
+        ),
         "the member hung, and the venue had to log it out",
     )
 
@@ -299,6 +318,7 @@ async def _logs_out(context: CaseContext) -> None:
     logout = await context.sent("5")
     context.expects_trouble = True
     context.require(
-        context.session.next_in > int(logout[34]) or any(message.type == "A" for message in context.tap.sent),
-        f"the Logout is numbered {logout[34]}, not {context.session.next_in}",
+        context.session.next_in > int(logout[Tag.MSG_SEQ_NUM])
+        or any(message.type == "A" for message in context.tap.sent),
+        f"the Logout is numbered {logout[Tag.MSG_SEQ_NUM]}, not {context.session.next_in}",
     )

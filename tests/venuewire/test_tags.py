@@ -1,0 +1,21 @@
+"""The constants say what the dialect's tables say, apart from how a name is spelt."""
+
+from venuewire.fix.fields import FIELDS
+from venuewire.fix.messages import MESSAGES
+from venuewire.fix.tags import MsgType, Tag
+
+
+def letters(name):
+    return name.replace("_", "").lower()
+
+
+def constants(holder):
+    return sorted((value, letters(name)) for name, value in vars(holder).items() if not name.startswith("_"))
+
+
+def test_each_field_has_one_constant_of_its_name():
+    assert constants(Tag) == sorted((tag, letters(field.name)) for tag, field in FIELDS.items())
+
+
+def test_each_message_has_one_constant_of_its_name():
+    assert constants(MsgType) == sorted((type, letters(spec.name)) for type, spec in MESSAGES.items())
