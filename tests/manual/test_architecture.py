@@ -4,9 +4,13 @@ import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
+
+import pytest
 
 from tests.support.manual import DOCS, blocks
 
+RELEASED = str(Path(__file__).resolve().with_name("released-model.md"))
 SOURCE = ["config", "exchange", "gateway", "marketdata", "venuesim", "venuewire"]
 
 
@@ -22,13 +26,14 @@ def apply(diff, root):
     file.write_text(text, encoding="utf-8")
 
 
-def test_the_example_model_trades_over_fix_and_on_the_feed(tmp_path):
+@pytest.mark.parametrize("page", ["architecture.md", RELEASED], ids=["today", "released"])
+def test_the_example_model_trades_over_fix_and_on_the_feed(tmp_path, page):
     for folder in SOURCE:
         shutil.copytree(DOCS.parent / folder, tmp_path / folder)
-    model, test = blocks("architecture.md", "python")
+    model, test = blocks(page, "python")
     (tmp_path / "exchange/periodic.py").write_text(model, encoding="utf-8")
     (tmp_path / "test_periodic.py").write_text(test, encoding="utf-8")
-    for diff in blocks("architecture.md", "diff"):
+    for diff in blocks(page, "diff"):
         apply(diff, tmp_path)
 
     result = subprocess.run(
