@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 from tests.support.manual import DOCS
 
 README = DOCS.parent / "README.md"
-PAGES = sorted(DOCS.glob("*.md"))
+PAGES = [DOCS.parent / "CONTRIBUTING.md", *sorted(DOCS.glob("*.md"))]
 
 
 def tokens(page):
