@@ -28,7 +28,7 @@ HOT_MODULES = {
     "marketdata": "books publisher updates view",
     "marketdata/utp": "codes encoder feed history listing packets writer",
     "venuesim/runtime": "clock engine pipeline timekeeper",
-    "venuewire/fix": "framing tags",
+    "venuewire/fix": "framing tag_numbers tags",
 }
 PACKAGES = ("exchange", "gateway", "marketdata", "venuesim", "venuewire")
 # mypyc's shared library. It derives each module's __file__ from its own, so it lies beside `exchange`.

@@ -26,6 +26,10 @@ _STATUS: Final = "3"
 _BROKER_OPTION: Final = 4  # ExecRestatementReason.
 _NO_FILL: Final = f"{Tag.LAST_SHARES}=0{SOH}{Tag.LAST_PX}=0{SOH}"
 _CROSS: Final = TradeKind.CROSS
+_FILL_TAGS: Final = {
+    kind: {role: optional(Tag.LIQUIDITY_INDICATOR, role) + optional(Tag.TRADE_TYPE, code) for role in "AOR"}
+    for kind, code in TRADE_TYPE_CODES.items()
+}
 _ORDER_REASONS: Final = {
     ErrorCode.UNKNOWN_SYMBOL: 1,
     ErrorCode.WRONG_PHASE: 2,
@@ -91,10 +95,7 @@ class Executions:
             f"{Tag.EXEC_ID}={trade.id}{_letter(order)}{SOH}{kind}"
             f"{Tag.LAST_SHARES}={trade.quantity}{SOH}{Tag.LAST_PX}={ticks.text(trade.price)}{SOH}"
         )
-        own = (
-            f"{Tag.LIQUIDITY_INDICATOR}={liquidity}{SOH}{Tag.TRADE_TYPE}={TRADE_TYPE_CODES[trade.kind]}{SOH}"
-        )
-        return self._body(order, ticks, news, own, copy_of)
+        return self._body(order, ticks, news, _FILL_TAGS[trade.kind][liquidity], copy_of)
 
     def bust(self, report: FillBusted, copy_of: str) -> str:
         bust, order, ticks, version = report.bust, report.order, report.instrument.ticks, self._version

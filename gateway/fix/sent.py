@@ -10,6 +10,7 @@ from venuewire.fix.tags import Tag
 # The venue writes no data field, so none of these is in a message's body.
 _START: Final = f"{SOH}{Tag.BEGIN_STRING}=FIX".encode()
 _MSG_TYPE: Final = f"{SOH}{Tag.MSG_TYPE}="
+_NUMBER: Final = f"{SOH}{Tag.MSG_SEQ_NUM}=".encode()
 _CHECK_SUM: Final = f"{SOH}{Tag.CHECK_SUM}="
 _TRAILER: Final = _CHECK_SUM.encode()
 _TRAILER_BYTES: Final = len(b"|10=000|")
@@ -38,7 +39,13 @@ SPLITTER: Final = FixSplitter()
 def cut(data: bytes, start: int, limit: int) -> tuple[int, int]:
     last = data.rfind(_TRAILER, start, limit - _TRAILER_BYTES + len(_TRAILER))
     end = (last if last >= 0 else data.index(_TRAILER, start)) + _TRAILER_BYTES
-    return end, data.count(_TRAILER, start, end)
+    latest = max(data.rfind(_START, start, end), start)
+    return end, _number_at(data, latest) - _number_at(data, start) + 1
+
+
+def _number_at(data: bytes, start: int) -> int:
+    at = data.index(_NUMBER, start) + len(_NUMBER)
+    return int(data[at : data.index(1, at)])
 
 
 def sent_between(store: MessageStore, first: int, last: int) -> Iterator[Sent]:

@@ -55,9 +55,8 @@ class Session(Recipient):
         self._stamp = Stamp()
         self._active = active
         self._begin_string = writer.version.begin_string
-        self._comp_ids = optional(Tag.SENDER_COMP_ID, rules.comp_id) + optional(
-            Tag.TARGET_COMP_ID, self.comp_id
-        )
+        self._sender = optional(Tag.SENDER_COMP_ID, rules.comp_id)
+        self._header_time = self._header_text = ""
 
     @property
     def sending_time(self) -> str:
@@ -77,7 +76,10 @@ class Session(Recipient):
         if not self.outbox:
             self.touch()
             self.last_sent = self._times.wall
-        self.outbox.append(self._frame(type, self.next_out, "", self.sending_time, body))
+        sending_time = self.sending_time
+        if sending_time != self._header_time:
+            self._header_time, self._header_text = sending_time, self._header("", sending_time)
+        self.outbox.append(self._frame(type, self.next_out, self._header_text, body))
         self.next_out += 1
 
     # Commits and restarts
@@ -149,9 +151,9 @@ class Session(Recipient):
         self.touch()
         return self._repeat(sent_between(self.store, first, last), first, last)
 
-    def _repeat(self, archived: Iterator[Sent], first: int, last: int) -> Iterator[bytes]:
+    def _repeat(self, stored: Iterator[Sent], first: int, last: int) -> Iterator[bytes]:
         piece = bytearray()
-        for count, sent in enumerate(archived, 1):
+        for count, sent in enumerate(stored, 1):
             if sent.type not in _NOT_RESENT:
                 if sent.number > first:
                     piece += self._gap_fill(first, sent.number)
@@ -171,15 +173,19 @@ class Session(Recipient):
     # Frames
 
     def framed(self, sent: Sent) -> bytes:
-        return self._frame(sent.type, sent.number, "", sent.sending_time, sent.body)
+        return self._frame(sent.type, sent.number, self._header("", sent.sending_time), sent.body)
 
     def duplicate(self, sent: Sent) -> bytes:
         body = f"{Tag.ORIG_SENDING_TIME}={sent.sending_time}{SOH}{sent.body}"
-        return self._frame(sent.type, sent.number, f"{Tag.POSS_DUP_FLAG}=Y{SOH}", self.sending_time, body)
+        header = self._header(optional(Tag.POSS_DUP_FLAG, "Y"), self.sending_time)
+        return self._frame(sent.type, sent.number, header, body)
 
-    def _frame(self, type: str, number: int, poss_dup: str, sending_time: str, body: str) -> bytes:
+    def _header(self, poss_dup: str, sending_time: str) -> str:
+        """All that follows MsgSeqNum's value."""
+        target = optional(Tag.TARGET_COMP_ID, self.comp_id)
+        return f"{SOH}{self._sender}{target}{poss_dup}{Tag.SENDING_TIME}={sending_time}{SOH}"
+
+    def _frame(self, type: str, number: int, header: str, body: str) -> bytes:
         return frame(
-            f"{Tag.MSG_TYPE}={type}{SOH}{Tag.MSG_SEQ_NUM}={number}{SOH}{self._comp_ids}{poss_dup}"
-            f"{Tag.SENDING_TIME}={sending_time}{SOH}{body}",
-            self._begin_string,
+            f"{Tag.MSG_TYPE}={type}{SOH}{Tag.MSG_SEQ_NUM}={number}{header}{body}", self._begin_string
         )

@@ -11,7 +11,7 @@ from fuzz.feed import feed
 from fuzz.fix import converse, framer, gateway, parser
 from fuzz.journal import journal
 from fuzz.rig import after_a_trade
-from venuesim.store.model import Batch
+from marketdata.utp.saved import SavedFeed
 
 # Hypothesis favours short and plain bytes, which make dull conversations.
 INPUTS = st.binary(max_size=200) | st.integers(0, 2**32).map(lambda seed: Random(seed).randbytes(400))
@@ -31,13 +31,14 @@ def test_the_rig_starts_with_a_trade_and_a_resting_order():
 
 def test_random_conversations_get_past_the_session_layer():
     rigs = (converse(Random(seed).randbytes(400)) for seed in range(40))
-    sent = b"".join(saved.messages for rig in rigs for batch in rig.batches for saved in batch.sessions)
+    batches = (batch for rig in rigs for batch in rig.batches)
+    sent = b"".join(saved.messages for batch in batches for saved in batch.parts.get("fix", []))
     for type in ("2", "3", "5", "8", "9", "h", "j", "r", "UJ", "UM", "UP"):
         assert f"\x0135={type}\x01".encode() in sent
 
 
 def test_a_stored_packet_shorter_than_its_header_is_damage():
-    payload = msgpack.encode([0, 0, None, None, [], [b"short"]])
+    payload = msgpack.encode([0, 0, {}, [b"short"]])
 
     with pytest.raises(ValidationError, match="length >= 16"):
-        msgpack.decode(payload, type=Batch)
+        msgpack.decode(payload, type=SavedFeed)

@@ -20,7 +20,13 @@ def test_a_frame_has_its_length_and_checksum():
 
 
 @seeded
-@given(st.binary(max_size=2_000) | st.integers(0, 2_000).map(lambda size: b"\xff" * size))
+@given(
+    st.binary(max_size=2_000)
+    | st.sampled_from(
+        [byte * size for byte in (b"\x7f", b"\xff") for size in (256, 257, 258, 515, 516, 2_000)]
+    )
+    | st.integers(0, 2_000).map(lambda size: b"\xff" * size)
+)
 def test_the_checksum_is_the_plain_sum(data):
     assert checksum(data) == sum(data) % 256
 

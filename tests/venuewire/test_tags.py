@@ -10,7 +10,7 @@ def letters(name):
 
 
 def constants(holder):
-    return sorted((value, letters(name)) for name, value in vars(holder).items() if not name.startswith("_"))
+    return sorted((value, letters(name)) for name, value in vars(holder).items() if name.isupper())
 
 
 def test_each_field_has_one_constant_of_its_name():

@@ -59,11 +59,11 @@ class Engine:
         self._start = settings.start_time()
         if self._start is None and settings.clock.mode != "wall":
             self._start = wall_time() // SECOND * SECOND
-        stored_facts = None if folder is None else folder.fingerprint()
-        if folder is None or stored_facts is None:
+        stored = None if folder is None else folder.fingerprint()
+        if folder is None or stored is None:
             self._begin(Listings(settings), None, None, {})
         else:
-            self._recover(folder, stored_facts)
+            self._recover(folder, stored)
 
     # What the pipeline calls
 
@@ -124,7 +124,7 @@ class Engine:
         self.listings.add(addition)
         self._newly_listed, self._has_news = addition.listed, True
         if self._folder is not None:
-            self._facts |= addition.listed.fingerprint
+            self._fingerprint |= addition.listed.fingerprint
         yield COMMIT
 
     def open_markets(self, instruments: list[Instrument]) -> Job:
@@ -167,7 +167,7 @@ class Engine:
         groups, firms = settings.group_rules(), settings.firm_rules()
         self.exchange = exchange = new_exchange(groups, listings.instruments, settings.zone, now, firms)
         if saved is None:
-            self._facts = {} if self._folder is None else fingerprint_of(settings, listings.instruments)
+            self._fingerprint = {} if self._folder is None else fingerprint_of(settings, listings.instruments)
         else:
             exchange.restore(saved)
         self.orders = OrderManager(settings.gateway_rules().members, exchange, self._times, _log_failure)
@@ -187,19 +187,19 @@ class Engine:
         self._is_new_era = saved is None
         self._has_news = False
 
-    def _recover(self, folder: DataFolder, stored_facts: dict[str, str]) -> None:
+    def _recover(self, folder: DataFolder, stored: dict[str, str]) -> None:
         shapes: dict[str, Any] = {ORDERS: SavedTraders}
         shapes |= {protocol.name: protocol.shape for protocol in self.protocols}
         shapes |= {feed.name: feed.shape for feed in self.feeds}
         replay, listings = Replay(folder.batches(shapes, resume=False)), Listings(self._settings)
         listings.restore(replay.listed, folder.path)
-        self._facts = fingerprint_of(self._settings, listings.instruments)
-        stored_facts |= replay.listed.fingerprint
-        check_fit(stored_facts, self._facts, folder.path)
+        self._fingerprint = fingerprint_of(self._settings, listings.instruments)
+        stored |= replay.listed.fingerprint
+        check_fit(stored, self._fingerprint, folder.path)
         folder.claim([page for each in self.protocols for page in each.pages_in(replay.parts[each.name])])
         folder.resume()  # Only now, so that a refused start leaves the folder as it was.
         self._begin(listings, replay.now, replay.exchange, replay.parts)
-        self._is_new_era = self._facts != stored_facts
+        self._is_new_era = self._fingerprint != stored
         log.info("state restored", folder=str(folder.path), orders=len(replay.exchange.orders))
 
     # Storing
@@ -223,7 +223,7 @@ class Engine:
         live: dict[str, object] = {name: parts[0] for name, parts in saved.items()}
         live[ORDERS] = self.orders.save()
         history = [Batch(now, None, {name: each}) for name, parts in saved.items() for each in parts[1:]]
-        folder.snapshot(self._facts, self._live_batches(live), history)
+        folder.snapshot(self._fingerprint, self._live_batches(live), history)
         self._is_snapshot_due = False
 
     def _live_batches(self, parts: dict[str, object]) -> Iterator[Batch[object]]:

@@ -26,8 +26,8 @@ class Unreadable(Exception):
 
 
 def checksum(data: bytes) -> int:
-    """Adler-32 sums bytes in C, but its modulus spoils the sum of more than 256."""
-    if len(data) <= 256:
+    """Adler-32 sums bytes in C, but its modulus spoils the sum of more than 256, or of 515 in ASCII."""
+    if len(data) <= 256 or (len(data) <= 515 and data.isascii()):
         return adler32(data, 0) & 255
     total = 0
     for start in range(0, len(data), 256):
