@@ -2,6 +2,8 @@
 
 from datetime import date
 
+from mypy_extensions import mypyc_attr
+
 from exchange.core import Exchange
 from exchange.errors import OnFailure, reraise
 from exchange.events import (
@@ -25,6 +27,7 @@ from marketdata.books import PublicBook
 from marketdata.updates import Listed, PublicBust, PublicTrade, Update
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class ViewReader:
     def update(self, update: Update, now: Time) -> None:
         """Trades and states come one by one, as they happen."""

@@ -3,6 +3,8 @@
 from enum import StrEnum
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from exchange.schedule import Time
 from gateway.jobs import PAUSE, Job
 
@@ -26,6 +28,7 @@ THROTTLED: Final = Pace.THROTTLED
 HELD: Final = Pace.HELD
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Reader:
     """It does no I/O: it is fed bytes, and gives jobs that deal with them."""
 
