@@ -34,19 +34,20 @@ def outcome(response):
     return reply["type"], fields.get(150) or fields[9955]
 
 
-def until_queued(process, comp_id):
+def queued(process, pool, comp_id, name):
+    """Returns once the ticket waits. The process may still hold the notes of an earlier test."""
+    last = process.get("/api/messages?limit=0")["last"]
+    waiting = pool.submit(ticket, process, comp_id, name)
     for _ in range(2_000):
-        if process.get(f"/api/messages?session={comp_id}&search=ticket queued")["entries"]:
-            return
+        if process.get(f"/api/messages?after={last}&session={comp_id}&search=ticket queued")["entries"]:
+            return waiting
     raise AssertionError("no ticket was queued")
 
 
 def stalled(process, pool):
     """A ticket that has 100 seconds to wait."""
     assert [outcome(ticket(process, "STALLED", name)) for name in "AB"] == [("8", "0")] * 2
-    waiting = pool.submit(ticket, process, "STALLED", "C")
-    until_queued(process, "STALLED")
-    return waiting
+    return queued(process, pool, "STALLED", "C")
 
 
 def test_tickets_past_the_burst_are_entered_in_time(market, pool):
@@ -66,8 +67,7 @@ def test_it_goes_after_what_the_member_had_sent_and_before_the_rest(market, pool
     before = [client.order_fields(BUY, 1, "0.12") for _ in range(20)]
     client.send_raw(b"".join(client.encode("D", order) for order in before))
     client.receive()
-    waiting = pool.submit(ticket, market.process, "SLOW", "TICKET")
-    until_queued(market.process, "SLOW")
+    waiting = queued(market.process, pool, "SLOW", "TICKET")
     after = [client.buy(1, "0.12") for _ in range(3)]
 
     assert told(client) == [ack(name) for name in (*(order[11] for order in before[1:]), "TICKET", *after)]
