@@ -10,10 +10,12 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from io import FileIO
 from pathlib import Path
-from typing import Any, Final
+from shutil import copyfileobj
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any, Final
 
 import structlog
 from msgspec import msgpack
@@ -25,6 +27,7 @@ from venuesim.store.model import Batch, Preface
 from venuesim.store.pages import PageFile
 
 _NAME: Final = re.compile(r"(snapshot|journal)-([0-9]{8})(\.part)?")
+_SPOOL_BYTES: Final = 4 * 2**20  # More of a snapshot than this waits for its writer on disk.
 _JOURNAL_PER_SNAPSHOT: Final = 3  # So writing snapshots costs a fixed share of the work, at any size.
 
 log = structlog.get_logger()
@@ -120,9 +123,10 @@ class DataFolder:
         `live` is encoded at once, a batch at a time. `history` must be made of parts that no longer change.
         """
         self.wait()
-        payloads = [self._encode(batch) for batch in live]
-        payloads.insert(0, self._encode(Preface(fingerprint, len(payloads) + len(history))))
-        with self._naming_errors():
+        with self._naming_errors(), ExitStack() as on_failure:
+            spool = on_failure.enter_context(SpooledTemporaryFile(_SPOOL_BYTES, dir=str(self.path)))
+            count = len([records.write(spool, self._encode(batch)) for batch in live])
+            preface = self._encode(Preface(fingerprint, count + len(history)))
             if self._journal is not None:
                 self._journal.close()
             self._number += 1
@@ -130,8 +134,9 @@ class DataFolder:
             if self._fsync:
                 _sync_folder(self.path)
             self.pages.open()
+            on_failure.pop_all()
         self.pages.begin_snapshot()
-        self._writing = self._writer.submit(self._write_snapshot, self._number, payloads, history)
+        self._writing = self._writer.submit(self._write_snapshot, self._number, preface, spool, history)
 
     def wait(self) -> None:
         """Return once the last snapshot is in place, or raise VenueError."""
@@ -160,13 +165,20 @@ class DataFolder:
         if left:
             raise records.damaged(path, self._snapshot_size, "the snapshot ends early")
 
-    def _write_snapshot(self, number: int, payloads: list[bytes], history: list[Batch[object]]) -> int:
+    def _write_snapshot(
+        self, number: int, preface: bytes, spool: IO[bytes], history: list[Batch[object]]
+    ) -> int:
         path = self._file("snapshot", number)
         part = path.with_suffix(".part")
         try:
-            with FileIO(part, "w") as file:
-                size = sum(records.write(file, payload) for payload in payloads)
-                size += sum(records.write(file, msgpack.encode(batch)) for batch in history)
+            with spool, part.open("wb") as file:
+                records.write(file, preface)
+                spool.seek(0)
+                copyfileobj(spool, file, _SPOOL_BYTES)
+                for batch in history:
+                    records.write(file, msgpack.encode(batch))
+                file.flush()
+                size = file.tell()
                 # Whatever the setting: what it replaces is about to be deleted.
                 records.sync(file.fileno())
                 self.pages.sync()

@@ -6,7 +6,7 @@ import struct
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO, Final, NamedTuple
+from typing import IO, Final, NamedTuple
 from zlib import crc32
 
 from venuesim.diagnostics.errors import VenueError
@@ -46,8 +46,8 @@ def unpack(data: bytes) -> bytes | None:
     return payload if (len(payload), crc32(payload)) == header[1:] else None
 
 
-def write(file: BinaryIO, payload: bytes) -> int:
-    """Write one record to an unbuffered file, and return its size."""
+def write(file: IO[bytes], payload: bytes) -> int:
+    """Write one record, to an unbuffered file too, and return its size."""
     for part in (pack(payload),) if len(payload) < _WORTH_COPYING else (_header_of(payload), payload):
         written = file.write(part)
         while written < len(part):
