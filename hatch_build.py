@@ -16,16 +16,16 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 # What every order and quote passes through. mypyc cannot compile a module that defines a msgspec Struct.
 HOT_MODULES = {
-    "exchange": "book commands core entry events floor group ledger listing market order_driven_group orders "
-    "prices saving shared state stops tables trading",
+    "exchange": "book commands core day_orders entry events floor group ledger listing market "
+    "order_driven_group orders prices saving shared state stops tables trading",
     "exchange/order_driven": "bands market state",
     "exchange/warrants": "bounds checks group market presence quotes rfe saving state tally",
     "gateway": "context monitor times",
-    "gateway/orders": "answered manager orders quotes reporter reports requests resends trader",
+    "gateway/orders": "answered client_ids manager orders quotes reporter reports requests resends trader",
     "gateway/transport": "connection message_store output reader",
     "gateway/fix": "admission connection executions gaps gateway message parser reports requests session "
     "session_protocol values",
-    "marketdata": "books publisher updates view",
+    "marketdata": "books updates view",
     "marketdata/utp": "codes encoder feed history listing packets writer",
     "venuesim/runtime": "clock engine pipeline timekeeper",
     "venuewire/fix": "framing tag_numbers tags",

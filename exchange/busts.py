@@ -44,6 +44,7 @@ def bust(market: Market, trade: TradeRecord, command: Bust) -> None:
 def _as_it_stands(market: Market, order: Order) -> Order:
     """The ledger has only a copy of a quote, which must do once the quote has left the book."""
     if not order.is_quote:
+        market.ledger.orders.add(order)  # It is about to change, and may have been packed.
         return order
     standing = (each for each in market.book.side(order.side).orders() if each.id == order.id)
     return next(standing, order.copy())

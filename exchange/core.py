@@ -134,15 +134,14 @@ class Exchange:
                 touched.clear()
         orders = list(self.ledger.changed.values())
         self.ledger.changed.clear()
+        self.ledger.orders.pack()
         trades, self.ledger.changed_trades = self.ledger.changed_trades, []
         return Changes(orders, markets, trades)
 
     def save(self, changes: Changes | None = None) -> SavedExchange:
         """The state of what has changed, or else of everything."""
         ledger = self.ledger
-        orders, markets, trades = changes or Changes(
-            [*ledger.orders.values()], [*self.markets.values()], [*ledger.trades.values()]
-        )
+        orders, markets, trades = changes or Changes([], [*self.markets.values()], [*ledger.trades.values()])
         phases = {group.id: group.floor.phase for group in self.groups.values()}
         rows = [
             row
@@ -154,7 +153,7 @@ class Exchange:
             save_numbers(ledger.numbers),
             phases,
             [market.save() for market in markets],
-            [save_order(order) for order in orders],
+            [*ledger.orders.saved()] if changes is None else [save_order(order) for order in orders],
             [save_trade(trade) for trade in trades],
             rows,
         )
@@ -164,8 +163,8 @@ class Exchange:
         saved = self.save(Changes([], list(self.markets.values()), []))
         saved.rows = [row for table in self.ledger.tables.values() for row in table.save(everything=True)]
         yield saved
-        orders, trades = iter(self.ledger.orders.values()), iter(self.ledger.trades.values())
-        while piece := [save_order(order) for order in islice(orders, _A_PIECE)]:
+        orders, trades = self.ledger.orders.saved(), iter(self.ledger.trades.values())
+        while piece := list(islice(orders, _A_PIECE)):
             yield SavedExchange(saved.numbers, saved.phases, [], piece)
         while records := [save_trade(trade) for trade in islice(trades, _A_PIECE)]:
             yield SavedExchange(saved.numbers, saved.phases, [], [], records)

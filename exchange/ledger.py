@@ -4,6 +4,7 @@ from collections import defaultdict
 from datetime import date
 from typing import Any
 
+from exchange.day_orders import DayOrders
 from exchange.orders import Order, Status
 from exchange.state import Numbers, TradeRecord
 from exchange.tables import Table, V
@@ -13,7 +14,7 @@ class Ledger:
     def __init__(self, day: date) -> None:
         self.day = day
         self.numbers = Numbers()
-        self.orders: dict[int, Order] = {}  # Open, or ended today. Quotes are not kept here.
+        self.orders = DayOrders()  # Open, or ended today. Quotes are not kept here.
         self.changed: dict[int, Order] = {}
         self.trades: dict[int, TradeRecord] = {}
         self.trade_ids: defaultdict[str, list[int]] = defaultdict(list)  # By symbol.
@@ -33,7 +34,7 @@ class Ledger:
         return table
 
     def parties(self, trade: TradeRecord) -> list[Order]:
-        """The buyer's order and the seller's."""
+        """The buyer's order and the seller's. One that has ended may be a copy."""
         return [self.orders[side] if isinstance(side, int) else side for side in (trade.buy, trade.sell)]
 
     def add_trade(self, symbol: str, trade: TradeRecord) -> None:
@@ -57,7 +58,7 @@ class Ledger:
         return self.numbers.trade
 
     def add(self, order: Order) -> None:
-        self.orders[order.id] = order
+        self.orders.add(order)
         if order.leaves:
             self._open[order.session][order.id] = order
 
@@ -65,6 +66,7 @@ class Ledger:
         order.status = status
         order.leaves = order.shown = 0
         self._open[order.session].pop(order.id, None)
+        self.orders.end(order)
 
     def transfer(self, order: Order, session: str) -> None:
         del self._open[order.session][order.id]
@@ -85,5 +87,5 @@ class Ledger:
         self.day = day
         self.trades, self.changed_trades = {}, []
         self.trade_ids.clear()
-        self.orders = {order.id: order for order in self.orders.values() if order.leaves}
+        self.orders.start_day()
         self._open = defaultdict(dict, {session: {**orders} for session, orders in self._open.items()})

@@ -136,8 +136,8 @@ class RiskControls:
             self._recount()
 
     def _recount(self) -> None:
-        for order in self._ledger.orders.values():
-            if order.leaves and order.firm in self.watched:
+        for order in self._ledger.orders.open():
+            if order.firm in self.watched:
                 self._exposure.count_order(order.copy())
         for trade in self._ledger.trades.values():
             for order in self._ledger.parties(trade):

@@ -1,12 +1,13 @@
 """Where every protocol's requests come in, and every member's reports go out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Final
 
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, OnFailure, Refusal, reraise
 from gateway.jobs import Job, job_of
 from gateway.members import Member, Role
+from gateway.orders.client_ids import PackedIds
 from gateway.orders.mass import MassHandler
 from gateway.orders.orders import OrderHandler
 from gateway.orders.quotes import QuoteHandler
@@ -28,11 +29,13 @@ from gateway.orders.requests import (
     TargetedRequest,
 )
 from gateway.orders.resends import is_repeat, remember
-from gateway.orders.saved import SavedTraders
+from gateway.orders.saved import SavedTrader, SavedTraders
 from gateway.orders.trader import Trader, by_firm
 from gateway.times import Times
 
 NAME: Final = "orders"  # In the store.
+
+MAX_UNPACKED: Final = 100_000  # After this many ClOrdIDs, the rest of the day packs them.
 
 _BROKER: Final = Role.BROKER
 
@@ -45,7 +48,10 @@ class OrderManager:
         self._times = times
         self._changed: dict[str, Trader] = {}
         self._saved_exec_id = 0
-        self.traders = {member.comp_id: Trader(member, self._changed) for member in members}
+        self._packed = PackedIds()
+        self._ids_today = 0
+        self.max_unpacked = MAX_UNPACKED
+        self.traders = {member.comp_id: Trader(member, self._changed, self._packed) for member in members}
         drop_copies = by_firm(self.traders.values(), Role.DROP_COPY)
         for trader in self.traders.values():
             trader.copies = drop_copies.get(trader.member.firm, [])
@@ -74,7 +80,7 @@ class OrderManager:
 
     def refuse(self, trader: Trader, request: OrderRequest, refusal: Refusal) -> None:
         """Turn an order down without judging it. It uses up its ClOrdID like any other."""
-        trader.use(request.id, trader.client_ids.get(request.id, 0))
+        trader.use(request.id, trader.client_ids.order_of(request.id))
         self.reporter.refuse_order(trader, request, refusal)
 
     def disconnect(self, traders: Sequence[Trader]) -> Job:
@@ -95,18 +101,34 @@ class OrderManager:
             return None
         self._saved_exec_id = self.reporter.last_exec_id
         traders = [trader.seal() for trader in self._changed.values()]
+        self._count_ids(traders)
+        if self._ids_today > self.max_unpacked:
+            for trader in self._changed.values():
+                trader.client_ids.pack()
         self._changed.clear()
         return SavedTraders(self._saved_exec_id, traders)
 
-    def save(self) -> SavedTraders:
-        """Everything. It shares its parts with the live traders."""
-        return SavedTraders(self.reporter.last_exec_id, [trader.save() for trader in self.traders.values()])
+    def save(self) -> Iterator[SavedTraders]:
+        """Everything, in parts that are shared with the live traders. Read them all at once."""
+        exec_id = self.reporter.last_exec_id
+        for piece in self._packed.pieces():
+            yield SavedTraders(
+                exec_id, [SavedTrader(comp_id, ids, [], False) for comp_id, ids in piece.items()]
+            )
+        yield SavedTraders(exec_id, [trader.save() for trader in self.traders.values()])
 
     def restore(self, parts: list[SavedTraders]) -> None:
         for part in parts:
             self.reporter.last_exec_id = self._saved_exec_id = part.last_exec_id
             for saved in part.traders:
                 self.traders[saved.comp_id].restore(saved)
+            self._count_ids(part.traders)
+
+    def _count_ids(self, traders: list[SavedTrader]) -> None:
+        if traders and traders[0].is_new_day:
+            self._ids_today = 0
+        for saved in traders:
+            self._ids_today += len(saved.client_ids)
 
     def _serve(self, trader: Trader, request: Request) -> Job:
         try:

@@ -50,7 +50,7 @@ class OrderHandler:
         orders = self._exchange.ledger.orders
         order = orders.get(request.order_id)
         if order is None or order.session != trader.comp_id or order.client_id != request.orig_id:
-            order = orders.get(trader.client_ids.get(request.orig_id, 0))
+            order = orders.get(trader.client_ids.order_of(request.orig_id))
             if order is not None and order.side is BUY and request.side is SELL:
                 order = self._sell_side(order) or order
         return order if order is not None and order.session == trader.comp_id else None

@@ -141,7 +141,7 @@ class Reporter:
 
     def _hand_over(self, order: Order) -> None:
         """The new owner's own open order of that ClOrdID, if it has one, keeps the name."""
-        namesake = self._ledger.orders.get(self._traders[order.session].client_ids.get(order.client_id, 0))
+        namesake = self._ledger.orders.get(self._traders[order.session].client_ids.order_of(order.client_id))
         if namesake is None or not namesake.leaves or namesake.session != order.session:
             self._name(order)
         self.status(order)

@@ -21,7 +21,7 @@ def is_repeat(trader: Trader, request: Request) -> bool:
         return any(trader.phase_requests.get(group) == request.id for group in groups)
     if isinstance(request, QuoteRequest | MassStatusRequest | PhaseRequest):
         return trader.has_answered(_key(request))
-    return request.id in trader.client_ids
+    return trader.client_ids.is_used(request.id)
 
 
 def remember(trader: Trader, request: Request) -> None:

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterable
 
+from mypy_extensions import mypyc_attr
+
 from exchange.errors import ErrorCode, Refusal
 from gateway.members import Member, Role
 from gateway.orders.answered import Answered
+from gateway.orders.client_ids import ClientIds, PackedIds
 from gateway.orders.reports import Report
 from gateway.orders.requests import MAX_IDENTIFIER, Request
 from gateway.orders.saved import SavedTrader
 from gateway.orders.throttle import Input, Throttle
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Recipient:
     """A protocol's session. It takes reports whether or not its member is connected."""
 
@@ -20,7 +24,7 @@ class Recipient:
 
 
 class Trader:
-    def __init__(self, member: Member, changed: "dict[str, Trader]") -> None:
+    def __init__(self, member: Member, changed: "dict[str, Trader]", packed: PackedIds) -> None:
         self.member = member
         self.comp_id = member.comp_id
         self.recipient = Recipient()  # Until its protocol attaches one.
@@ -28,7 +32,7 @@ class Trader:
         self.is_connected = False
         self.input: Input | None = None  # Of its latest connection.
         self.throttle = None if member.throttle is None else Throttle(member.throttle)
-        self.client_ids: dict[str, int] = {}  # Today's ClOrdIDs, each with its order or 0.
+        self.client_ids = ClientIds(member.comp_id, packed)
         self.phase_requests: dict[str, str] = {}  # The request's id for each group subscribed to.
         self._answered = Answered()
         self._new_ids: dict[str, int] = {}
@@ -50,14 +54,14 @@ class Trader:
         if len(request.id) > MAX_IDENTIFIER:
             text = f"the ClOrdID is longer than {MAX_IDENTIFIER} characters"
             raise request.problem or Refusal(ErrorCode.UNSUPPORTED, text)
-        if request.id in self.client_ids:
+        if self.client_ids.is_used(request.id):
             raise Refusal(ErrorCode.DUPLICATE_ID, f"ClOrdID {request.id} has already been used")
         self.use(request.id, 0)
 
     def use(self, client_id: str, order_id: int) -> None:
         if not self._new_ids:
             self._changed[self.comp_id] = self
-        self.client_ids[client_id] = self._new_ids[client_id] = order_id
+        self.client_ids.unpacked[client_id] = self._new_ids[client_id] = order_id
 
     def has_answered(self, key: str) -> bool:
         return self._answered.has(key)
@@ -67,7 +71,8 @@ class Trader:
         self._answered.add(key)
 
     def start_day(self, open_orders: dict[str, int]) -> None:
-        self.client_ids, self._new_ids, self._answered = open_orders, {**open_orders}, Answered()
+        self.client_ids.start_day(open_orders)
+        self._new_ids, self._answered = {**open_orders}, Answered()
         self._changed[self.comp_id], self._is_new_day = self, True
 
     # Restarts
@@ -78,13 +83,14 @@ class Trader:
         return saved
 
     def save(self) -> SavedTrader:
-        return SavedTrader(self.comp_id, self.client_ids, self._answered.save(), is_new_day=True)
+        """Without its packed ClOrdIDs."""
+        return SavedTrader(self.comp_id, self.client_ids.unpacked, self._answered.save(), is_new_day=False)
 
     def restore(self, saved: SavedTrader) -> None:
         if saved.is_new_day:
-            self.client_ids, self._answered = saved.client_ids, Answered()
+            self.client_ids.unpacked, self._answered = saved.client_ids, Answered()
         else:
-            self.client_ids.update(saved.client_ids)
+            self.client_ids.unpacked.update(saved.client_ids)
         self._answered.restore(saved.answered)
 
 

@@ -163,7 +163,7 @@ class AuditedVenue(Venue):
 
     def snapshot(self):
         encode, exchange = msgspec.msgpack.encode, self.exchange
-        orders = {order.id: encode(order) for order in exchange.ledger.orders.values()}
+        orders = {order.id: encode(order) for order in exchange.ledger.orders.saved()}
         markets = {
             symbol: (
                 encode([market.state, market.tally(self.now), replace(market.lp, tally=Tally())]),
@@ -246,7 +246,7 @@ class AuditedVenue(Venue):
                 self.filled.update({event.buy.id: event.quantity, event.sell.id: event.quantity})
         markets = self.exchange.markets.values()
         resting = {order.id for market in markets for order in market.orders() if not order.is_quote}
-        for order in self.exchange.ledger.orders.values():
+        for order in self.exchange.ledger.orders.saved():
             assert order.filled == self.filled[order.id] <= order.quantity
             assert (order.id in resting) == (order.status is Status.OPEN) == (order.leaves > 0)
             if order.status in (Status.OPEN, Status.FILLED):

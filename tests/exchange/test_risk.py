@@ -256,7 +256,7 @@ def test_random_orders_are_refused_exactly_when_a_recount_says_so(seed):
             return (order.firm, order.symbol) == ("F", symbol) and account in (None, order.account)
 
         return (
-            sum(order.leaves for order in ledger.orders.values() if is_counted(order) and order.side is side),
+            sum(order.leaves for order in ledger.orders.open() if is_counted(order) and order.side is side),
             sum(size if order.side is side else -size for order, size in fills if is_counted(order)),
         )
 
@@ -269,7 +269,7 @@ def test_random_orders_are_refused_exactly_when_a_recount_says_so(seed):
     for _ in range(250):
         who, side, size = rng.choice([A, B, {}]), rng.choice([BUY, SELL]), rng.randint(1, 45)
         symbol, price, roll = rng.choice("WS"), f"{rng.randint(995, 1005) / 100:.2f}", rng.random()
-        resting = [order for order in ledger.orders.values() if order.leaves]
+        resting = ledger.orders.open()
         if roll < 0.05:
             venue.advance(1)
             desks.operate(commands.ResetProtection)  # Which counts everything afresh.

@@ -160,7 +160,7 @@ def test_a_restart_keeps_todays_ids_and_goes_on_numbering(stored_as):
     ):
         step()
         journal.append(msgpack.encode(before.orders.seal()))
-    records = journal if stored_as == "journal" else [msgpack.encode(before.orders.save())]
+    records = journal if stored_as == "journal" else [*map(msgpack.encode, before.orders.save())]
 
     after = OrdersVenue(member("A"), start=before.times.market)
     after.exchange.restore(before.exchange.save())

@@ -257,6 +257,10 @@ class Venue:
         self._fix = FixGateway(settings.gateway_rules(), context)
         self._feed = UtpFeed(settings.recovery_rules(), self._publisher)
         self._engine = Engine(settings, context, [self._fix], [self._feed], self._folder)
+        if (
+            self._folder is not None
+        ):  # So the twins also show that packing orders and their ids changes nothing.
+            self._engine.exchange.ledger.orders.max_unpacked = self._engine.orders.max_unpacked = 0
         self._pipeline = self._loop.run_until_complete(start_pipeline())
         self._run(self._engine.open())
 

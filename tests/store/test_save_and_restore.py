@@ -36,11 +36,15 @@ FLOWS = {
 
 
 class StoredVenue(Venue):
-    """Stores what the engine does: each command's changes, and everything when a day begins."""
+    """Stores what the engine does: each command's changes, and everything when a day begins.
+
+    It also packs each order as soon as that has ended.
+    """
 
     def __init__(self, groups, instruments, firms):
         super().__init__(groups, instruments, firms=firms)
         self._listings, self._firms = (groups, instruments), firms
+        self.exchange.ledger.orders.max_unpacked = 0
         self.snapshot()
 
     def snapshot(self):
@@ -60,6 +64,7 @@ class StoredVenue(Venue):
         replay = Replay(msgpack.decode(record, type=Batch) for record in self._records)
         self.exchange = new_exchange(*self._listings, ZONE, self.now, self._firms)
         self.exchange.restore(replay.exchange)
+        self.exchange.ledger.orders.max_unpacked = 0
 
     def _store(self, saved):
         self._records.append(msgpack.encode(Batch(self.now, saved, {})))
@@ -86,7 +91,9 @@ def final_state(venue):
     for market in venue.exchange.markets.values():
         market.floor.now = venue.now
         market.touch()
-    return msgpack.encode(venue.exchange.save())
+    saved = venue.exchange.save()
+    saved.orders.sort(key=lambda order: order.id)  # Packed orders come last.
+    return msgpack.encode(saved)
 
 
 @pytest.mark.parametrize("flow", FLOWS.values(), ids=FLOWS)

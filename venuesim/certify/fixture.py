@@ -87,5 +87,5 @@ async def clean(context: CaseContext) -> None:
 
 
 def _cancel_all(exchange: Exchange) -> Job:
-    orders = [order for order in exchange.ledger.orders.values() if order.leaves]
+    orders = exchange.ledger.orders.open()
     yield from exchange.removal(orders, "the case has ended")

@@ -221,13 +221,14 @@ class Engine:
         saved = {protocol.name: protocol.save() for protocol in self.protocols}
         saved |= {feed.name: feed.save() for feed in self.feeds}
         live: dict[str, object] = {name: parts[0] for name, parts in saved.items()}
-        live[ORDERS] = self.orders.save()
         history = [Batch(now, None, {name: each}) for name, parts in saved.items() for each in parts[1:]]
         folder.snapshot(self._fingerprint, self._live_batches(live), history)
         self._is_snapshot_due = False
 
     def _live_batches(self, parts: dict[str, object]) -> Iterator[Batch[object]]:
         yield Batch(self._times.market, None, parts, self.listings.save())
+        for traders in self.orders.save():
+            yield Batch(self._times.market, None, {ORDERS: traders})
         for piece in self.exchange.save_in_pieces():
             yield Batch(self._times.market, piece, {})
 
