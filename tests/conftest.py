@@ -4,7 +4,9 @@ import signal
 
 import pytest
 
-pytest.register_assert_rewrite("tests.support")
+pytest.register_assert_rewrite(
+    "tests.support", "tests.store.durable", "tests.store.members", "tests.store.scene"
+)
 
 from tests.support.harness import Harness  # noqa: E402
 from tests.support.process import VenueProcess  # noqa: E402

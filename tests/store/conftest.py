@@ -2,9 +2,7 @@
 
 import pytest
 
-pytest.register_assert_rewrite("tests.store.durable", "tests.store.members", "tests.store.scene")
-
-from tests.store.durable import DurableVenue  # noqa: E402
+from tests.store.durable import DurableVenue
 
 
 @pytest.fixture
