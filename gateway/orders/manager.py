@@ -35,7 +35,7 @@ from gateway.times import Times
 
 NAME: Final = "orders"  # In the store.
 
-MAX_UNPACKED: Final = 100_000  # After this many ClOrdIDs, the rest of the day packs them.
+MAX_UNPACKED: Final = 500_000  # After this many ClOrdIDs, the rest of the day packs them.
 
 _BROKER: Final = Role.BROKER
 
