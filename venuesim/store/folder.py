@@ -125,8 +125,11 @@ class DataFolder:
         self.wait()
         with self._naming_errors(), ExitStack() as on_failure:
             spool = on_failure.enter_context(SpooledTemporaryFile(_SPOOL_BYTES, dir=str(self.path)))
-            count = len([records.write(spool, self._encode(batch)) for batch in live])
-            preface = self._encode(Preface(fingerprint, count + len(history)))
+            count = len(history)
+            for batch in live:
+                records.write(spool, self._encode(batch))
+                count += 1
+            preface = self._encode(Preface(fingerprint, count))
             if self._journal is not None:
                 self._journal.close()
             self._number += 1
@@ -174,7 +177,7 @@ class DataFolder:
             with spool, part.open("wb") as file:
                 records.write(file, preface)
                 spool.seek(0)
-                copyfileobj(spool, file, _SPOOL_BYTES)
+                copyfileobj(spool, file)
                 for batch in history:
                     records.write(file, msgpack.encode(batch))
                 file.flush()
