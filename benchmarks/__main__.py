@@ -57,13 +57,8 @@ class Bench:
             sizes = f"{dimension.name}, {base:,} to {base * 10:,}"
             print(f"  {sizes}: a message {cost:.2f}, memory {memory:.2f}, start-up {start:.2f}", flush=True)
             if dimension is growth.DIMENSIONS[0]:
-                added = median(
-                    large.resident_bytes - large.report_bytes - small.resident_bytes + small.report_bytes
-                    for small, large in pairs
-                )
-                print(
-                    f"    bytes for each, its reports aside: {added / (base * 9):.0f} (target: under 1,000)"
-                )
+                added = median(large.resident_bytes - small.resident_bytes for small, large in pairs)
+                print(f"    bytes for each: {added / (base * 9):.0f} (target: under 1,000)")
 
     def _cost(self, dimension: growth.Dimension, size: int) -> growth.Cost:
         with self._scratch() as folder:

@@ -42,14 +42,12 @@ DIMENSIONS: Final = (
 class Cost(NamedTuple):
     message_seconds: float  # Of the venue's processor time.
     resident_bytes: int
-    report_bytes: int  # Of that memory, the reports kept for resends.
     start_seconds: float  # On the data folder that the run left.
 
 
 class _Member:
     def __init__(self, client: Client, symbols: list[str], terms: Callable[[Random], str]) -> None:
         self.client = client
-        self.received = 0
         self._symbols, self._terms = symbols, terms
         self._random, self._names = Random(client.comp_id), map(str, count())
         self._resting: list[tuple[str, str]] = []
@@ -57,7 +55,6 @@ class _Member:
     def play(self, messages: list[bytes]) -> None:
         self.client.socket.sendall(b"".join(messages))
         replies = self.client.barrier()
-        self.received += len(replies)
         if Tally("|9955=").add(replies) or Tally("|35=3|").add(replies):
             raise RuntimeError(f"the venue refused a message: {replies[:2_000]!r}")
 
@@ -105,12 +102,12 @@ def measure(folder: Path, dimension: Dimension, size: int, rounds: int) -> Cost:
             for done in range(0, each, 500):
                 member.play([member.add() for _ in range(min(500, each - done))])
         _churn(members, sizes["history"] // 5)
-        resident, reports = venue.resident_bytes(), sum(member.received for member in members)
+        resident = venue.resident_bytes()
         before = venue.cpu_seconds()
         messages = _churn(members, rounds)
         seconds = (venue.cpu_seconds() - before) / messages
     with venuesim(folder, text) as restarted:
-        return Cost(seconds, resident, reports, restarted.start_seconds)
+        return Cost(seconds, resident, restarted.start_seconds)
 
 
 def _churn(members: list[_Member], rounds: int) -> int:

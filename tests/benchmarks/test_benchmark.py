@@ -31,4 +31,4 @@ def test_the_loads_run_at_a_small_scale():
 def test_the_venue_takes_the_growth_loads_dark_orders(tmp_path):
     (dark,) = (dimension for dimension in growth.DIMENSIONS if dimension.name == "dark orders")
 
-    assert growth.measure(tmp_path, dark, 50, 40).report_bytes > 50 * 200
+    assert growth.measure(tmp_path, dark, 50, 40).resident_bytes > 10e6  # A refusal would have raised.
