@@ -6,33 +6,60 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 from random import Random
-from typing import Final, NamedTuple
+from typing import Final, NamedTuple, TypeAlias
 
 from benchmarks.venues import venuesim
 from benchmarks.wire import Client, Tally
 
 BURST: Final = 40  # Rounds between barriers.
 STANDING: Final = 5_000  # Resting orders, where they are not what grows.
-_DARK: Final = "40=P|1094=2|20052=1 0 0 0 1 0|110=100|"
+BUY: Final = 1
+SELL: Final = 2
+_DARK: Final = "40=P|1094=2|20052=1 0 0 0 1 0|"
+
+# The fields of an order that will rest, from its side and its size in lots of 100.
+Terms: TypeAlias = Callable[[Random, int, int], str]
 
 
-def _spread_out(random: Random) -> str:
-    return f"40=2|44={random.randint(5_000, 9_000) / 100:.2f}|"
+def _price(random: Random, low: float, high: float) -> str:
+    return f"{random.uniform(low, high):.2f}"
+
+
+def _priced(fields: str, low: float, high: float) -> Terms:
+    return lambda random, _, lots: f"38={lots * 100}|{fields}={_price(random, low, high)}|"
+
+
+def _kept_apart(random: Random, side: int, lots: int) -> str:
+    """The midpoint passes the limits of both sides, but no seller has a buyer's minimum."""
+    quantity, minimum = (lots * 1_000, 1_000) if side == BUY else (lots * 100, 10)
+    return f"38={quantity + random.randrange(500)}|110={minimum}|{_DARK}44={_price(random, 99.5, 100)}|"
+
+
+_SPREAD_OUT: Final = _priced("40=2|44", 50, 90)
 
 
 @dataclass(frozen=True)
 class Dimension:
     name: str
     base: int
-    terms: Callable[[Random], str] = _spread_out  # Of a buy order that will rest.
+    terms: Terms = _SPREAD_OUT
     grows: str = "orders"
+    sides: tuple[int, ...] = (BUY,)
+    moves_midpoint: bool = False
 
 
 DIMENSIONS: Final = (
     Dimension("resting orders", 10_000),
-    Dimension("orders at one price", 10_000, lambda _: "40=2|44=90|"),
-    Dimension("dark orders", 10_000, lambda random: f"{_DARK}44={random.randint(9_000, 11_000) / 100:.2f}|"),
-    Dimension("stops", 10_000, lambda random: f"40=3|99={random.randint(12_000, 15_000) / 100:.2f}|"),
+    Dimension("orders at one price", 10_000, _priced("40=2|44", 90, 90)),
+    Dimension("dark orders", 10_000, _priced(f"{_DARK}110=100|44", 90, 110)),
+    Dimension(
+        "dark orders on both sides, with a moving midpoint",
+        10_000,
+        _kept_apart,
+        sides=(BUY, SELL),
+        moves_midpoint=True,
+    ),
+    Dimension("stops", 10_000, _priced("40=3|99", 120, 150)),
     Dimension("instruments", 1_000, grows="instruments"),
     Dimension("sessions", 20, grows="sessions"),
     Dimension("journal length", 10_000, grows="history"),
@@ -46,46 +73,59 @@ class Cost(NamedTuple):
 
 
 class _Member:
-    def __init__(self, client: Client, symbols: list[str], terms: Callable[[Random], str]) -> None:
+    def __init__(self, client: Client, symbols: list[str], dimension: Dimension) -> None:
         self.client = client
-        self._symbols, self._terms = symbols, terms
+        self._symbols, self._dimension = symbols, dimension
         self._random, self._names = Random(client.comp_id), map(str, count())
-        self._resting: list[tuple[str, str]] = []
+        self._resting: list[tuple[str, str, int]] = []
+        self._bid = ""  # The ClOrdID of the best lit bid.
 
     def play(self, messages: list[bytes]) -> None:
         self.client.socket.sendall(b"".join(messages))
         replies = self.client.barrier()
         if Tally("|9955=").add(replies) or Tally("|35=3|").add(replies):
             raise RuntimeError(f"the venue refused a message: {replies[:2_000]!r}")
+        if Tally("|21010=33|").add(replies):
+            raise RuntimeError("dark orders traded, so the book is not of the size that it should be")
 
     def frame_the_book(self) -> list[bytes]:
         """A bid and an offer around the trades, so that there is a midpoint."""
-        sides = ((1, "99.98"), (2, "100.02"))
-        return [self._order(self._symbols[0], side, 1, f"40=2|44={price}|") for side, price in sides]
+        symbol, self._bid = self._symbols[0], next(self._names)
+        return [
+            self._request("D", self._bid, symbol, BUY, "38=1|40=2|44=99.98|"),
+            self._request("D", next(self._names), symbol, SELL, "38=1|40=2|44=100.02|"),
+        ]
 
     def add(self) -> bytes:
-        symbol, name = self._random.choice(self._symbols), next(self._names)
-        self._resting.append((name, symbol))
-        return self.client.message("D", f"11={name}|{self._buy(symbol, 100)}")
+        random, name = self._random, next(self._names)
+        symbol, side = random.choice(self._symbols), random.choice(self._dimension.sides)
+        self._resting.append((name, symbol, side))
+        return self._request("D", name, symbol, side, self._dimension.terms(random, side, 1))
 
     def churn(self) -> list[bytes]:
         """Replace a resting order, cancel it, enter another, and make one trade. The size stays."""
         at, resting = self._random.randrange(len(self._resting)), self._resting
         resting[at], resting[-1] = resting[-1], resting[at]
-        (name, symbol), replaced, cancelled = resting.pop(), next(self._names), next(self._names)
+        (name, symbol, side), replaced = resting.pop(), next(self._names)
+        changed = self._dimension.terms(self._random, side, 2)
         return [
-            self.client.message("G", f"41={name}|11={replaced}|{self._buy(symbol, 200)}"),
-            self.client.message("F", f"41={replaced}|11={cancelled}|55={symbol}|54=1|60={self.client.now}|"),
+            self._request("G", replaced, symbol, side, f"41={name}|{changed}"),
+            self._request("F", next(self._names), symbol, side, f"41={replaced}|"),
             self.add(),
-            *(self._order(symbol, side, 10, "40=2|44=100|") for side in (1, 2)),
+            *(
+                self._request("D", next(self._names), symbol, each, "38=10|40=2|44=100|")
+                for each in (BUY, SELL)
+            ),
+            *([self._move_bid()] if self._dimension.moves_midpoint else []),
         ]
 
-    def _buy(self, symbol: str, quantity: int) -> str:
-        return f"55={symbol}|54=1|60={self.client.now}|38={quantity}|{self._terms(self._random)}"
+    def _move_bid(self) -> bytes:
+        before, self._bid = self._bid, next(self._names)
+        fields = f"41={before}|38=1|40=2|44={_price(self._random, 99, 99.98)}|"
+        return self._request("G", self._bid, self._symbols[0], BUY, fields)
 
-    def _order(self, symbol: str, side: int, quantity: int, terms: str) -> bytes:
-        fields = f"11={next(self._names)}|55={symbol}|54={side}|60={self.client.now}|38={quantity}|{terms}"
-        return self.client.message("D", fields)
+    def _request(self, kind: str, name: str, symbol: str, side: int, fields: str) -> bytes:
+        return self.client.message(kind, f"11={name}|55={symbol}|54={side}|60={self.client.now}|{fields}")
 
 
 def measure(folder: Path, dimension: Dimension, size: int, rounds: int) -> Cost:
@@ -95,7 +135,7 @@ def measure(folder: Path, dimension: Dimension, size: int, rounds: int) -> Cost:
     text = _venue_file(symbols, comp_ids)
     with venuesim(folder, text) as venue, ExitStack() as stack:
         clients = [stack.enter_context(Client(venue.address, comp_id)) for comp_id in comp_ids]
-        members = [_Member(client, symbols, dimension.terms) for client in clients]
+        members = [_Member(client, symbols, dimension) for client in clients]
         members[0].play(members[0].frame_the_book())
         each = max(sizes["orders"] // len(members), 1)
         for member in members:

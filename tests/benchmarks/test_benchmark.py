@@ -29,6 +29,6 @@ def test_the_loads_run_at_a_small_scale():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 def test_the_venue_takes_the_growth_loads_dark_orders(tmp_path):
-    (dark,) = (dimension for dimension in growth.DIMENSIONS if dimension.name == "dark orders")
+    (dark,) = (dimension for dimension in growth.DIMENSIONS if dimension.moves_midpoint)
 
     assert growth.measure(tmp_path, dark, 50, 40).resident_bytes > 10e6  # A refusal would have raised.
