@@ -1,4 +1,4 @@
-"""Adds venuesim.pth to a wheel, and compiles the hot modules with mypyc. If it cannot, they stay plain.
+"""Adds venuesim.pth to a wheel, and compiles the hot modules and the FIX codec, if it can.
 
 VENUESIM_COMPILE=0 skips that, and VENUESIM_COMPILE=1 makes a failure an error. Editable installs are plain.
 """
@@ -20,11 +20,11 @@ HOT_MODULES = {
     "order_driven_group orders prices saving shared state stops tables trading",
     "exchange/order_driven": "bands market state",
     "exchange/warrants": "bounds checks group market presence quotes rfe saving state tally",
-    "gateway": "context monitor times",
+    "gateway": "context members monitor states times",
     "gateway/orders": "answered client_ids manager orders quotes reporter reports requests resends trader",
     "gateway/transport": "connection message_store output reader",
-    "gateway/fix": "admission connection executions gaps gateway message parser reports requests session "
-    "session_protocol values",
+    "gateway/fix": "admission connection executions fields gaps gateway message outbox parser reports "
+    "requests session session_protocol validator values",
     "marketdata": "books updates view",
     "marketdata/utp": "codes encoder feed history listing packets writer",
     "venuesim/runtime": "clock engine pipeline timekeeper",
@@ -33,6 +33,7 @@ HOT_MODULES = {
 PACKAGES = ("exchange", "gateway", "marketdata", "venuesim", "venuewire")
 # mypyc's shared library. It derives each module's __file__ from its own, so it lies beside `exchange`.
 LIBRARY = "venuesim._packages.native"
+CODEC = "venuewire.fix.codec.native"  # From the C files in its folder.
 
 
 class BuildHook(BuildHookInterface):
@@ -73,7 +74,7 @@ def compile_here() -> None:
     from concurrent.futures import ThreadPoolExecutor
 
     from mypyc.build import mypycify
-    from setuptools import setup
+    from setuptools import Extension, setup
     from setuptools.command.build_ext import build_ext
 
     class ParallelBuild(build_ext):
@@ -102,9 +103,10 @@ def compile_here() -> None:
     home.mkdir()
     for extension in extensions:  # With multi_file, mypyc does not find the headers of a dotted group.
         extension.include_dirs.append(str("build" / home))
+    codec = [str(path) for path in sorted(Path(*CODEC.split(".")).parent.glob("*.c"))]
     setup(
         packages=[],
-        ext_modules=extensions,
+        ext_modules=[*extensions, Extension(CODEC, codec)],
         cmdclass={"build_ext": ParallelBuild},
         script_args=["build_ext", "--inplace"],
     )

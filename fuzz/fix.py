@@ -6,6 +6,7 @@ from typing import Final
 from exchange.schedule import SECOND
 from fuzz.choices import Choices
 from fuzz.rig import START_TEXT, Rig, after_a_trade, message
+from gateway.fix.message import Message
 from gateway.fix.parser import Parser
 from gateway.fix.versions import FIX_42
 from venuewire.fix.fields import DATA_AFTER, FIELDS
@@ -109,7 +110,7 @@ def framer(data: bytes) -> None:
 
 
 def parser(data: bytes) -> None:
-    """Only Garbled escapes, splitting loses nothing, and the caches change no verdict."""
+    """Only Garbled escapes, splitting loses nothing, and no shortcut or cache changes a verdict."""
     choices = Choices(data)
     type, _, template = choices.pick(_TEMPLATES)
     fields = [f"35={type}", "34=1", "49=A", "56=B", f"52={START_TEXT}", *_fill(choices, template)]
@@ -121,12 +122,14 @@ def parser(data: bytes) -> None:
         with suppress(Garbled):
             strict, lenient = reader.parse(text, False), reader.parse(text, True)
             assert strict.violation is not None or lenient.violation is None
-            again = reader.parse(text, False)
-            assert (again.fields, again.entries, again.violation) == (
-                strict.fields,
-                strict.entries,
-                strict.violation,
-            )
+            assert _verdict(reader.parse(text, False)) == _verdict(strict)
+            assert _verdict(reader.parse_with_care(text, False)) == _verdict(strict)
+
+
+def _verdict(message: Message) -> str:
+    """As text, since 1, 1.0 and True are equal."""
+    columns = [message.column(group, tag) for group in message.structure.groups for tag in message.fields]
+    return repr((message.fields, columns, message.violation))
 
 
 def gateway(data: bytes) -> None:

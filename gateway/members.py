@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from datetime import time
 from enum import StrEnum
 
+from exchange.schedule import SECOND, Time
+
 
 class Role(StrEnum):
     BROKER = "broker"
@@ -49,3 +51,7 @@ class GatewayRules:
     max_send_buffer_bytes: int = 16 * 2**20
     max_resend_messages: int = 1_000_000
     max_owed_messages: int = 100_000
+
+    @property
+    def max_clock_skew(self) -> Time:
+        return int(self.max_clock_skew_seconds * SECOND)

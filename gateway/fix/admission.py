@@ -10,33 +10,32 @@ from venuewire.fix.tags import MsgType, Tag
 
 
 def header_violation(
-    fields: Fields, comp_id: str, rules: GatewayRules, arrived: Time, now: Time
+    message: Message, comp_id: str, rules: GatewayRules, arrived: Time, now: Time
 ) -> Violation | None:
     """A violation that ends the session. Missing fields are the parser's to find."""
-    if fields.get(Tag.SENDER_COMP_ID, comp_id) != comp_id:
+    sender: str | None = message.get(Tag.SENDER_COMP_ID)
+    if sender is not None and sender != comp_id:
         return Violation(
             Tag.SENDER_COMP_ID,
             RejectReason.COMP_ID_PROBLEM,
             f"CompID problem: SenderCompID must be {comp_id}",
         )
-    if fields.get(Tag.TARGET_COMP_ID, rules.comp_id) != rules.comp_id:
+    target: str | None = message.get(Tag.TARGET_COMP_ID)
+    if target is not None and target != rules.comp_id:
         return Violation(
             Tag.TARGET_COMP_ID,
             RejectReason.COMP_ID_PROBLEM,
             f"CompID problem: TargetCompID must be {rules.comp_id}",
         )
-    sent: Time = fields.get(Tag.SENDING_TIME, now)
-    skew = rules.max_clock_skew_seconds * SECOND
+    given: Time | None = message.get(Tag.SENDING_TIME)
+    sent, skew = now if given is None else given, rules.max_clock_skew
     if not arrived - skew <= sent <= now + skew:
         text = f"it is more than {rules.max_clock_skew_seconds:g} seconds from {timestamp_text(now)} UTC"
         return Violation(
             Tag.SENDING_TIME, RejectReason.SENDING_TIME_ACCURACY, f"SendingTime accuracy problem: {text}"
         )
-    if (
-        fields.get(Tag.POSS_DUP_FLAG)
-        and Tag.ORIG_SENDING_TIME in fields
-        and fields[Tag.ORIG_SENDING_TIME] // SECOND > sent // SECOND
-    ):
+    first_sent: Time | None = message.get(Tag.ORIG_SENDING_TIME)
+    if first_sent is not None and message.get(Tag.POSS_DUP_FLAG) and first_sent // SECOND > sent // SECOND:
         text = "SendingTime accuracy problem: OrigSendingTime is later than SendingTime"
         return Violation(Tag.ORIG_SENDING_TIME, RejectReason.SENDING_TIME_ACCURACY, text)
     return None
@@ -55,7 +54,7 @@ def duplicate_violation(message: Message) -> Violation | None:
 
 def logon_refusal(message: Message, member: Member, rules: GatewayRules, now: Time) -> str | None:
     fields = message.fields
-    violation = message.violation or header_violation(fields, member.comp_id, rules, now, now)
+    violation = message.violation or header_violation(message, member.comp_id, rules, now, now)
     if violation is not None:
         return violation.text
     if not _has_password(fields, member.password):

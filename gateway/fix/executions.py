@@ -4,10 +4,11 @@ from typing import Final
 
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import TradeKind
-from exchange.orders import BUY, Order, OrderType, Side, Validity
+from exchange.orders import BUY, DAY, LIMIT, SELL, Order, OrderType, Side, Validity
 from exchange.prices import TickTable, format_scaled
 from gateway.fix.codes import CHANGE_CODES, ENDED_CODES, ORDER_TYPES, SIDES, TRADE_TYPE_CODES, VALIDITIES
 from gateway.fix.message import Fields
+from gateway.fix.outbox import Outbox
 from gateway.fix.values import Stamp, flag, optional
 from gateway.fix.versions import Version
 from gateway.orders.reports import NEW, REPLACED, Change, Fill, FillBusted, OrderChanged, OrderStatus
@@ -30,6 +31,18 @@ _FILL_TAGS: Final = {
     kind: {role: optional(Tag.LIQUIDITY_INDICATOR, role) + optional(Tag.TRADE_TYPE, code) for role in "AOR"}
     for kind, code in TRADE_TYPE_CODES.items()
 }
+# The parts of a report, as forms. A bare %s takes whole fields.
+_NEWS: Final = f"{Tag.ORDER_ID}=%s{SOH}{Tag.CL_ORD_ID}=%s{SOH}{Tag.EXEC_ID}=%s{SOH}%s"
+_FILL: Final = (
+    f"{Tag.ORDER_ID}=%s{SOH}{Tag.CL_ORD_ID}=%s{SOH}{Tag.EXEC_ID}=%s%s{SOH}%s"
+    f"{Tag.LAST_SHARES}=%s{SOH}{Tag.LAST_PX}=%s{SOH}"
+)
+_TERMS: Final = f"{Tag.SYMBOL}=%s{SOH}{Tag.ORDER_QTY}=%s{SOH}%s"
+_TERMS_WITH_LIMIT: Final = f"{_TERMS}{Tag.PRICE}=%s{SOH}"
+_STATE: Final = (
+    f"{Tag.LEAVES_QTY}=%s{SOH}{Tag.CUM_QTY}=%s{SOH}{Tag.AVG_PX}=%s{SOH}{Tag.TRANSACT_TIME}=%s{SOH}%s"
+)
+_STATE_IN_DIALECT: Final = f"{_STATE}%s{Tag.ORDER_PRIORITY}=%s{SOH}%s"
 _ORDER_REASONS: Final = {
     ErrorCode.UNKNOWN_SYMBOL: 1,
     ErrorCode.WRONG_PHASE: 2,
@@ -62,12 +75,16 @@ class Executions:
                 for code, validity in VALIDITIES.items():
                     terms = optional(Tag.SIDE, side_code) + stock + optional(Tag.TIME_IN_FORCE, code)
                     self._terms[side, type, validity] = terms, own
+        self._day_limit_buy, self._day_limit_sell = (
+            self._terms[BUY, LIMIT, DAY],
+            self._terms[SELL, LIMIT, DAY],
+        )
 
     @property
     def transact_time(self) -> str:
         return self._transact_time.text(self._times.market)
 
-    def change(self, report: OrderChanged, copy_of: str) -> str:
+    def change(self, out: Outbox, report: OrderChanged, copy_of: str) -> None:
         order, change = report.order, report.change
         if change is NEW:
             news = self._new
@@ -81,23 +98,21 @@ class Executions:
             news += (
                 optional(Tag.ORIG_CL_ORD_ID, report.orig_id) + optional(Tag.TEXT, report.reason) + _NO_FILL
             )
-        news = f"{Tag.EXEC_ID}={report.exec_id}{SOH}{news}"
-        return self._body(order, report.instrument.ticks, news, "", copy_of)
+        out.write(_NEWS, order.id, order.client_id, report.exec_id, news)
+        self._describe(out, order, report.instrument.ticks, "", copy_of)
 
-    def fill(self, report: Fill, copy_of: str) -> str:
+    def fill(self, out: Outbox, report: Fill, copy_of: str) -> None:
         trade, order, ticks = report.trade, report.order, report.instrument.ticks
         if trade.aggressor is None:
             liquidity = "R" if trade.kind is _CROSS else "O"
         else:
             liquidity = "R" if trade.aggressor is order.side else "A"
         kind = self._partial_fill if order.leaves else self._fill
-        news = (
-            f"{Tag.EXEC_ID}={trade.id}{_letter(order)}{SOH}{kind}"
-            f"{Tag.LAST_SHARES}={trade.quantity}{SOH}{Tag.LAST_PX}={ticks.text(trade.price)}{SOH}"
-        )
-        return self._body(order, ticks, news, _FILL_TAGS[trade.kind][liquidity], copy_of)
+        price = ticks.text(trade.price)
+        out.write(_FILL, order.id, order.client_id, trade.id, _letter(order), kind, trade.quantity, price)
+        self._describe(out, order, ticks, _FILL_TAGS[trade.kind][liquidity], copy_of)
 
-    def bust(self, report: FillBusted, copy_of: str) -> str:
+    def bust(self, out: Outbox, report: FillBusted, copy_of: str) -> None:
         bust, order, ticks, version = report.bust, report.order, report.instrument.ticks, self._version
         reference = optional(Tag.EXEC_REF_ID, f"{bust.id}{_letter(order)}")
         if bust.new_id is None:
@@ -107,10 +122,10 @@ class Executions:
             exec_id, price, quantity = f"{bust.new_id}{_letter(order)}", bust.new_price, bust.new_quantity
             kind = self._kind(_CORRECT, version.correction, order_status(order), reference)
         figures = optional(Tag.LAST_SHARES, quantity) + optional(Tag.LAST_PX, ticks.text(price))
-        news = optional(Tag.EXEC_ID, exec_id) + kind + figures
-        return self._body(order, ticks, news, optional(Tag.TRADE_TYPE, TRADE_TYPE_CODES[bust.kind]), copy_of)
+        out.write(_NEWS, order.id, order.client_id, exec_id, kind + figures)
+        self._describe(out, order, ticks, optional(Tag.TRADE_TYPE, TRADE_TYPE_CODES[bust.kind]), copy_of)
 
-    def status(self, report: OrderStatus) -> str:
+    def status(self, out: Outbox, report: OrderStatus) -> None:
         kind = self._kind(_STATUS, self._version.status, order_status(report.order))
         own = ""
         if report.total:
@@ -118,8 +133,8 @@ class Executions:
                 Tag.TOT_NUM_REPORTS, report.total
             )
             own += optional(Tag.LAST_RPT_REQUESTED, flag(report.is_last))
-        news = optional(Tag.EXEC_ID, 0) + kind + _NO_FILL
-        return self._body(report.order, report.instrument.ticks, news, own, "")
+        out.write(_NEWS, report.order.id, report.order.client_id, 0, kind + _NO_FILL)
+        self._describe(out, report.order, report.instrument.ticks, own, "")
 
     def order_refused(self, fields: Fields, refusal: Refusal, exec_id: int, copy_of: str) -> str:
         body = self._refusal(
@@ -137,9 +152,9 @@ class Executions:
         start = f"{Tag.EXEC_TRANS_TYPE}={trans_type}{SOH}" if self._version.has_exec_trans_type else ""
         return f"{start}{reference}{Tag.EXEC_TYPE}={exec_type or status}{SOH}{Tag.ORD_STATUS}={status}{SOH}"
 
-    def _body(self, order: Order, ticks: TickTable, news: str, own_tags: str, copy_of: str) -> str:
-        """The order as it stands, around what has just happened. A plain session does without `own_tags`."""
-        terms, own_terms = self._terms[order.side, order.type, order.validity]
+    def _describe(self, out: Outbox, order: Order, ticks: TickTable, own_tags: str, copy_of: str) -> None:
+        """The order as it stands, after what has just happened. A plain session does without `own_tags`."""
+        terms, own_terms = self._terms_of(order)
         price, filled = order.price, order.filled
         if (
             order.account
@@ -150,16 +165,23 @@ class Executions:
             or order.minimum
         ):
             terms += _rare_terms(order, ticks)
-        limit = "" if price is None else f"{Tag.PRICE}={ticks.text(price)}{SOH}"
-        mean = _average_price(order.value, filled, ticks) if filled else "0"
+        if price is None:
+            out.write(_TERMS, order.symbol, order.quantity, terms)
+        else:
+            out.write(_TERMS_WITH_LIMIT, order.symbol, order.quantity, terms, ticks.text(price))
+        mean, time = _average_price(order.value, filled, ticks) if filled else "0", self.transact_time
         copy = f"{Tag.CLIENT_ID}={copy_of}{SOH}" if copy_of else ""
-        own = "" if self._is_plain else f"{own_terms}{Tag.ORDER_PRIORITY}={order.priority}{SOH}{own_tags}"
-        return (
-            f"{Tag.ORDER_ID}={order.id}{SOH}{Tag.CL_ORD_ID}={order.client_id}{SOH}{news}"
-            f"{Tag.SYMBOL}={order.symbol}{SOH}{Tag.ORDER_QTY}={order.quantity}{SOH}{terms}{limit}"
-            f"{Tag.LEAVES_QTY}={order.leaves}{SOH}{Tag.CUM_QTY}={filled}{SOH}{Tag.AVG_PX}={mean}{SOH}"
-            f"{Tag.TRANSACT_TIME}={self.transact_time}{SOH}{copy}{own}"
-        )
+        if self._is_plain:
+            out.write(_STATE, order.leaves, filled, mean, time, copy)
+        else:
+            out.write(
+                _STATE_IN_DIALECT, order.leaves, filled, mean, time, copy, own_terms, order.priority, own_tags
+            )
+
+    def _terms_of(self, order: Order) -> tuple[str, str]:
+        if order.type is LIMIT and order.validity is DAY:  # The commonest are spared the look-up.
+            return self._day_limit_buy if order.side is BUY else self._day_limit_sell
+        return self._terms[order.side, order.type, order.validity]
 
     def _refusal(self, fields: Fields, refusal: Refusal, news: str) -> str:
         quantity, price = fields.get(Tag.ORDER_QTY), fields.get(Tag.PRICE)

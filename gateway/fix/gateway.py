@@ -52,7 +52,7 @@ class FixGateway:
             for name, version in versions.items()
             for is_plain in (False, True)
         }
-        self._active: dict[str, Session] = {}
+        self._active: list[Session] = []  # Those that take part in the next commit.
         self._sealed: list[SavedSession] = []
         self._resets: dict[str, Time] = {}  # When each session with a daily reset has its next.
         self._deadline: Time | None = None
@@ -64,7 +64,7 @@ class FixGateway:
         self.orders = orders
         for session in self.sessions.values():
             session.store.clear()
-        self.sessions, self._active, self._resets = {}, {}, {}
+        self.sessions, self._active, self._resets = {}, [], {}
         for trader in orders.traders.values():
             member = trader.member
             if member.protocol == NAME:
@@ -89,7 +89,7 @@ class FixGateway:
     # Commits and restarts
 
     def seal(self) -> list[SavedSession] | None:
-        self._sealed = [session.seal() for session in self._active.values()]
+        self._sealed = [session.seal() for session in self._active]
         self._active.clear()
         return self._sealed or None
 
@@ -143,7 +143,7 @@ class FixGateway:
                 session.life.on(Event.END)
                 if logout is not None:
                     session.send(MsgType.LOGOUT, logout)
-                finish = partial(self._hang_up, session.comp_id, wire, b"".join(session.outbox), reason)
+                finish = partial(self._hang_up, session.comp_id, wire, session.outbox.peek(), reason)
                 partings.append(Parting(session.trader, finish))
         return partings
 

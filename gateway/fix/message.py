@@ -1,11 +1,25 @@
 """A member's message once it is read, and what may be wrong with it."""
 
 from enum import IntEnum
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Final, NamedTuple, TypeAlias, final
+
+from mypy_extensions import mypyc_attr
 
 from venuewire.fix.fields import describe
+from venuewire.fix.tags import Tag
 
 Fields: TypeAlias = dict[int, Any]  # Values have the types that `values` gives them.
+
+_ABSENT: Final = -1  # The place of the None that follows a message's values.
+_LOW_TAGS: Final = 256
+# What most orders consist of. None of it asks for a special way of trading.
+_ORDINARY_TAGS: Final = frozenset(
+    {
+        *(Tag.MSG_TYPE, Tag.MSG_SEQ_NUM, Tag.SENDER_COMP_ID, Tag.TARGET_COMP_ID, Tag.SENDING_TIME),
+        *(Tag.CL_ORD_ID, Tag.ORIG_CL_ORD_ID, Tag.ORDER_ID, Tag.ACCOUNT, Tag.HANDL_INST, Tag.TRANSACT_TIME),
+        *(Tag.SYMBOL, Tag.SIDE, Tag.ORDER_QTY, Tag.ORD_TYPE, Tag.PRICE, Tag.TIME_IN_FORCE, Tag.TEXT),
+    }
+)
 
 
 class RejectReason(IntEnum):
@@ -37,14 +51,76 @@ def out_of_range(tag: int, problem: str) -> Violation:
     return Violation(tag, RejectReason.VALUE_OUT_OF_RANGE, text)
 
 
-class Message:
-    __slots__ = ("entries", "fields", "text", "type", "violation")
+@final
+class Structure:
+    """Where each field stands in a sequence of tags. Of a repeated tag, the first counts."""
 
     def __init__(
-        self, text: str, type: str, fields: Fields, entries: list[Fields], violation: Violation | None
+        self,
+        tags: tuple[int, ...],
+        ignored: set[int],
+        groups: dict[int, list[range]],
+        violation: Violation | None,
+    ) -> None:
+        self.ignored = ignored
+        self.groups = groups  # Where each group's entries are, by the tag of its count.
+        self.violation = violation
+        self.places: dict[int, int] = {}
+        self.low_places = [_ABSENT] * _LOW_TAGS  # The same by index, which is quicker.
+        for place, tag in enumerate(tags):
+            if tag not in self.places and tag not in ignored:
+                self.places[tag] = place
+                if 0 <= tag < _LOW_TAGS:
+                    self.low_places[tag] = place
+        self.is_ordinary = _ORDINARY_TAGS.issuperset(self.places)
+        self._tags = tags
+        self._columns: dict[tuple[int, int], list[int]] = {}
+
+    def column(self, group: int, tag: int) -> list[int]:
+        """The tag's place in each entry of the group."""
+        places = self._columns.get((group, tag))
+        if places is None:
+            entries = self.groups.get(group, [])
+            places = self._columns[group, tag] = [self._place_within(entry, tag) for entry in entries]
+        return places
+
+    def _place_within(self, entry: range, tag: int) -> int:
+        for place in range(entry.start, entry.stop):
+            if self._tags[place] == tag:
+                return place
+        return _ABSENT
+
+
+@final
+@mypyc_attr(acyclic=True)
+class Message:
+    """A field that could not be read counts as absent."""
+
+    __slots__ = ("_fields", "_values", "structure", "text", "type", "violation")
+
+    def __init__(
+        self, text: str, values: list[Any], structure: Structure, violation: Violation | None
     ) -> None:
         self.text = text
-        self.type = type
-        self.fields = fields  # Without any that could not be read.
-        self.entries = entries  # Those of a bulk quote.
+        self.type: str = values[0] or ""
+        self.structure = structure
         self.violation = violation
+        self._values = values
+        self._fields: Fields | None = None
+
+    @property
+    def fields(self) -> Fields:
+        """Made when it is first asked for. `get` is quicker for a few."""
+        if self._fields is None:
+            self._fields = {tag: self._values[place] for tag, place in self.structure.places.items()}
+        return self._fields
+
+    def get(self, tag: int) -> Any:
+        if tag < _LOW_TAGS:
+            return self._values[self.structure.low_places[tag]]
+        return self._values[self.structure.places.get(tag, _ABSENT)]
+
+    def column(self, group: int, tag: int) -> list[Any]:
+        """The tag's value in each entry of the group, or None."""
+        values = self._values
+        return [values[place] for place in self.structure.column(group, tag)]

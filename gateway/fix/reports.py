@@ -7,6 +7,7 @@ from exchange.events import RefusedEntry
 from gateway.fix.codes import CROSS_SIDE, ONE_SIDE_CODES, PHASE_CODES, SIDES
 from gateway.fix.executions import REJECTED, Executions, order_status
 from gateway.fix.message import Fields, Message, Violation
+from gateway.fix.outbox import AS_IS, Outbox
 from gateway.fix.values import flag, optional
 from gateway.fix.versions import Version
 from gateway.orders import reports
@@ -60,13 +61,21 @@ class ReportWriter:
         self._is_plain = is_plain
         self._gets_mass_cancel_report = version.has_mass_cancel_report or not is_plain
 
-    def write(self, report: Report, copy_of: str) -> Written:
-        """The MsgType is empty if such a session is not told."""
+    def write(self, out: Outbox, report: Report, copy_of: str) -> str:
+        """Write the body, and return its MsgType. That is empty if such a session is not told."""
         if isinstance(report, Fill):
-            return MsgType.EXECUTION_REPORT, self.executions.fill(report, copy_of)
-        if isinstance(report, OrderChanged):
-            return MsgType.EXECUTION_REPORT, self.executions.change(report, copy_of)
-        return self._write_rare(report, copy_of)
+            self.executions.fill(out, report, copy_of)
+        elif isinstance(report, OrderChanged):
+            self.executions.change(out, report, copy_of)
+        elif isinstance(report, reports.OrderStatus):
+            self.executions.status(out, report)
+        elif isinstance(report, reports.FillBusted):
+            self.executions.bust(out, report, copy_of)
+        else:
+            type, body = self._write_rare(report, copy_of)
+            out.write(AS_IS, body)
+            return type
+        return MsgType.EXECUTION_REPORT
 
     def reject(self, message: Message, violation: Violation) -> str:
         reason = violation.reason if violation.reason in self.version.reject_reasons else None
@@ -86,10 +95,6 @@ class ReportWriter:
                 return MsgType.BULK_QUOTE_ACK, optional(
                     Tag.QUOTE_ID, report.quote_id
                 ) + _ACCEPTED + count + entries
-            case reports.OrderStatus():
-                return MsgType.EXECUTION_REPORT, executions.status(report)
-            case reports.FillBusted():
-                return MsgType.EXECUTION_REPORT, executions.bust(report, copy_of)
             case reports.OrderRefused():
                 body = executions.order_refused(
                     _as_sent(report.request), report.refusal, report.exec_id, copy_of

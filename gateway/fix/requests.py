@@ -16,7 +16,7 @@ from gateway.fix.codes import (
     SUBSCRIPTIONS,
     VALIDITIES,
 )
-from gateway.fix.message import Fields, Message
+from gateway.fix.message import Message
 from gateway.members import Member
 from gateway.orders.requests import (
     MAX_IDENTIFIER,
@@ -46,35 +46,33 @@ _ALL: Final = "7"
 
 def read_request(message: Message, member: Member) -> Request:
     """The message must be well formed."""
-    fields = message.fields
     if message.type == MsgType.NEW_ORDER_SINGLE:
-        request: Request = _read_order(fields, member)
+        request: Request = _read_order(message, member)
     else:
         request = _read_other(message, member)
     request.name, request.origin = message.type, message
-    if Tag.POSS_RESEND in fields:
-        request.is_resend = fields[Tag.POSS_RESEND]
+    request.is_resend = message.get(Tag.POSS_RESEND) is True
     return request
 
 
-def _read_order(fields: Fields, member: Member) -> OrderRequest:
+def _read_order(message: Message, member: Member) -> OrderRequest:
     request = OrderRequest(
-        fields[Tag.CL_ORD_ID],
-        fields[Tag.SYMBOL],
+        message.get(Tag.CL_ORD_ID),
+        message.get(Tag.SYMBOL),
         terms=None,
-        quantity=fields.get(Tag.ORDER_QTY),
-        price=fields.get(Tag.PRICE),
-        account=fields.get(Tag.ACCOUNT, ""),
+        quantity=message.get(Tag.ORDER_QTY),
+        price=message.get(Tag.PRICE),
+        account=message.get(Tag.ACCOUNT) or "",
     )
-    side = SIDES.get(fields[Tag.SIDE])
-    if side is None and fields[Tag.SIDE] == CROSS_SIDE:
-        request.is_cross, request.purpose = True, CROSS_PURPOSES.get(fields.get(Tag.CROSSED_INDICATOR, 0))
+    side = SIDES.get(message.get(Tag.SIDE))
+    if side is None and message.get(Tag.SIDE) == CROSS_SIDE:
+        request.is_cross, request.purpose = True, CROSS_PURPOSES.get(message.get(Tag.CROSSED_INDICATOR))
         side = BUY
     try:
         _check_length(Tag.CL_ORD_ID, request.id)
         if side is None:
-            raise _unsupported(Tag.SIDE, fields)
-        request.terms = _read_terms(fields, member, side)
+            raise _unsupported(Tag.SIDE, message)
+        request.terms = _read_terms(message, member, side)
     except Refusal as problem:
         request.problem = problem
     return request
@@ -82,17 +80,16 @@ def _read_order(fields: Fields, member: Member) -> OrderRequest:
 
 def _read_other(message: Message, member: Member) -> Request:
     request, id_tag = _request_of(message)
-    fields = message.fields
     try:
         _check_length(id_tag, request.id)
         if isinstance(request, ReplaceRequest):
-            request.terms = _read_terms(fields, member, request.side or BUY)  # No order has another side.
+            request.terms = _read_terms(message, member, request.side or BUY)  # No order has another side.
         elif isinstance(request, QuoteRequest):
             _check_length(Tag.ACCOUNT, request.account)
         elif isinstance(request, MassCancelRequest):
-            _read_scope(request, fields, Tag.MASS_CANCEL_REQUEST_TYPE)
+            _read_scope(request, message, Tag.MASS_CANCEL_REQUEST_TYPE)
         elif isinstance(request, MassStatusRequest):
-            _read_scope(request, fields, Tag.MASS_STATUS_REQ_TYPE)
+            _read_scope(request, message, Tag.MASS_STATUS_REQ_TYPE)
     except Refusal as problem:
         request.problem = problem
     return request
@@ -100,37 +97,35 @@ def _read_other(message: Message, member: Member) -> Request:
 
 def _request_of(message: Message) -> tuple[Request, int]:
     """The request without what may be a problem, and the tag of its id."""
-    fields = message.fields
-    id, symbol = fields.get(Tag.CL_ORD_ID, ""), fields.get(Tag.SYMBOL, "")
-    side = SIDES.get(fields.get(Tag.SIDE, ""))
+    id, symbol = message.get(Tag.CL_ORD_ID) or "", message.get(Tag.SYMBOL) or ""
+    side, account = SIDES.get(message.get(Tag.SIDE)), message.get(Tag.ACCOUNT)
     request: Request
     match message.type:
         case MsgType.ORDER_CANCEL_REQUEST:
-            request = CancelRequest(id, fields[Tag.ORIG_CL_ORD_ID], symbol, side, _order_id(fields))
+            request = CancelRequest(id, message.get(Tag.ORIG_CL_ORD_ID), symbol, side, _order_id(message))
         case MsgType.ORDER_CANCEL_REPLACE_REQUEST:
-            request = ReplaceRequest(id, fields[Tag.ORIG_CL_ORD_ID], symbol, side, None, _order_id(fields))
+            orig_id = message.get(Tag.ORIG_CL_ORD_ID)
+            request = ReplaceRequest(id, orig_id, symbol, side, None, _order_id(message))
         case MsgType.BULK_QUOTE:
-            entries = [_read_entry(entry) for entry in message.entries]
-            return QuoteRequest(fields[Tag.QUOTE_ID], entries, fields.get(Tag.ACCOUNT, "")), Tag.QUOTE_ID
+            return QuoteRequest(
+                message.get(Tag.QUOTE_ID), _read_entries(message), account or ""
+            ), Tag.QUOTE_ID
         case MsgType.ORDER_STATUS_REQUEST:
-            request = StatusRequest(id, id, symbol, side, _order_id(fields))
+            request = StatusRequest(id, id, symbol, side, _order_id(message))
         case MsgType.ORDER_MASS_CANCEL_REQUEST:
-            request = MassCancelRequest(id, side=side, account=fields.get(Tag.ACCOUNT))
+            request = MassCancelRequest(id, side=side, account=account)
         case MsgType.ORDER_MASS_STATUS_REQUEST:
-            id = fields[Tag.MASS_STATUS_REQ_ID]
-            return MassStatusRequest(id, side=side, account=fields.get(Tag.ACCOUNT)), Tag.MASS_STATUS_REQ_ID
+            id = message.get(Tag.MASS_STATUS_REQ_ID)
+            return MassStatusRequest(id, side=side, account=account), Tag.MASS_STATUS_REQ_ID
         case MsgType.OWNERSHIP_REQUEST:
-            request = OwnershipRequest(
-                id, _order_id(fields) if Tag.ORDER_ID in fields else None, symbol or None
-            )
+            order_id = _order_id(message) if message.get(Tag.ORDER_ID) else None
+            request = OwnershipRequest(id, order_id, symbol or None)
         case MsgType.START_ONE_SIDE_ONLY:
-            request = OneSideRequest(id, symbol, ONE_SIDES[fields[Tag.ONE_SIDE_ONLY]])
+            request = OneSideRequest(id, symbol, ONE_SIDES[message.get(Tag.ONE_SIDE_ONLY)])
         case MsgType.TRADING_SESSION_STATUS_REQUEST:
-            id, subscription = (
-                fields[Tag.TRAD_SES_REQ_ID],
-                SUBSCRIPTIONS[fields[Tag.SUBSCRIPTION_REQUEST_TYPE]],
-            )
-            return PhaseRequest(id, fields.get(Tag.TRADING_SESSION_ID), subscription), Tag.TRAD_SES_REQ_ID
+            id, group = message.get(Tag.TRAD_SES_REQ_ID), message.get(Tag.TRADING_SESSION_ID)
+            subscription = SUBSCRIPTIONS[message.get(Tag.SUBSCRIPTION_REQUEST_TYPE)]
+            return PhaseRequest(id, group, subscription), Tag.TRAD_SES_REQ_ID
         case MsgType.BUSINESS_MESSAGE_REJECT:
             request = Remark(id)
         case _:
@@ -138,43 +133,46 @@ def _request_of(message: Message) -> tuple[Request, int]:
     return request, Tag.CL_ORD_ID
 
 
-def _read_terms(fields: Fields, member: Member, side: Side) -> NewOrder:
+def _read_terms(message: Message, member: Member, side: Side) -> NewOrder:
     """The order manager fills in the group."""
-    type = ORDER_TYPES.get(fields[Tag.ORD_TYPE])
+    type = ORDER_TYPES.get(message.get(Tag.ORD_TYPE))
     if type is None:
-        raise _unsupported(Tag.ORD_TYPE, fields)
-    validity = VALIDITIES.get(fields.get(Tag.TIME_IN_FORCE, "0"))
+        raise _unsupported(Tag.ORD_TYPE, message)
+    validity = VALIDITIES.get(message.get(Tag.TIME_IN_FORCE) or "0")
     if validity is None:
-        raise _unsupported(Tag.TIME_IN_FORCE, fields)
-    if type is _MIDPOINT and fields.get(Tag.PEG_PRICE_TYPE) != _MID_PRICE:
+        raise _unsupported(Tag.TIME_IN_FORCE, message)
+    if type is _MIDPOINT and message.get(Tag.PEG_PRICE_TYPE) != _MID_PRICE:
         text = f"a pegged order must have {describe(Tag.PEG_PRICE_TYPE)} {_MID_PRICE}, the midpoint"
         raise Refusal(ErrorCode.UNSUPPORTED, text)
-    account_code = fields.get(Tag.ACCOUNT_CODE) or fields.get(Tag.RULE_80A)
-    return NewOrder(
+    terms = NewOrder(
         group="",
-        symbol=fields[Tag.SYMBOL],
+        symbol=message.get(Tag.SYMBOL),
         session=member.comp_id,
         firm=member.firm,
-        client_id=fields[Tag.CL_ORD_ID],
+        client_id=message.get(Tag.CL_ORD_ID),
         side=side,
         type=type,
-        quantity=fields.get(Tag.ORDER_QTY),
-        price=fields.get(Tag.PRICE),
+        quantity=message.get(Tag.ORDER_QTY),
+        price=message.get(Tag.PRICE),
         validity=validity,
-        account=_check_length(Tag.ACCOUNT, fields.get(Tag.ACCOUNT, "")),
-        account_type=None if account_code is None else ACCOUNT_TYPES.get(str(account_code), _CLIENT),
-        stop_price=fields.get(Tag.STOP_PX),
-        peak=fields.get(Tag.MAX_FLOOR),
-        expires=fields.get(Tag.EXPIRE_DATE),
-        instructions=_read_instructions(fields),
-        minimum=fields.get(Tag.MIN_QTY),
-        improvement=fields.get(Tag.PEG_DIFFERENCE),
+        account=_check_length(Tag.ACCOUNT, message.get(Tag.ACCOUNT) or ""),
     )
+    if not message.structure.is_ordinary:
+        _read_rare_terms(message, terms)
+    return terms
 
 
-def _read_instructions(fields: Fields) -> Instructions | None:
-    dark, stp_rule = fields.get(Tag.DARK_EXECUTION_INSTRUCTION), fields.get(Tag.STP_AGGRESSOR_INDICATOR)
-    stp_id, routing = fields.get(Tag.SELF_MATCH_PREVENTION_ID), fields.get(Tag.ROUTING_INSTRUCTION)
+def _read_rare_terms(message: Message, terms: NewOrder) -> None:
+    account_code = message.get(Tag.ACCOUNT_CODE) or message.get(Tag.RULE_80A)
+    terms.account_type = None if account_code is None else ACCOUNT_TYPES.get(str(account_code), _CLIENT)
+    terms.stop_price, terms.peak = message.get(Tag.STOP_PX), message.get(Tag.MAX_FLOOR)
+    terms.expires, terms.minimum = message.get(Tag.EXPIRE_DATE), message.get(Tag.MIN_QTY)
+    terms.improvement, terms.instructions = message.get(Tag.PEG_DIFFERENCE), _read_instructions(message)
+
+
+def _read_instructions(message: Message) -> Instructions | None:
+    dark, stp_rule = message.get(Tag.DARK_EXECUTION_INSTRUCTION), message.get(Tag.STP_AGGRESSOR_INDICATOR)
+    stp_id, routing = message.get(Tag.SELF_MATCH_PREVENTION_ID), message.get(Tag.ROUTING_INSTRUCTION)
     if dark is None and stp_rule is None and stp_id is None and routing is None:
         return None
     flags = {position for position, flag in enumerate((dark or "").split(" ")) if flag == "1"}
@@ -189,25 +187,26 @@ def _read_instructions(fields: Fields) -> Instructions | None:
     )
 
 
-def _read_entry(entry: Fields) -> QuoteEntry:
-    return QuoteEntry(
-        entry[Tag.SYMBOL],
-        bid_price=entry.get(Tag.BID_PX),
-        bid_size=entry.get(Tag.BID_SIZE),
-        ask_price=entry.get(Tag.OFFER_PX),
-        ask_size=entry.get(Tag.OFFER_SIZE),
-    )
+def _read_entries(message: Message) -> list[QuoteEntry]:
+    symbols, bids, bid_sizes, asks, ask_sizes = [
+        message.column(Tag.NO_QUOTE_ENTRIES, tag)
+        for tag in (Tag.SYMBOL, Tag.BID_PX, Tag.BID_SIZE, Tag.OFFER_PX, Tag.OFFER_SIZE)
+    ]
+    return [
+        QuoteEntry(symbols[at], bids[at], bid_sizes[at], asks[at], ask_sizes[at])
+        for at in range(len(symbols))
+    ]
 
 
-def _read_scope(request: MassRequest, fields: Fields, scope_tag: int) -> None:
+def _read_scope(request: MassRequest, message: Message, scope_tag: int) -> None:
     """With all symbols, 55 is passed over: engines that always send it fill it with something like [N/A]."""
-    scope = str(fields[scope_tag])
+    scope = str(message.get(scope_tag))
     if scope not in (_ONE_SYMBOL, _ALL):
-        raise _unsupported(scope_tag, fields)
-    if Tag.SIDE in fields and request.side is None:
-        raise _unsupported(Tag.SIDE, fields)
+        raise _unsupported(scope_tag, message)
+    if message.get(Tag.SIDE) and request.side is None:
+        raise _unsupported(Tag.SIDE, message)
     if scope == _ONE_SYMBOL:
-        request.symbol = fields.get(Tag.SYMBOL)
+        request.symbol = message.get(Tag.SYMBOL)
         if request.symbol is None:
             raise Refusal(ErrorCode.MISSING_FIELD, f"a request for one symbol needs {describe(Tag.SYMBOL)}")
 
@@ -218,11 +217,11 @@ def _check_length(tag: int, text: str) -> str:
     return text
 
 
-def _unsupported(tag: int, fields: Fields) -> Refusal:
-    return Refusal(ErrorCode.UNSUPPORTED, f"{describe(tag)} {fields[tag]} is not supported")
+def _unsupported(tag: int, message: Message) -> Refusal:
+    return Refusal(ErrorCode.UNSUPPORTED, f"{describe(tag)} {message.get(tag)} is not supported")
 
 
-def _order_id(fields: Fields) -> int:
+def _order_id(message: Message) -> int:
     """The number in OrderID, or 0 if it cannot be one of ours."""
-    text: str = fields.get(Tag.ORDER_ID, "")
+    text: str = message.get(Tag.ORDER_ID) or ""
     return int(text) if text.isdecimal() and len(text) < 19 else 0

@@ -1,9 +1,10 @@
 """A member's FIX session: the numbers and messages that outlive its connections."""
 
 from collections.abc import Iterator
-from typing import Final
+from typing import Final, final
 
 from gateway.context import Context
+from gateway.fix.outbox import AS_IS, Outbox
 from gateway.fix.reports import ReportWriter
 from gateway.fix.saved import SavedSession
 from gateway.fix.sent import Sent, cut, sent_between
@@ -27,6 +28,7 @@ _NOT_RESENT: Final = SESSION_TYPES | {
 }
 
 
+@final
 class Session(Recipient):
     def __init__(
         self,
@@ -34,7 +36,7 @@ class Session(Recipient):
         rules: GatewayRules,
         context: Context,
         writer: ReportWriter,
-        active: "dict[str, Session]",
+        active: "list[Session]",
     ) -> None:
         self.trader = trader
         self.member = trader.member
@@ -46,16 +48,19 @@ class Session(Recipient):
         self.wire: Wire | None = None
         self.life: StateMachine[State, Event] = new_life()  # Of its latest connection.
         self.last_sent = 0
-        self.outbox: list[bytes] = []  # Numbered in this batch, and not yet committed.
+        self.outbox = Outbox(writer.version.begin_string)
         self.store = MessageStore(context.pages, cut, rules.max_resend_messages)
         self.unsent: list[tuple[int, int]] = []  # Ranges of numbers that no connection has carried.
-        self._was_reset = False
+        self._unsealed = 0  # How many messages are in the outbox.
+        self._is_active = self._was_reset = False
         self._max_owed = rules.max_owed_messages
         self._times = context.times
         self._stamp = Stamp()
         self._active = active
         self._begin_string = writer.version.begin_string
-        self._sender = optional(Tag.SENDER_COMP_ID, rules.comp_id)
+        self._comp_ids = optional(Tag.SENDER_COMP_ID, rules.comp_id) + optional(
+            Tag.TARGET_COMP_ID, self.comp_id
+        )
         self._header_time = self._header_text = ""
 
     @property
@@ -64,31 +69,42 @@ class Session(Recipient):
 
     def touch(self) -> None:
         """Take part in the next commit."""
-        self._active[self.comp_id] = self
+        if not self._is_active:
+            self._is_active = True
+            self._active.append(self)
 
     def deliver(self, report: Report, copy_of: str) -> None:
-        type, body = self.writer.write(report, copy_of)
+        try:
+            type = self.writer.write(self.outbox, report, copy_of)
+        except Exception:
+            self.outbox.abandon()
+            raise
         if type:
-            self.send(type, body)
+            self._finish(type)
 
     def send(self, type: str, body: str = "") -> None:
         """Each field of the body ends with SOH."""
-        if not self.outbox:
+        self.outbox.write(AS_IS, body)
+        self._finish(type)
+
+    def _finish(self, type: str) -> None:
+        if not self._unsealed:
             self.touch()
             self.last_sent = self._times.wall
         sending_time = self.sending_time
         if sending_time != self._header_time:
             self._header_time, self._header_text = sending_time, self._header("", sending_time)
-        self.outbox.append(self._frame(type, self.next_out, self._header_text, body))
+        self.outbox.finish(type, self.next_out, self._header_text)
         self.next_out += 1
+        self._unsealed += 1
 
     # Commits and restarts
 
     def seal(self) -> SavedSession:
         """Store the batch's messages, and return all that the batch changed."""
-        count, data = len(self.outbox), b"".join(self.outbox)
+        count, data = self._unsealed, self.outbox.take()
+        self._unsealed, self._is_active = 0, False
         if count:
-            self.outbox.clear()
             self.store.append(self.next_out - count, count, data)
             if self.wire is None or not self.wire.is_alive:
                 self.owe(self.next_out - count, self.next_out - 1)
@@ -130,7 +146,7 @@ class Session(Recipient):
 
     def reset(self) -> list[Sent]:
         """Restart both numbers. Returns the latest of the reports that the member has never been sent."""
-        assert not self.outbox
+        assert not self._unsealed
         owed: list[Sent] = []
         room = self._max_owed
         for first, last in reversed(self.unsent):
@@ -181,11 +197,10 @@ class Session(Recipient):
         return self._frame(sent.type, sent.number, header, body)
 
     def _header(self, poss_dup: str, sending_time: str) -> str:
-        """All that follows MsgSeqNum's value."""
-        target = optional(Tag.TARGET_COMP_ID, self.comp_id)
-        return f"{SOH}{self._sender}{target}{poss_dup}{Tag.SENDING_TIME}={sending_time}{SOH}"
+        """All that follows MsgSeqNum."""
+        return f"{self._comp_ids}{poss_dup}{Tag.SENDING_TIME}={sending_time}{SOH}"
 
     def _frame(self, type: str, number: int, header: str, body: str) -> bytes:
         return frame(
-            f"{Tag.MSG_TYPE}={type}{SOH}{Tag.MSG_SEQ_NUM}={number}{header}{body}", self._begin_string
+            f"{Tag.MSG_TYPE}={type}{SOH}{Tag.MSG_SEQ_NUM}={number}{SOH}{header}{body}", self._begin_string
         )

@@ -65,9 +65,9 @@ class SessionProtocol:
         session.touch()
         if self._context.faults.armed and self._is_ignored(message):
             return job_of()
-        fields = message.fields
-        violation = header_violation(fields, session.comp_id, self._gateway.rules, arrived, self._times.wall)
-        is_due = fields.get(Tag.MSG_SEQ_NUM) == session.next_in
+        violation = header_violation(message, session.comp_id, self._gateway.rules, arrived, self._times.wall)
+        number: int | None = message.get(Tag.MSG_SEQ_NUM)
+        is_due = number is not None and number == session.next_in
         if violation is None and is_due and message.type not in _OWN_NUMBERING:
             return self._take(message)
         return self._receive_irregular(message, violation)
@@ -80,7 +80,7 @@ class SessionProtocol:
     @property
     def has_next(self) -> bool:
         """Whether a message that came early has reached its turn."""
-        return self.session.next_in in self._gap.held
+        return len(self._gap.held) > 0 and self.session.next_in in self._gap.held
 
     @property
     def next_text(self) -> str:
@@ -139,7 +139,7 @@ class SessionProtocol:
         session = self.session
         session.next_in += 1
         violation = message.violation
-        if violation is None and message.fields.get(Tag.POSS_DUP_FLAG):
+        if violation is None and message.get(Tag.POSS_DUP_FLAG):
             violation = duplicate_violation(message)
         if violation is not None or message.type in SESSION_TYPES:
             return self._serve(message, violation)

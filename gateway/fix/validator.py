@@ -1,19 +1,14 @@
 """Whether a sequence of tags makes a message of the dialect. Values play no part, so answers are cached."""
 
-from dataclasses import dataclass, field
+from typing import TypeAlias
 
-from gateway.fix.message import RejectReason, Violation
+from gateway.fix.message import RejectReason, Structure, Violation
 from gateway.fix.versions import Version
 from venuewire.fix.fields import describe
 from venuewire.fix.messages import Slot
 from venuewire.fix.tags import Tag
 
-
-@dataclass
-class Structure:
-    violation: Violation | None = None
-    ignored: set[int] = field(default_factory=set)
-    groups: dict[int, list[slice]] = field(default_factory=dict)  # Where each group's entries are.
+_Groups: TypeAlias = dict[int, list[range]]
 
 
 class _Malformed(Exception):
@@ -25,11 +20,11 @@ def validate(version: Version, type: str, tags: tuple[int, ...], ignore_unknown:
     """The body of a type that members may not send is passed over: a business reject will answer it."""
     spec = version.messages.get(type)
     if spec is None and type not in version.stock_types:
-        return Structure(
-            Violation(Tag.MSG_TYPE, RejectReason.INVALID_MSG_TYPE, f"Invalid MsgType {type[:20]}")
-        )
+        invalid = Violation(Tag.MSG_TYPE, RejectReason.INVALID_MSG_TYPE, f"Invalid MsgType {type[:20]}")
+        return Structure(tags, set(), {}, invalid)
     body = {} if spec is None or spec.sender == "venue" else dict(spec.slots)
-    structure = Structure()
+    ignored: set[int] = set()
+    groups: _Groups = {}
     if ignore_unknown or not body:
         known = {
             *version.header,
@@ -37,25 +32,27 @@ def validate(version: Version, type: str, tags: tuple[int, ...], ignore_unknown:
             *body,
             *(tag for slot in body.values() for tag in slot.entry),
         }
-        structure.ignored = set(tags) - known
+        ignored = set(tags) - known
     try:
-        seen = _walk(version, tags, body, structure)
+        seen = _walk(version, tags, body, ignored, groups)
         for slot in (*version.header.values(), *body.values()):
             if slot.required and slot.tag not in seen:
                 text = f"Required tag missing: {describe(slot.tag)}"
                 raise _Malformed(slot.tag, RejectReason.REQUIRED_TAG_MISSING, text)
     except _Malformed as malformed:
-        structure.violation = malformed.violation
-    return structure
+        return Structure(tags, ignored, groups, malformed.violation)
+    return Structure(tags, ignored, groups, None)
 
 
-def _walk(version: Version, tags: tuple[int, ...], body: dict[int, Slot], structure: Structure) -> set[int]:
+def _walk(
+    version: Version, tags: tuple[int, ...], body: dict[int, Slot], ignored: set[int], groups: _Groups
+) -> set[int]:
     seen = {Tag.BEGIN_STRING, Tag.BODY_LENGTH, Tag.CHECK_SUM}  # The framer has taken these.
     at = part_reached = 0
     while at < len(tags):
         tag = tags[at]
         at += 1
-        if tag in structure.ignored:
+        if tag in ignored:
             continue
         part = 0 if tag in version.header else 1 if tag in body else 2 if tag in version.trailer else None
         if part is None:
@@ -68,14 +65,14 @@ def _walk(version: Version, tags: tuple[int, ...], body: dict[int, Slot], struct
         seen.add(tag)
         part_reached = part
         if part == 1 and body[tag].entry:
-            at = _walk_group(tags, at, body[tag], structure)
+            at = _walk_group(tags, at, body[tag], ignored, groups)
     return seen
 
 
-def _walk_group(tags: tuple[int, ...], at: int, group: Slot, structure: Structure) -> int:
+def _walk_group(tags: tuple[int, ...], at: int, group: Slot, ignored: set[int], groups: _Groups) -> int:
     starts: list[int] = []
     seen: set[int] = set()
-    while at < len(tags) and ((tag := tags[at]) in group.entry or tag in structure.ignored):
+    while at < len(tags) and ((tag := tags[at]) in group.entry or tag in ignored):
         if tag == group.entry[0]:
             starts.append(at)
             seen.clear()
@@ -87,7 +84,7 @@ def _walk_group(tags: tuple[int, ...], at: int, group: Slot, structure: Structur
                 raise _repeated(tag)
             seen.add(tag)
         at += 1
-    structure.groups[group.tag] = list(map(slice, starts, [*starts[1:], at]))
+    groups[group.tag] = list(map(range, starts, [*starts[1:], at]))
     return at
 
 

@@ -3,7 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fuzz.fix import frames
-from venuewire.fix.framing import checksum, frame
+from venuewire.fix.codec.plain import checksum
+from venuewire.fix.framing import frame
 from venuewire.fix.text import readable
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=300)

@@ -28,6 +28,8 @@ LOOPBACK: Final = "127.0.0.1"
 FIRST_YEAR: Final = 1971
 LAST_YEAR: Final = 2999
 
+_FIX: Final = GatewayRules(comp_id="", members=())  # For its defaults.
+
 
 class VenueSection(Section):
     comp_id: CompId = "VENUE"
@@ -71,15 +73,15 @@ class FixSection(Section):
     tls_certificate: File | None = None
     tls_key: File | None = None
     tls_key_password: Password | None = None
-    log_messages: bool = GatewayRules.log_messages
-    max_message_bytes: Annotated[Whole, Field(ge=256, le=2**24)] = GatewayRules.max_message_bytes
-    logon_seconds: Annotated[Real, Field(gt=0, le=3_600)] = GatewayRules.logon_seconds
-    max_clock_skew_seconds: Annotated[Real, Field(gt=0, le=10**9)] = GatewayRules.max_clock_skew_seconds
-    max_connections: Annotated[Whole, Field(ge=1, le=100_000)] = GatewayRules.max_connections
-    max_gap_messages: Annotated[Whole, Field(ge=1, le=10**7)] = GatewayRules.max_gap_messages
-    max_send_buffer_bytes: Annotated[Whole, Field(ge=1_024, le=2**32)] = GatewayRules.max_send_buffer_bytes
-    max_resend_messages: Annotated[Whole, Field(ge=1, le=10**9)] = GatewayRules.max_resend_messages
-    max_owed_messages: Annotated[Whole, Field(ge=1, le=10**7)] = GatewayRules.max_owed_messages
+    log_messages: bool = _FIX.log_messages
+    max_message_bytes: Annotated[Whole, Field(ge=256, le=2**24)] = _FIX.max_message_bytes
+    logon_seconds: Annotated[Real, Field(gt=0, le=3_600)] = _FIX.logon_seconds
+    max_clock_skew_seconds: Annotated[Real, Field(gt=0, le=10**9)] = _FIX.max_clock_skew_seconds
+    max_connections: Annotated[Whole, Field(ge=1, le=100_000)] = _FIX.max_connections
+    max_gap_messages: Annotated[Whole, Field(ge=1, le=10**7)] = _FIX.max_gap_messages
+    max_send_buffer_bytes: Annotated[Whole, Field(ge=1_024, le=2**32)] = _FIX.max_send_buffer_bytes
+    max_resend_messages: Annotated[Whole, Field(ge=1, le=10**9)] = _FIX.max_resend_messages
+    max_owed_messages: Annotated[Whole, Field(ge=1, le=10**7)] = _FIX.max_owed_messages
 
     @model_validator(mode="after")
     def _tls_is_whole(self) -> Self:

@@ -3,17 +3,15 @@
 import re
 from collections.abc import Iterable
 from typing import Final
-from zlib import adler32
 
+from venuewire.fix.codec import cut
+from venuewire.fix.codec.plain import HEAD, TRAILERS, checksum, framed
 from venuewire.fix.messages import BEGIN_STRING
 
 SOH: Final = "\x01"
 
 _START: Final = b"8=FIX"
-# BeginString has no "=", or a head that broke off would swallow the message after it.
-_HEAD: Final = re.compile(rb"8=(FIX[^\x01=]{0,12})\x019=(\d{1,18})\x01")
 _LONGEST_HEAD: Final = 40
-_TRAILERS: Final = tuple(b"10=%03d\x01" % value for value in range(256))
 _TRAILER: Final = re.compile(rb"\x0110=\d{3}\x01")
 
 
@@ -25,20 +23,9 @@ class Unreadable(Exception):
     """The peer speaks another version of FIX, or exceeds the size limit. Reading cannot go on."""
 
 
-def checksum(data: bytes) -> int:
-    """Adler-32 sums bytes in C, but its modulus spoils the sum of more than 256, or of 515 in ASCII."""
-    if len(data) <= 256 or (len(data) <= 515 and data.isascii()):
-        return adler32(data, 0) & 255
-    total = 0
-    for start in range(0, len(data), 256):
-        total += adler32(data[start : start + 256], 0)
-    return total & 255
-
-
 def frame(body: str, begin_string: str = BEGIN_STRING) -> bytes:
     """Wrap the fields from MsgType on. Text is Latin-1, so one character is one byte."""
-    data = f"8={begin_string}\x019={len(body)}\x01{body}".encode("latin-1", "replace")
-    return data + _TRAILERS[checksum(data)]
+    return framed(body, begin_string)
 
 
 class Framer:
@@ -57,34 +44,41 @@ class Framer:
         self._expected = [begin_string.encode() for begin_string in begin_strings]
 
     def feed(self, data: bytes) -> None:
-        self._buffer = self._buffer[self._at :] + data
+        self._buffer = self._buffer[self._at :] + data if self.unread else data
         self._at = 0
 
     def next(self) -> str | None:
         """The next message's fields, from MsgType to just before CheckSum. None until it is all here."""
-        buffer, at = self._buffer, self._at
-        if at == len(buffer):
+        if self._at == len(self._buffer):
             return None
-        head = _HEAD.match(buffer, at)
+        for begin_string in self._expected:
+            found = cut(self._buffer, self._at, begin_string, self._max_body)
+            if found is not None:
+                text, self._at = found
+                self.begin_string = begin_string
+                return text
+        self._find_fault()
+        return None
+
+    def _find_fault(self) -> None:
+        """Raises whatever is wrong with the next message, unless it is just not all here."""
+        buffer, at = self._buffer, self._at
+        head = HEAD.match(buffer, at)
         if head is None:
             self._skip_to_start()
-            return None
+            return
         length = int(head[2])
         if length > self._max_body:
             raise Unreadable(f"BodyLength {length} is above the limit of {self._max_body} bytes")
-        start = head.end()
-        end = start + length
+        end = head.end() + length
         if end + 7 > len(buffer):
-            return None
-        expected = _TRAILERS[checksum(buffer[at:end])]
+            return
+        expected = TRAILERS[checksum(buffer[at:end])]
         if not buffer.startswith(expected, end) or buffer[end - 1] != 1:
             raise self._bad_trailer(length, end, expected)
-        self._at = end + 7
-        self.begin_string = head[1]
-        if self.begin_string not in self._expected:
-            given, spoken = self.begin_string.decode("latin-1"), b", ".join(self._expected).decode()
-            raise Unreadable(f"Incorrect BeginString {given}: this venue speaks {spoken}")
-        return buffer[start:end].decode("latin-1")
+        self._at, self.begin_string = end + 7, head[1]
+        given, spoken = self.begin_string.decode("latin-1"), b", ".join(self._expected).decode()
+        raise Unreadable(f"Incorrect BeginString {given}: this venue speaks {spoken}")
 
     def _bad_trailer(self, length: int, end: int, expected: bytes) -> Garbled:
         if _TRAILER.match(self._buffer, end - 1):
