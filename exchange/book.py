@@ -1,50 +1,40 @@
 """A price-time book. It holds orders in rank, and knows no market's rules."""
 
-from bisect import bisect_left
-from collections import OrderedDict
 from collections.abc import Iterator
-from typing import Final, TypeAlias
+from typing import Final, final
 
+from mypy_extensions import mypyc_attr
+
+from exchange.level import MARKET_RANK, Level, Row
 from exchange.orders import BUY, SELL, Order, Side
 from exchange.prices import Price
 
-# A displayed level: price (None for market orders), quantity, number of orders, and whether a quote is there.
-Row: TypeAlias = tuple[Price | None, int, int, bool]
-
-_MARKET_RANK: Final = 1 << 40
+BOTTOM: Final = 1 << 40  # Deeper than any level.
 
 
-class Level:
-    """The orders at one price, earliest first. Market orders have a level with no price."""
-
-    __slots__ = ("first", "has_quote", "is_noted", "orders", "price", "quantity", "shown")
-
-    def __init__(self, first: Order) -> None:
-        self.price = first.price
-        self.first = first
-        self.orders: OrderedDict[int, Order] = OrderedDict()  # By id.
-        self.quantity = 0
-        self.shown = 0
-        self.has_quote = False
-        self.is_noted = False  # Its rank is among its side's changes.
-
-    def row(self) -> Row:
-        return self.price, self.shown, len(self.orders), self.has_quote
-
-
+@final
+@mypyc_attr(acyclic=True)
 class BookSide:
-    """Levels stand in a plain list, best last, beside a list of their ranks.
+    """Levels stand in a plain list, best last, since trading happens at that end.
 
-    Trading happens at that end, where adding and dropping a level takes 0.3 µs; a SortedDict takes 1.8.
+    Depth counts from the best level, which is 0.
     """
 
-    __slots__ = ("_is_bid", "_levels", "changed", "ranks")
+    __slots__ = ("_is_bid", "_levels", "changed_from", "changed_to")
 
     def __init__(self, side: Side) -> None:
         self._is_bid = side is BUY
-        self.ranks: list[int] = []
         self._levels: list[Level] = []
-        self.changed: list[int] = []  # The ranks of levels that may differ since a reader last emptied this.
+        # The range of depths that may differ since `forget_changes`.
+        self.changed_from = BOTTOM
+        self.changed_to = 0
+
+    @property
+    def depth(self) -> int:
+        return len(self._levels)
+
+    def level(self, depth: int) -> Level:
+        return self._levels[-1 - depth]
 
     def best(self) -> Order | None:
         levels = self._levels
@@ -52,83 +42,60 @@ class BookSide:
 
     def best_limit(self) -> Price | None:
         levels = self._levels
-        if levels and levels[-1].price is not None:
+        if levels and levels[-1].rank != MARKET_RANK:
             return levels[-1].price
         return levels[-2].price if len(levels) > 1 else None
+
+    def crosses(self, other: "BookSide") -> bool:
+        ours, theirs = self._levels, other._levels
+        return len(ours) > 0 and len(theirs) > 0 and ours[-1].rank + theirs[-1].rank >= 0
 
     def top(self, count: int) -> list[Level]:
         return self._levels[: -count - 1 : -1]
 
     def rows(self, count: int) -> list[Row]:
-        rows: list[Row] = []
-        for level in reversed(self._levels):
-            rows.append(level.row())
-            if len(rows) == count:
-                break
-        return rows
-
-    def take_row(self, rank: int) -> Row | None:
-        """The level of a rank in `changed` as it now is, or None if it has gone."""
-        ranks = self.ranks
-        at = bisect_left(ranks, rank)
-        if at == len(ranks) or ranks[at] != rank:
-            return None
-        level = self._levels[at]
-        level.is_noted = False
-        return level.row()
+        return [level.row() for level in self.top(count)]
 
     def levels(self) -> Iterator[Level]:
         return reversed(self._levels)
 
     def orders(self) -> Iterator[Order]:
         for level in reversed(self._levels):
-            yield from level.orders.values()
+            yield from level.orders()
 
     def add(self, order: Order) -> None:
         """Put the order at the back of its level."""
-        rank, ranks = self._rank(order.price), self.ranks
-        at = bisect_left(ranks, rank)
-        if at == len(ranks) or ranks[at] != rank:
-            ranks.insert(at, rank)
-            self._levels.insert(at, Level(order))
-        level = self._levels[at]
-        self._note(level, rank)
-        level.orders[order.id] = order
-        level.quantity += order.leaves
-        level.shown += order.shown
-        if order.is_quote:
-            level.has_quote = True
+        rank, levels = self._rank(order), self._levels
+        at = self._place(rank)
+        if at < len(levels) and levels[at].rank == rank:
+            levels[at].append(order)
+            self._note(at, False)
+        else:
+            levels.insert(at, Level(order, rank))
+            self._note(at, True)
 
     def insert(self, orders: list[Order]) -> None:
         """Add orders of one price that may be earlier than those already there."""
         for order in orders:
             self.add(order)
         if orders:
-            level = self._levels[self._place(orders[0].price)]
-            queue = sorted(level.orders.values(), key=lambda order: order.priority)
-            level.first, level.orders = queue[0], OrderedDict((order.id, order) for order in queue)
+            self._levels[self._place(self._rank(orders[0]))].sort()
 
     def remove(self, order: Order) -> None:
-        at = self._place(order.price)
+        at = self._place(self._rank(order))
         level = self._levels[at]
-        self._note(level, self.ranks[at])
-        del level.orders[order.id]
-        if not level.orders:
-            del self._levels[at]
-            del self.ranks[at]
-            return
-        level.quantity -= order.leaves
-        level.shown -= order.shown
-        if order is level.first:
-            level.first = next(iter(level.orders.values()))
-        if order.is_quote:
-            level.has_quote = False
+        self._note(at, level.count == 1)
+        if level.count == 1:
+            assert level.first is order
+            self._levels.pop(at)
+        else:
+            level.remove(order)
 
     def resize(self, order: Order, leaves: int, shown: int) -> None:
         """Change what is left of the order, which keeps its place."""
-        at = self._place(order.price)
+        at = self._place(self._rank(order))
         level = self._levels[at]
-        self._note(level, self.ranks[at])
+        self._note(at, False)
         level.quantity += leaves - order.leaves
         level.shown += shown - order.shown
         order.leaves = leaves
@@ -139,34 +106,60 @@ class BookSide:
 
         An order that is alone, and passes no other level, takes its level along.
         """
-        at, rank, ranks = self._place(order.price), self._rank(price), self.ranks
-        level = self._levels[at]
-        is_alone = len(level.orders) == 1
-        if is_alone and (not at or ranks[at - 1] < rank) and (at == len(ranks) - 1 or rank < ranks[at + 1]):
-            self._note(level, ranks[at])
-            self.changed.append(rank)
-            ranks[at] = rank
-            level.price = order.price = price
+        levels, rank = self._levels, price if self._is_bid else -price
+        at = len(levels) - 1
+        if levels[at].first is not order:
+            at = self._place(self._rank(order))
+        level = levels[at]
+        passes_none = (not at or levels[at - 1].rank < rank) and (
+            at == len(levels) - 1 or rank < levels[at + 1].rank
+        )
+        if level.count == 1 and passes_none:
+            self._note(at, False)
+            order.price = price
+            level.rank, level.price = rank, order.price
             level.quantity = level.shown = order.leaves = order.shown = size
         else:
             self.remove(order)
             order.price, order.leaves, order.shown = price, size, size
             self.add(order)
 
-    def _note(self, level: Level, rank: int) -> None:
-        if not level.is_noted:
-            level.is_noted = True
-            self.changed.append(rank)
+    def forget_changes(self) -> None:
+        self.changed_from, self.changed_to = BOTTOM, 0
 
-    def _place(self, price: Price | None) -> int:
-        """Where the level at that price is. It is nearly always the best."""
-        rank, ranks = self._rank(price), self.ranks
-        return len(ranks) - 1 if ranks[-1] == rank else bisect_left(ranks, rank)
+    def _note(self, at: int, shifts: bool) -> None:
+        """A level that comes or goes shifts all those behind it."""
+        depth = len(self._levels) - 1 - at
+        if depth < self.changed_from:
+            self.changed_from = depth
+        if shifts:
+            self.changed_to = BOTTOM
+        elif depth >= self.changed_to:
+            self.changed_to = depth + 1
 
-    def _rank(self, price: Price | None) -> int:
-        return _MARKET_RANK if price is None else price if self._is_bid else -price
+    def _place(self, rank: int) -> int:
+        """Where the level of that rank is, or would be. It is nearly always the best."""
+        levels = self._levels
+        low, high = 0, len(levels) - 1
+        if high < 0 or levels[high].rank < rank:
+            return high + 1
+        if levels[high].rank == rank:
+            return high
+        while low < high:
+            middle = (low + high) >> 1
+            if levels[middle].rank < rank:
+                low = middle + 1
+            else:
+                high = middle
+        return low
+
+    def _rank(self, order: Order) -> int:
+        price = order.price
+        return MARKET_RANK if price is None else price if self._is_bid else -price
 
 
+@final
+@mypyc_attr(acyclic=True)
 class Book:
     __slots__ = ("asks", "bids")
 
@@ -175,8 +168,7 @@ class Book:
         self.asks = BookSide(SELL)
 
     def is_crossed(self) -> bool:
-        bids, asks = self.bids.ranks, self.asks.ranks
-        return len(bids) > 0 and len(asks) > 0 and bids[-1] + asks[-1] >= 0
+        return self.bids.crosses(self.asks)
 
     def side(self, side: Side) -> BookSide:
         return self.bids if side is BUY else self.asks

@@ -57,9 +57,11 @@ class Exchange:
         self.zone, self.ledger, self.risk = shared.zone, shared.ledger, shared.risk
         self.follow_ups: deque[Command] = deque()  # To be executed before any other command.
         self.groups: dict[str, Group] = {group.id: group for group in groups}
-        self.markets: dict[str, Market] = {
-            instrument.symbol: self.groups[instrument.group].add(instrument) for instrument in instruments
-        }
+        self.markets: dict[str, Market] = {}
+        self._groups = list(self.groups.values())
+        self._by_number: list[Market] = []
+        for instrument in instruments:
+            self._list(instrument)
         self._midnight = self._next_midnight()
 
     def market(self, symbol: str) -> Market:
@@ -72,7 +74,7 @@ class Exchange:
         """List a new instrument, in its group's phase."""
         group = self.groups[instrument.group]
         group.floor.now, group.floor.events = now, []
-        market = self.markets[instrument.symbol] = group.add(instrument)
+        market = self._list(instrument)
         market.touch()
         market.announce()
         return group.floor.events
@@ -108,7 +110,7 @@ class Exchange:
     def deadline(self) -> Time:
         """The next time at which something happens by itself."""
         earliest = self._midnight
-        for group in self.groups.values():
+        for group in self._groups:
             deadline = group.deadline()
             if deadline is not None and deadline < earliest:
                 earliest = deadline
@@ -126,11 +128,13 @@ class Exchange:
 
     def take_changes(self) -> Changes:
         markets: list[Market] = []
-        for group in self.groups.values():
+        for group in self._groups:
             touched = group.floor.touched
             if touched:
-                for symbol in touched:
-                    markets.append(group.markets[symbol])
+                for number in touched:
+                    market = self._by_number[number]
+                    market.is_touched = False
+                    markets.append(market)
                 touched.clear()
         orders = list(self.ledger.changed.values())
         self.ledger.changed.clear()
@@ -190,8 +194,19 @@ class Exchange:
             if symbol in known:
                 market.restore(known[symbol], resting[symbol])
             else:  # Newly listed: it must start in the phase that its group was saved in.
-                instrument = market.instrument
-                self.markets[symbol] = self.groups[instrument.group].add(instrument)
+                self._list(market.instrument)
+
+    def _list(self, instrument: Instrument) -> Market:
+        """Make its market, in place of any that it has."""
+        before, market = self.markets.get(instrument.symbol), self.groups[instrument.group].add(instrument)
+        if before is None:
+            market.number = len(self._by_number)
+            self._by_number.append(market)
+        else:
+            market.number = before.number
+            self._by_number[market.number] = market
+        self.markets[instrument.symbol] = market
+        return market
 
     def _execute_for_venue(self, command: Command) -> list[Event]:
         match command:

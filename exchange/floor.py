@@ -17,7 +17,7 @@ class Floor:
         self.phase = phase
         self.now = now
         self.events: list[Event] = []
-        self.touched: dict[str, None] = {}  # The symbols of the markets that may have changed, in order.
+        self.touched: list[int] = []  # The numbers of the markets that may have changed, in order.
         self.unsettled: dict[str, None] = {}  # Orders have left these, and more may be about to.
         # An alarm is never taken back: a market that is woken looks whether anything is still due.
         self.alarms: SortedSet[tuple[Time, str]] = SortedSet()

@@ -1,11 +1,12 @@
 """One instrument's market: what every model does with requests, phases, calls and halts."""
 
-from exchange.book import Row, unmarked
+from exchange.book import unmarked
 from exchange.commands import Cross, NewOrder
 from exchange.entry import check_replacement, check_standing, keeps_priority, read_order
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import Accepted, Action, Replaced, StateChanged, TradeKind
 from exchange.icebergs import SliceBudget
+from exchange.level import Row
 from exchange.orders import BUY, LIMIT, SELL, Order, Side
 from exchange.prices import Price
 from exchange.pricing import Auction, auction_price
@@ -150,7 +151,9 @@ class Market(Trading):
 
     def touch(self) -> None:
         """Called before anything that may change this market."""
-        self.floor.touched[self.symbol] = None
+        if not self.is_touched:
+            self.is_touched = True
+            self.floor.touched.append(self.number)
 
     def halt(self) -> None:
         if self.state.reason is HaltReason.MANUAL and self.state.opens_at is None:

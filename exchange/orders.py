@@ -4,7 +4,7 @@ A dataclass on the path of an order or a quote, here and elsewhere, has its `__i
 compiles that, but not a generated one. `acyclic` keeps its instances from the garbage collector.
 """
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field
 from datetime import date
 from enum import StrEnum
 from typing import Final, final
@@ -141,6 +141,9 @@ class Order:
     is_large: bool  # Large in scale, when it was entered or last replaced.
     improvement: int  # An RLP order's, in ticks.
     busted: int  # What busts have taken off a hidden order's quantity since its member last set it.
+    # What the book and the ledger note here in place of an index. Neither is stored or copied.
+    slot: int = field(init=False, compare=False, repr=False)  # Where it stands in its level's queue.
+    is_noted: bool = field(init=False, compare=False, repr=False)  # It is among the ledger's changes.
 
     def __init__(
         self,
@@ -203,11 +206,13 @@ class Order:
         self.is_large = is_large
         self.improvement = improvement
         self.busted = busted
+        self.slot = 0
+        self.is_noted = False
 
     def __eq__(self, other: object) -> bool:
         # A sorted list finds an order by equality, and nearly always has the very one.
         return self is other or (
-            isinstance(other, Order) and self.id == other.id and astuple(self) == astuple(other)
+            isinstance(other, Order) and self.id == other.id and astuple(self.copy()) == astuple(other.copy())
         )
 
     def copy(self) -> "Order":

@@ -32,6 +32,8 @@ class Trading:
     def __init__(self, instrument: Instrument, floor: Floor) -> None:
         self.instrument = instrument
         self.symbol = instrument.symbol
+        self.number = 0  # Its place among the exchange's markets, once it is listed.
+        self.is_touched = False
         self.floor = floor
         self.ledger = floor.ledger
         self.book = Book()

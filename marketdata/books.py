@@ -1,78 +1,111 @@
 """An instrument and its displayed book, as the public knows them."""
 
-from bisect import bisect_left
-from typing import final
+from typing import Final, final
 
-from exchange.book import BookSide, Row, unmarked
+from mypy_extensions import mypyc_attr
+
+from exchange.book import BOTTOM, BookSide
+from exchange.level import MARKET_RANK
 from exchange.market import Market
 from exchange.orders import BUY, SELL
 from exchange.prices import Price
 from exchange.pricing import Auction
 
-
-@final
-class LevelChange:
-    """`before` is None for a new level, and `after` for one that has gone.
-
-    Changes are to be applied in order. `depth` counts from the best level, which is 0, at that point.
-    """
-
-    def __init__(self, depth: int, before: Row | None, after: Row | None) -> None:
-        self.depth = depth
-        self.before = before
-        self.after = after
+NO_PRICE: Final = 0  # Of the level of market orders.
 
 
 @final
+@mypyc_attr(acyclic=True)
+class PublicLevel:
+    """Whatever stands at one depth. It is changed in place, so a reader that keeps one must copy it."""
+
+    __slots__ = ("has_quote", "is_changed", "orders", "price", "quantity")
+
+    def __init__(self, price: Price, quantity: int, orders: int, has_quote: bool) -> None:
+        self.price = price
+        self.quantity = quantity
+        self.orders = orders
+        self.has_quote = has_quote
+        self.is_changed = False  # By the batch that readers are being told of.
+
+    def copy(self) -> "PublicLevel":
+        return PublicLevel(self.price, self.quantity, self.orders, self.has_quote)
+
+
+EMPTY: Final = PublicLevel(NO_PRICE, 0, 0, False)
+
+
+@final
+@mypyc_attr(acyclic=True)
 class PublicSide:
+    """Its best levels, as deep as any reader looks."""
+
+    __slots__ = ("_levels", "_marks_quote", "changed_from", "changed_to", "depth")
+
     def __init__(self) -> None:
-        self.changes: list[LevelChange] = []  # While readers are being told of them.
-        self._rows: list[Row] = []  # Best last, like the book's own levels.
-        self._ranks: list[int] = []
+        self.depth = 0  # How many levels have orders.
+        self.changed_from = BOTTOM  # While readers are being told, no level outside this range is changed.
+        self.changed_to = 0
+        self._levels: list[PublicLevel] = []  # Best first. Those beyond `depth` have just been emptied.
         self._marks_quote = True
 
-    def __len__(self) -> int:
-        return len(self._rows)
+    def level(self, depth: int) -> PublicLevel:
+        return self._levels[depth] if depth < len(self._levels) else EMPTY
 
-    def row(self, depth: int) -> Row:
-        return self._rows[-1 - depth]
+    def top(self, count: int) -> list[PublicLevel]:
+        """Copies."""
+        return [self._levels[depth].copy() for depth in range(min(count, self.depth))]
 
-    def top(self, count: int) -> list[Row]:
-        return self._rows[: -count - 1 : -1]
-
-    def follow(self, side: BookSide, marks_quote: bool, reads_all: bool) -> None:
-        """Look at the levels that the book says have changed."""
+    def follow(self, side: BookSide, most: int, marks_quote: bool, reads_all: bool) -> None:
+        """Look at the levels that the book says may have changed."""
+        first, end = side.changed_from, side.changed_to
         if reads_all or marks_quote != self._marks_quote:
-            self._marks_quote = marks_quote
-            side.changed.extend(side.ranks)
-        for rank in side.changed:
-            row = side.take_row(rank)
-            self._put(rank, row if row is None or marks_quote else unmarked(row))
-        side.changed.clear()
+            first, end, self._marks_quote = 0, BOTTOM, marks_quote
+        if first >= end:
+            return
+        side.forget_changes()
+        levels, had, has = self._levels, self.depth, min(side.depth, most)
+        self.depth = has
+        while len(levels) < has:
+            levels.append(EMPTY.copy())
+        for depth in range(first, min(end, has)):
+            level = side.level(depth)
+            price = NO_PRICE if level.rank == MARKET_RANK else abs(level.rank)
+            self._put(depth, price, level.shown, level.count, level.has_quote and marks_quote)
+        for depth in range(has, had):
+            self._put(depth, NO_PRICE, 0, 0, False)
 
-    def _put(self, rank: int, row: Row | None) -> None:
-        rows, ranks = self._rows, self._ranks
-        at = bisect_left(ranks, rank)
-        if at == len(ranks) or ranks[at] != rank:
-            if row is not None:
-                self.changes.append(LevelChange(len(rows) - at, None, row))
-                ranks.insert(at, rank)
-                rows.insert(at, row)
-        elif row is None:
-            self.changes.append(LevelChange(len(rows) - 1 - at, rows[at], None))
-            del ranks[at]
-            del rows[at]
-        elif row != rows[at]:
-            self.changes.append(LevelChange(len(rows) - 1 - at, rows[at], row))
-            rows[at] = row
+    def forget_changes(self) -> None:
+        for depth in range(self.changed_from, self.changed_to):
+            self._levels[depth].is_changed = False
+        while len(self._levels) > self.depth:
+            self._levels.pop()
+        self.changed_from, self.changed_to = BOTTOM, 0
+
+    def _put(self, depth: int, price: Price, quantity: int, orders: int, has_quote: bool) -> None:
+        told = self._levels[depth]
+        if (
+            price != told.price
+            or quantity != told.quantity
+            or orders != told.orders
+            or has_quote != told.has_quote
+        ):
+            told.price, told.quantity, told.orders, told.has_quote = price, quantity, orders, has_quote
+            told.is_changed = True
+            if depth < self.changed_from:
+                self.changed_from = depth
+            self.changed_to = depth + 1
 
 
 @final
+@mypyc_attr(acyclic=True)
 class PublicBook:
     """Hidden orders, virtual prices, and whose orders are whose never get here."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, depth: int) -> None:
         self.instrument = market.instrument
+        self.number = market.number
+        self.depth = depth  # The most levels that a side keeps.
         self.bids = PublicSide()
         self.asks = PublicSide()
         self.status = market.status()
@@ -87,9 +120,9 @@ class PublicBook:
         if self.status.state is not market.state.trading:  # It has followed its group.
             self.status = market.status()
         self.indicative, self.collars = market.indicative(), market.collars()
-        self.bids.follow(market.book.bids, market.marks_quote(BUY, self.indicative), reads_all)
-        self.asks.follow(market.book.asks, market.marks_quote(SELL, self.indicative), reads_all)
+        self.bids.follow(market.book.bids, self.depth, market.marks_quote(BUY, self.indicative), reads_all)
+        self.asks.follow(market.book.asks, self.depth, market.marks_quote(SELL, self.indicative), reads_all)
 
     def forget_changes(self) -> None:
-        self.bids.changes.clear()
-        self.asks.changes.clear()
+        self.bids.forget_changes()
+        self.asks.forget_changes()

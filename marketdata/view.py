@@ -1,6 +1,7 @@
 """The one place that decides what the market may know. Every feed reads this, and never the exchange."""
 
 from datetime import date
+from typing import Final
 
 from mypy_extensions import mypyc_attr
 
@@ -26,6 +27,8 @@ from exchange.schedule import Phase, Time
 from marketdata.books import PublicBook
 from marketdata.updates import Listed, PublicBust, PublicTrade, Update
 
+USUAL_DEPTH: Final = 10
+
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class ViewReader:
@@ -34,17 +37,19 @@ class ViewReader:
         raise NotImplementedError
 
     def book_changed(self, book: PublicBook, now: Time) -> None:
-        """Books come once a batch, with the changes to their levels. There may be none."""
+        """Books come once a batch, with their changed levels marked. There may be none."""
         raise NotImplementedError
 
 
 class PublicView:
-    def __init__(self, exchange: Exchange, on_failure: OnFailure = reraise) -> None:
+    def __init__(self, exchange: Exchange, on_failure: OnFailure = reraise, depth: int = USUAL_DEPTH) -> None:
         self.zone = exchange.zone
-        self.books = {symbol: PublicBook(market) for symbol, market in exchange.markets.items()}
+        self.books = {symbol: PublicBook(market, depth) for symbol, market in exchange.markets.items()}
         self.readers: list[ViewReader] = []
         self.on_failure = on_failure
         self._exchange = exchange
+        self._depth = depth
+        self._by_number = list(self.books.values())
 
     @property
     def day(self) -> date:
@@ -67,7 +72,8 @@ class PublicView:
     # What the runtime calls
 
     def add(self, market: Market, now: Time) -> None:
-        book = self.books[market.symbol] = PublicBook(market)
+        book = self.books[market.symbol] = PublicBook(market, self._depth)
+        self._by_number.append(book)
         self._tell(Listed(book), now)
 
     def follow(self, events: list[Event], now: Time) -> None:
@@ -88,7 +94,7 @@ class PublicView:
     def flush(self, markets: list[Market], now: Time) -> None:
         """End a batch, in which these markets may have changed."""
         for market in markets:
-            book = self.books[market.symbol]
+            book = self._by_number[market.number]
             book.follow(market)
             for reader in self.readers:
                 try:

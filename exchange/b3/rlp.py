@@ -134,7 +134,7 @@ class RlpBook(Annex):
             order
             for level in self._market.book.side(rlp.side).top(1)
             if level.price == price
-            for order in level.orders.values()
+            for order in level.orders()
             if order.firm in firms and order.account_type is AccountType.CLIENT
         ]
 

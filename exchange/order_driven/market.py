@@ -281,7 +281,7 @@ class OrderDrivenMarket(Market):
             price = self._price_between(level.first, order)
             if price is None:
                 break
-            available, is_blocked = _reachable(order, list(level.orders.values()))
+            available, is_blocked = _reachable(order, list(level.orders()))
             if available:
                 prices.append(price)
             needed -= available
@@ -346,7 +346,7 @@ class OrderDrivenMarket(Market):
             order
             for side in (self.book.bids, self.book.asks)
             for level in side.top(1)
-            for order in level.orders.values()
+            for order in level.orders()
             if order.type is _TO_LIMIT
         ]
         self._set_limits(unpriced, price, "the auction made no price for a market-to-limit order")

@@ -113,7 +113,7 @@ class QuotedMarket(Market):
             self._ask_for_quote(AfqReason.SECONDS_TO_OPENING)
 
     def touch(self) -> None:
-        self.floor.touched[self.symbol] = None
+        super().touch()
         accrue(self.lp.tally, self.lp, self.state.trading, self.instrument.lp_min_quantity, self.floor.now)
 
     def remind(self, reason: AfqReason) -> None:

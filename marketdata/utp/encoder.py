@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from typing import Final
 
-from exchange.book import Row
 from exchange.events import (
     AuctionEnded,
     AuctionsBegan,
@@ -19,10 +18,10 @@ from exchange.events import (
 from exchange.prices import Price
 from exchange.schedule import Time
 from exchange.state import CALL
-from marketdata.books import PublicBook, PublicSide
+from marketdata.books import PublicBook
 from marketdata.updates import Listed, PublicBust, PublicTrade, Update
 from marketdata.utp import codes
-from marketdata.utp.listing import EMPTY, Listing
+from marketdata.utp.listing import Listing
 from marketdata.utp.packets import Counters, Packets
 from marketdata.utp.refresh import Refresh
 from marketdata.utp.saved import SavedFeed, SavedStatistics
@@ -41,7 +40,8 @@ class FeedEncoder(ViewReader):
         self._packets = Packets(service_id, self.counters)
         self._writer = MessageWriter(self._packets.messages, self.counters, view.zone, view.day)
         self._listings = {symbol: Listing(book) for symbol, book in view.books.items()}
-        self._unsaved: dict[str, Listing] = {}
+        self._by_number = list(self._listings.values())
+        self._unsaved: list[Listing] = []
         self._in_run = False  # More trades at the last one's price are to come.
         self._run_direction = b"0"  # How the price moved into the latest run, such as an auction's.
         view.readers.append(self)
@@ -61,7 +61,6 @@ class FeedEncoder(ViewReader):
             book = listing.book
             if symbol in statistics:
                 listing.restore(statistics[symbol])
-                listing.bids, listing.asks = book.bids.top(LEVELS), book.asks.top(LEVELS)
                 listing.indicative, listing.collars = book.indicative, book.collars
             else:
                 self._announce(book)
@@ -71,8 +70,9 @@ class FeedEncoder(ViewReader):
 
     def save(self, everything: bool, packets: list[bytes]) -> SavedFeed:
         """The counters, with all statistics or those changed since the last call."""
-        listings = self._listings if everything else self._unsaved
-        statistics = {symbol: listing.save() for symbol, listing in listings.items()}
+        statistics: dict[str, SavedStatistics] = {}
+        for listing in self._by_number if everything else self._unsaved:
+            statistics[listing.instrument.symbol], listing.is_unsaved = listing.save(), False
         self._unsaved.clear()
         return SavedFeed(self.counters.packet, self.counters.message, statistics, packets)
 
@@ -130,7 +130,7 @@ class FeedEncoder(ViewReader):
         flags: tuple[bytes, bytes, bytes],
         ends_run: bool,
     ) -> None:
-        self._unsaved[listing.instrument.symbol] = listing
+        self._note(listing)
         direction = codes.tick_direction(price, listing.last or listing.previous_close)
         if not self._in_run:
             self._run_direction = direction
@@ -141,7 +141,8 @@ class FeedEncoder(ViewReader):
 
     def _bust(self, trade: PublicTrade, correction: PublicTrade | None) -> None:
         """The day's volume follows. Its high, low and last prices stay, unless a correction adds one."""
-        listing = self._unsaved[trade.symbol] = self._listings[trade.symbol]
+        listing = self._listings[trade.symbol]
+        self._note(listing)
         listing.volume = max(listing.volume - trade.quantity + (correction.quantity if correction else 0), 0)
         self._writer.trade_cancellation(listing, trade.id)
         if correction is not None:
@@ -158,37 +159,32 @@ class FeedEncoder(ViewReader):
                 listing, last.id, last.price, last.quantity, codes.TRADE_FLAGS[last.kind], codes.BLANK, True
             )
 
+    def _note(self, listing: Listing) -> None:
+        """Its statistics must be stored again."""
+        if not listing.is_unsaved:
+            listing.is_unsaved = True
+            self._unsaved.append(listing)
+
     # Books
 
     def book_changed(self, book: PublicBook, now: Time) -> None:
         self._writer.set_time(now)
-        listing = self._listings[book.instrument.symbol]
+        listing, bids, asks = self._by_number[book.number], book.bids, book.asks
         self._write_auction_and_collars(listing)
-        first_bid, end_bid = _reach(book.bids)
-        first_ask, end_ask = _reach(book.asks)
-        if end_bid or end_ask:
-            self._write_levels(listing, min(first_bid, first_ask), max(end_bid, end_ask))
+        end = min(max(bids.changed_to, asks.changed_to), LEVELS)
+        for depth in range(min(bids.changed_from, asks.changed_from), end):
+            bid, ask = bids.level(depth), asks.level(depth)
+            if bid.is_changed or ask.is_changed:  # A message replaces one level on both sides.
+                self._writer.quote(listing, depth + 1, bid, ask)
 
     def _write_auction_and_collars(self, listing: Listing) -> None:
         book = listing.book
-        if book.indicative != listing.indicative:
+        if book.indicative is not listing.indicative and book.indicative != listing.indicative:
             listing.indicative = book.indicative
             self._writer.indicative(listing, book.indicative, book.status.state is CALL)
-        if book.collars != listing.collars:
+        if book.collars is not listing.collars and book.collars != listing.collars:
             listing.collars = book.collars
             self._writer.collars(listing, book.collars)
-
-    def _write_levels(self, listing: Listing, first: int, end: int) -> None:
-        """A message replaces one level on both sides."""
-        old_bids, old_asks = listing.bids, listing.asks
-        bids = listing.bids = listing.book.bids.top(LEVELS)
-        asks = listing.asks = listing.book.asks.top(LEVELS)
-        for depth in range(
-            first, min(end, max(max(len(bids), len(asks)), max(len(old_bids), len(old_asks))))
-        ):
-            bid, ask = _row(bids, depth), _row(asks, depth)
-            if bid != _row(old_bids, depth) or ask != _row(old_asks, depth):
-                self._writer.quote(listing, depth + 1, bid, ask)
 
     # Beginnings
 
@@ -196,8 +192,10 @@ class FeedEncoder(ViewReader):
         writer = self._writer
         self._packets.restart()
         self._listings = {symbol: Listing(old.book, old.volume) for symbol, old in self._listings.items()}
-        self._unsaved = {**self._listings}
-        listings = list(self._listings.values())
+        listings = self._by_number = list(self._listings.values())
+        self._unsaved.clear()
+        for listing in listings:
+            self._note(listing)
         writer.set_day(day)
         writer.set_time(now)
         writer.reference_start()
@@ -209,9 +207,11 @@ class FeedEncoder(ViewReader):
         self._for_each(listings, self._write_whole_book)
 
     def _announce(self, book: PublicBook) -> None:
-        listing = self._listings[book.instrument.symbol] = self._unsaved[book.instrument.symbol] = Listing(
-            book
-        )
+        if book.instrument.symbol not in self._listings:
+            self._listings[book.instrument.symbol] = Listing(book)
+            self._by_number.append(self._listings[book.instrument.symbol])
+        listing = self._by_number[book.number]
+        self._note(listing)
         for write in (self._writer.reference_data, self._write_first_state, self._write_whole_book):
             self._for_each([listing], write)
 
@@ -221,7 +221,9 @@ class FeedEncoder(ViewReader):
 
     def _write_whole_book(self, listing: Listing) -> None:
         self._write_auction_and_collars(listing)
-        self._write_levels(listing, 0, LEVELS)
+        bids, asks = listing.book.bids, listing.book.asks
+        for depth in range(min(max(bids.depth, asks.depth), LEVELS)):
+            self._writer.quote(listing, depth + 1, bids.level(depth), asks.level(depth))
 
     def _for_each(self, listings: list[Listing], write: Callable[[Listing], None]) -> None:
         for listing in listings:
@@ -229,17 +231,3 @@ class FeedEncoder(ViewReader):
                 write(listing)
             except Exception as error:
                 self._view.on_failure(error)
-
-
-def _reach(side: PublicSide) -> tuple[int, int]:
-    """The published levels that its changes may touch. A new or lost level moves all those behind it."""
-    first, end = LEVELS, 0
-    for change in side.changes:
-        if change.depth < LEVELS:
-            first = min(first, change.depth)
-            end = LEVELS if change.before is None or change.after is None else max(end, change.depth + 1)
-    return first, end
-
-
-def _row(rows: list[Row], depth: int) -> Row:
-    return rows[depth] if depth < len(rows) else EMPTY

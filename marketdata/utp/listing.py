@@ -1,15 +1,13 @@
 """An instrument as this feed has told it."""
 
-from typing import Final, final
+from typing import final
 
-from exchange.book import Row
 from exchange.events import StateChanged
 from exchange.prices import Price
 from exchange.pricing import Auction
 from marketdata.books import PublicBook
 from marketdata.utp.saved import SavedStatistics
-
-EMPTY: Final[Row] = (0, 0, 0, False)
+from venuewire.feed.layouts import LEVELS
 
 
 @final
@@ -30,9 +28,7 @@ class Listing:
         self.high: Price = 0
         self.low: Price = 0
         self.volume = 0
-        # A refresh may be reading these lists, so they are replaced and never changed.
-        self.bids: list[Row] = []
-        self.asks: list[Row] = []
+        self.is_unsaved = False
         self.collars: tuple[Price, Price] | None = None
         self.indicative: Auction | None = None
 
@@ -46,8 +42,9 @@ class Listing:
         self.last = price
 
     def save(self) -> SavedStatistics:
-        prices = self.first, self.last, self.high, self.low
-        return SavedStatistics(*prices, self.volume, self.previous_volume, self.last_trade)
+        return SavedStatistics(
+            self.first, self.last, self.high, self.low, self.volume, self.previous_volume, self.last_trade
+        )
 
     def restore(self, saved: SavedStatistics) -> None:
         self.first, self.last, self.high, self.low = saved.first, saved.last, saved.high, saved.low
@@ -67,7 +64,7 @@ class Moment:
         self.status: StateChanged = listing.book.status
         self.is_volume_capped = listing.book.is_volume_capped
         self.last_trade = listing.last_trade
-        self.bids = listing.bids
-        self.asks = listing.asks
+        self.bids = listing.book.bids.top(LEVELS)
+        self.asks = listing.book.asks.top(LEVELS)
         self.collars = listing.collars
         self.indicative = listing.indicative

@@ -1,6 +1,5 @@
 """Messages gathered into numbered packets."""
 
-from collections.abc import Iterator
 from typing import Final
 
 from exchange.schedule import MILLISECOND, Time
@@ -16,7 +15,9 @@ from venuewire.feed.layouts import (
 )
 
 _DAY: Final = 86_400_000  # In milliseconds.
-_ROOM: Final = MAX_PACKET_SIZE - HEADER.size
+_HEADER_SIZE: Final = HEADER.size
+_ROOM: Final = MAX_PACKET_SIZE - _HEADER_SIZE
+_MARKET_DATA: Final = MARKET_DATA.type
 _FLAG_OFFSET: Final = 14
 _pack_header: Final = HEADER.struct.pack
 
@@ -25,7 +26,7 @@ def packet(
     kind: int, number: int, wall: Time, service_id: int, count: int, body: bytes, flag: int = LIVE
 ) -> bytes:
     send_time = (wall // MILLISECOND + 4 * _DAY) % (7 * _DAY)  # Since Sunday; 1970 began on a Thursday.
-    return _pack_header(HEADER.size + len(body), kind, number, send_time, service_id, flag, count) + body
+    return _pack_header(_HEADER_SIZE + len(body), kind, number, send_time, service_id, flag, count) + body
 
 
 def heartbeat(last_number: int, wall: Time, service_id: int) -> bytes:
@@ -33,8 +34,8 @@ def heartbeat(last_number: int, wall: Time, service_id: int) -> bytes:
 
 
 def number_of(data: bytes) -> int:
-    number: int = HEADER.struct.unpack_from(data)[2]
-    return number
+    """PacketSeqNum."""
+    return data[4] << 24 | data[5] << 16 | data[6] << 8 | data[7]
 
 
 def retransmitted(data: bytes) -> bytes:
@@ -48,16 +49,18 @@ def refresh_packets(messages: list[bytes], last_number: int, wall: Time, service
     ]
 
 
-def _bodies(messages: list[bytes]) -> Iterator[tuple[int, bytes]]:
+def _bodies(messages: list[bytes]) -> list[tuple[int, bytes]]:
     """The count of messages and the body of each packet."""
+    bodies: list[tuple[int, bytes]] = []
     first = size = 0
     for position, message in enumerate(messages):
         size += len(message)
         if size > _ROOM:
-            yield position - first, b"".join(messages[first:position])
+            bodies.append((position - first, b"".join(messages[first:position])))
             first, size = position, len(message)
     if size:
-        yield len(messages) - first, b"".join(messages[first:])
+        bodies.append((len(messages) - first, b"".join(messages[first:] if first else messages)))
+    return bodies
 
 
 class Counters:
@@ -95,7 +98,7 @@ class Packets:
 
     def _fill(self) -> None:
         for count, body in _bodies(self.messages):
-            self._close(MARKET_DATA.type, count, body)
+            self._close(_MARKET_DATA, count, body)
         self.messages.clear()
 
     def _close(self, kind: int, count: int, body: bytes) -> None:

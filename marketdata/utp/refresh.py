@@ -7,8 +7,9 @@ from typing import Final
 from exchange.errors import OnFailure
 from exchange.schedule import Time
 from exchange.state import CALL
+from marketdata.books import EMPTY
 from marketdata.utp import codes
-from marketdata.utp.listing import EMPTY, Listing, Moment
+from marketdata.utp.listing import Listing, Moment
 from marketdata.utp.packets import Counters, refresh_packets
 from marketdata.utp.writer import RefreshWriter
 from marketdata.view import PublicView

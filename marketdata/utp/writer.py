@@ -4,14 +4,14 @@ from datetime import date, timedelta, tzinfo
 from decimal import Decimal
 from functools import lru_cache
 from struct import Struct
-from typing import Final
+from typing import Any, Final
 
-from exchange.book import Row
 from exchange.events import RlpTotal, StateChanged
 from exchange.prices import Price, decimals
 from exchange.pricing import Auction
 from exchange.schedule import MILLISECOND, SECOND, Time, start_of, to_datetime
 from exchange.state import CALL
+from marketdata.books import NO_PRICE, PublicLevel
 from marketdata.utp import codes
 from marketdata.utp.codes import BLANK, MAX_U16, MAX_U32, VARIATION_SCALE, variation
 from marketdata.utp.listing import Listing
@@ -70,40 +70,45 @@ class MessageWriter:
         self._messages = messages
         self._counters = counters
         self._zone = zone
-        self._millis = self._micros = 0
-        self._now: Time = 0
+        # Untyped, so that compiled code need not box them for each message.
+        self._millis: Any = 0
+        self._micros: Any = 0
         self.set_day(day)
 
     def set_day(self, day: date) -> None:
         self._day = day
+        self._now: Time = -1
         self._midnight: Time = start_of(day, self._zone)
         self._last_instant: Time = start_of(day + timedelta(days=1), self._zone) - 1
 
     def set_time(self, now: Time) -> None:
         """What ends a day happens at the next midnight, and is stamped with the day's last instant."""
+        if now == self._now:
+            return
         self._now = now
         elapsed = (now if now < self._last_instant else self._last_instant) - self._midnight
-        self._millis, self._micros = divmod(elapsed if elapsed > 0 else 0, MILLISECOND)
+        elapsed = elapsed if elapsed > 0 else 0
+        self._millis, self._micros = elapsed // MILLISECOND, elapsed % MILLISECOND
 
-    def quote(self, listing: Listing, level: int, bid: Row, ask: Row) -> None:
-        bid_price, bid_size, bid_orders, lp_bids = bid
-        ask_price, ask_size, ask_orders, lp_asks = ask
+    def quote(self, listing: Listing, level: int, bid: PublicLevel, ask: PublicLevel) -> None:
+        bids_at_market = bid.price == NO_PRICE and bid.orders > 0
+        asks_at_market = ask.price == NO_PRICE and ask.orders > 0
         # The busiest message: a conditional costs a fraction of a call to min().
         self._messages.append(
             _pack_quote(
                 listing.index,
                 self._next_number(),
                 self._millis,
-                MARKET_PRICE if ask_price is None else ask_price,
-                ask_size if ask_size < MAX_U32 else MAX_U32,
-                MARKET_PRICE if bid_price is None else bid_price,
-                bid_size if bid_size < MAX_U32 else MAX_U32,
-                ask_orders if ask_orders < MAX_U16 else MAX_U16,
-                bid_orders if bid_orders < MAX_U16 else MAX_U16,
+                MARKET_PRICE if asks_at_market else ask.price,
+                ask.quantity if ask.quantity < MAX_U32 else MAX_U32,
+                MARKET_PRICE if bids_at_market else bid.price,
+                bid.quantity if bid.quantity < MAX_U32 else MAX_U32,
+                ask.orders if ask.orders < MAX_U16 else MAX_U16,
+                bid.orders if bid.orders < MAX_U16 else MAX_U16,
                 self._micros,
-                ask_price is None,
-                bid_price is None,
-                (b"3" if lp_asks else b"2") if lp_bids else (b"1" if lp_asks else b"0"),
+                asks_at_market,
+                bids_at_market,
+                (b"3" if ask.has_quote else b"2") if bid.has_quote else (b"1" if ask.has_quote else b"0"),
                 level,
                 listing.scale,
             )
@@ -214,7 +219,7 @@ class MessageWriter:
         price, volume = auction or (0, 0)
         if is_in_call:
             self.indicative_price(listing, price, volume)
-        summary = (price, volume, 0, False)
+        summary = PublicLevel(price, volume, 0, False)
         self.quote(listing, _SUMMARY_LEVEL, summary, summary)
 
     def collars(self, listing: Listing, collars: tuple[Price, Price] | None) -> None:

@@ -254,9 +254,9 @@ class AuditedVenue(Venue):
         for level in (
             level for m in markets for side in (m.book.bids, m.book.asks) for level in side.levels()
         ):
-            orders = level.orders.values()
+            orders = list(level.orders())
             assert [order.priority for order in orders] == sorted(order.priority for order in orders)
-            assert level.first is next(iter(orders))
+            assert level.first is orders[0] and level.count == len(orders)
             assert level.quantity == sum(order.leaves for order in orders)
             assert level.shown == sum(order.shown for order in orders)
             assert all(

@@ -67,7 +67,7 @@ def by_name(value):
     if hasattr(value, "__struct_fields__"):
         return {name: by_name(field) for name, field in structs.asdict(value).items()}
     if hasattr(value, "__dataclass_fields__"):
-        return {field.name: by_name(getattr(value, field.name)) for field in fields(value)}
+        return {field.name: by_name(getattr(value, field.name)) for field in fields(value) if field.compare}
     return value
 
 

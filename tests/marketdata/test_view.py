@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 from enum import Enum
+from itertools import zip_longest
 from random import Random
 
 import pytest
@@ -23,11 +24,12 @@ class Recorder(ViewReader):
     """A level is told as its side, its depth, and its (price, quantity, orders) before and after."""
 
     def __init__(self, desk):
-        self.view = PublicView(desk.venue.exchange)
+        self.view = PublicView(desk.venue.exchange, depth=100)
         self.view.readers.append(self)
         self.updates = []
         self._venue, self._symbol = desk.venue, desk.symbol
         self._told = []
+        self._levels = self.levels(self.view.books[desk.symbol])
         self._venue.log.clear()
         self._venue.exchange.take_changes()
 
@@ -44,7 +46,13 @@ class Recorder(ViewReader):
         return f"{Decimal(self._venue.price(self._symbol, units)):.2f}"
 
     def level(self, row):
-        return row and (self.price(row[0]), *row[1:3])
+        return self.price(row[0]), *row[1:3]
+
+    def levels(self, book):
+        return [
+            [self.level((each.price, each.quantity, each.orders)) for each in side.top(100)]
+            for side in (book.bids, book.asks)
+        ]
 
     def update(self, update, now):
         self.updates.append(update)
@@ -54,10 +62,15 @@ class Recorder(ViewReader):
             self._told.append(("state", update.state) if isinstance(update, StateChanged) else update)
 
     def book_changed(self, book, now):
-        for name, side in (("bid", book.bids), ("ask", book.asks)):
-            for change in side.changes:
-                rows = map(self.level, (change.before, change.after))
-                self._told.append((name, change.depth, *rows))
+        before, self._levels = self._levels, self.levels(book)
+        for name, side, old, new in zip(
+            ("bid", "ask"), (book.bids, book.asks), before, self._levels, strict=True
+        ):
+            for depth, (was, now) in enumerate(zip_longest(old, new)):
+                assert side.level(depth).is_changed == (was != now)
+                if was != now:
+                    assert side.changed_from <= depth < side.changed_to
+                    self._told.append((name, depth, was, now))
 
 
 # Levels
@@ -70,7 +83,10 @@ def test_only_the_level_that_changed_is_told():
     share.buy(5, "9.90")
     assert reader.batch() == [("bid", 0, ("9.90", 1000, 1), ("9.90", 1005, 2))]
     share.buy(7, "9.80")
-    assert reader.batch() == [("bid", 1, None, ("9.80", 7, 1))]
+    assert reader.batch() == [
+        ("bid", 1, ("7.00", 1000, 1), ("9.80", 7, 1)),
+        ("bid", 2, None, ("7.00", 1000, 1)),
+    ]
     share.cancel("3")
     assert reader.batch() == [("bid", 2, ("7.00", 1000, 1), None)]
     assert reader.batch() == []
@@ -100,12 +116,12 @@ def test_what_is_undone_within_a_batch_is_not_told():
     assert reader.batch() == []
 
 
-def test_a_quote_that_moves_leaves_one_level_and_enters_another():
+def test_a_quote_that_moves_takes_its_level_along():
     warrant = quoted_warrant()
     reader = Recorder(warrant)
     warrant.quote(bid=(100, "0.11"), ask=(100, "0.15"))
 
-    assert reader.batch() == [("bid", 0, ("0.10", 100, 1), None), ("bid", 0, None, ("0.11", 100, 1))]
+    assert reader.batch() == [("bid", 0, ("0.10", 100, 1), ("0.11", 100, 1))]
 
 
 def test_the_feed_follows_levels_into_and_out_of_the_top_ten():
@@ -137,7 +153,7 @@ def test_the_feed_follows_levels_into_and_out_of_the_top_ten():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_changes_alone_rebuild_the_displayed_book(seed):
     random, share = Random(seed), new_share()
-    reader, book = Recorder(share), {"bid": [], "ask": []}
+    reader, book = Recorder(share), {"bid": {}, "ask": {}}
     for _ in range(100):
         for _ in range(random.randint(1, 4)):
             resting = [order.client_id for order in share.market.orders()]
@@ -149,10 +165,12 @@ def test_the_changes_alone_rebuild_the_displayed_book(seed):
                 share.enter(side, random.randint(20, 50), price, peak=random.choice([None, 10]))
 
         for name, depth, before, after in (told for told in reader.batch() if told[0] in book):
-            assert before != after and (before is None or book[name].pop(depth) == before)
+            assert book[name].pop(depth, None) == before
             if after is not None:
-                book[name].insert(depth, after)
-        assert list(book.values()) == [list(map(reader.level, side)) for side in share.market.depth(100)]
+                book[name][depth] = after
+        assert list(book.values()) == [
+            dict(enumerate(map(reader.level, side))) for side in share.market.depth(100)
+        ]
 
 
 # Secrets
@@ -178,7 +196,12 @@ def test_a_stop_is_unseen_until_it_rests_in_the_book():
     assert reader.batch() == []
     share.sell(1, "10.05")
     share.buy(1, "10.05")
-    assert reader.batch() == [("trade", "10.05", 1, "continuous"), ("bid", 0, None, ("10.05", 7, 1))]
+    assert reader.batch() == [
+        ("trade", "10.05", 1, "continuous"),
+        ("bid", 0, ("9.90", 1000, 1), ("10.05", 7, 1)),
+        ("bid", 1, ("7.00", 1000, 1), ("9.90", 1000, 1)),
+        ("bid", 2, None, ("7.00", 1000, 1)),
+    ]
 
 
 def test_a_dark_order_shows_only_in_its_trades():

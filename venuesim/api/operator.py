@@ -6,7 +6,7 @@ from typing import Final, Literal
 from fastapi import APIRouter
 from pydantic import BaseModel, Field
 
-from exchange.book import Row
+from exchange.level import Row
 from exchange.market import Market
 from exchange.midpoint.pool import DarkPool
 from exchange.order_driven.market import OrderDrivenMarket

@@ -7,7 +7,7 @@ from typing import Final, Literal
 from fastapi import Response
 from pydantic import BaseModel, Field
 
-from exchange.book import Row
+from exchange.level import Row
 from exchange.market import Market
 from exchange.orders import Order, Side
 from exchange.prices import Price
