@@ -16,8 +16,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 # What every order and quote passes through. mypyc cannot compile a module that defines a msgspec Struct.
 HOT_MODULES = {
-    "exchange": "book commands core day_orders entry events floor group ledger level listing market "
-    "order_driven_group orders prices saving shared state stops tables trading",
+    "exchange": "alarms book commands core day_orders entry events floor group ledger level listing market "
+    "open_orders order_driven_group orders prices saving shared state stops tables trading",
     "exchange/order_driven": "bands market state",
     "exchange/warrants": "bounds checks group market presence quotes rfe saving state tally",
     "gateway": "context members monitor states times",

@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
 from itertools import groupby, islice
-from typing import Final, NamedTuple
+from typing import Final, final
 
 from exchange.commands import (
     Bust,
@@ -25,28 +25,30 @@ from exchange.listing import Instrument
 from exchange.market import Market
 from exchange.orders import IN_BOOK, Order
 from exchange.risk.controls import Eviction
-from exchange.saved import SavedExchange
+from exchange.saved import SavedExchange, SavedMarket, SavedRow
 from exchange.saving import (
+    order_row,
     restore_numbers,
     restore_order,
     restore_trade,
     save_numbers,
-    save_order,
     save_trade,
 )
-from exchange.schedule import Time, start_of
+from exchange.schedule import Phase, Time, start_of
 from exchange.shared import Shared
 from exchange.state import TradeRecord
 
 _A_PIECE: Final = 5_000
 
 
-class Changes(NamedTuple):
+@final
+class Changes:
     """What may differ since the changes were last taken."""
 
-    orders: list[Order]
-    markets: list[Market]
-    trades: list[TradeRecord]
+    def __init__(self, orders: list[Order], markets: list[Market], trades: list[TradeRecord]) -> None:
+        self.orders = orders
+        self.markets = markets
+        self.trades = trades
 
 
 class Exchange:
@@ -63,6 +65,7 @@ class Exchange:
         for instrument in instruments:
             self._list(instrument)
         self._midnight = self._next_midnight()
+        self._tables = list(self.ledger.tables.values())
 
     def market(self, symbol: str) -> Market:
         market = self.markets.get(symbol)
@@ -136,38 +139,47 @@ class Exchange:
                     market.is_touched = False
                     markets.append(market)
                 touched.clear()
-        orders = list(self.ledger.changed.values())
-        self.ledger.changed.clear()
-        self.ledger.orders.pack()
         trades, self.ledger.changed_trades = self.ledger.changed_trades, []
-        return Changes(orders, markets, trades)
+        return Changes(self.ledger.take_changed(), markets, trades)
 
     def save(self, changes: Changes | None = None) -> SavedExchange:
-        """The state of what has changed, or else of everything."""
+        """The state of what has changed, or else of everything. The former is fit only to be encoded."""
         ledger = self.ledger
-        orders, markets, trades = changes or Changes([], [*self.markets.values()], [*ledger.trades.values()])
-        phases = {group.id: group.floor.phase for group in self.groups.values()}
-        rows = [
-            row
-            for table in ledger.tables.values()
-            if changes is None or table.has_changed
-            for row in table.save(changes is None)
-        ]
+        if changes is None:
+            saved = self._save_markets()
+            saved.orders, saved.trades = [*ledger.orders.saved()], [*map(save_trade, ledger.trades.values())]
+            return saved
+        phases: dict[str, Phase] = {}
+        for group in self._groups:
+            if group.saved_phase is not group.floor.phase:
+                phases[group.id] = group.saved_phase = group.floor.phase
+        rows: list[SavedRow] = []
+        for table in self._tables:
+            if table.has_changed:
+                rows.extend(table.save(everything=False))
+        markets: list[SavedMarket] = []
+        amendments: list[tuple[str, object]] = []
+        for market in changes.markets:
+            amendment = market.take_amendment()
+            if amendment is None:
+                markets.append(market.save())
+            else:
+                amendments.append((market.symbol, amendment))
         return SavedExchange(
             save_numbers(ledger.numbers),
             phases,
-            [market.save() for market in markets],
-            [*ledger.orders.saved()] if changes is None else [save_order(order) for order in orders],
-            [save_trade(trade) for trade in trades],
+            markets,
+            [order_row(order) for order in changes.orders],
+            [save_trade(trade) for trade in changes.trades],
             rows,
+            amendments,
         )
 
     def save_in_pieces(self) -> Iterator[SavedExchange]:
         """Everything, with no more than a few thousand orders converted at a time. Read it all at once."""
-        saved = self.save(Changes([], list(self.markets.values()), []))
-        saved.rows = [row for table in self.ledger.tables.values() for row in table.save(everything=True)]
+        saved = self._save_markets()
         yield saved
-        orders, trades = self.ledger.orders.saved(), iter(self.ledger.trades.values())
+        orders, trades = self.ledger.orders.rows(), iter(self.ledger.trades.values())
         while piece := list(islice(orders, _A_PIECE)):
             yield SavedExchange(saved.numbers, saved.phases, [], piece)
         while records := [save_trade(trade) for trade in islice(trades, _A_PIECE)]:
@@ -195,6 +207,15 @@ class Exchange:
                 market.restore(known[symbol], resting[symbol])
             else:  # Newly listed: it must start in the phase that its group was saved in.
                 self._list(market.instrument)
+
+    def _save_markets(self) -> SavedExchange:
+        """Everything but the orders and the trades."""
+        phases: dict[str, Phase] = {}
+        for group in self._groups:
+            phases[group.id] = group.saved_phase = group.floor.phase
+        markets = [market.save() for market in self._by_number]
+        rows = [row for table in self._tables for row in table.save(everything=True)]
+        return SavedExchange(save_numbers(self.ledger.numbers), phases, markets, [], [], rows)
 
     def _list(self, instrument: Instrument) -> Market:
         """Make its market, in place of any that it has."""

@@ -1,4 +1,4 @@
-"""What happened. An order in an event is a copy, made at that instant."""
+"""What happened. An order in an event is as it stood at that instant."""
 
 from dataclasses import dataclass
 from datetime import date

@@ -1,7 +1,6 @@
 """What the markets of one trading group have in common while they run."""
 
-from sortedcontainers import SortedSet
-
+from exchange.alarms import Alarms
 from exchange.events import Event
 from exchange.schedule import Phase, Time
 from exchange.shared import Shared
@@ -19,5 +18,4 @@ class Floor:
         self.events: list[Event] = []
         self.touched: list[int] = []  # The numbers of the markets that may have changed, in order.
         self.unsettled: dict[str, None] = {}  # Orders have left these, and more may be about to.
-        # An alarm is never taken back: a market that is woken looks whether anything is still due.
-        self.alarms: SortedSet[tuple[Time, str]] = SortedSet()
+        self.alarms = Alarms()

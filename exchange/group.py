@@ -45,6 +45,7 @@ class Group:
         self.zone = shared.zone
         self.markets: dict[str, Market] = {}
         self.floor = Floor(shared, self._first_phase(shared.ledger.day, now), now)
+        self.saved_phase: Phase | None = None
         self._agenda = [item for item in self._plan(shared.ledger.day) if item[0] > now]
 
     @property
@@ -62,11 +63,10 @@ class Group:
 
     def deadline(self) -> Time | None:
         """When the group next needs a Wake."""
-        alarms = self.floor.alarms
-        appointment = self._agenda[0][0] if self._agenda else None
-        if alarms and (appointment is None or alarms[0][0] < appointment):
-            return alarms[0][0]
-        return appointment
+        alarm = self.floor.alarms.earliest
+        if not self._agenda:
+            return alarm
+        return self._agenda[0][0] if alarm is None else min(alarm, self._agenda[0][0])
 
     def execute(self, command: Command) -> None:
         match command:
@@ -155,8 +155,8 @@ class Group:
 
     def _wake(self) -> None:
         floor = self.floor
-        while floor.alarms and floor.alarms[0][0] <= floor.now:
-            self._market(floor.alarms.pop(0)[1]).wake()
+        while (alarm := floor.alarms.earliest) is not None and alarm <= floor.now:
+            self._market(floor.alarms.pop()).wake()
         while self._agenda and self._agenda[0][0] <= floor.now:
             self._agenda.pop(0)[1]()
 

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from exchange.day_orders import DayOrders
+from exchange.open_orders import OpenOrders
 from exchange.orders import Order, Status
 from exchange.state import Numbers, TradeRecord
 from exchange.tables import Table, V
@@ -15,19 +16,21 @@ class Ledger:
         self.day = day
         self.numbers = Numbers()
         self.orders = DayOrders()  # Open, or ended today. Quotes are not kept here.
-        self.changed: dict[int, Order] = {}
+        self._changed: list[Order] = []
         self.trades: dict[int, TradeRecord] = {}
         self.trade_ids: defaultdict[str, list[int]] = defaultdict(list)  # By symbol.
         self.changed_trades: list[TradeRecord] = []
         self.tables: dict[str, Table[Any]] = {}
-        self._open: defaultdict[str, dict[int, Order]] = defaultdict(dict)
+        self._open: dict[str, OpenOrders] = {}
 
     def open_orders(self, session: str) -> list[Order]:
-        return sorted(self._open[session].values(), key=lambda order: order.id)
+        return sorted(self.open_of(session).newest_first(), key=lambda order: order.id)
 
-    def open_by_id(self, session: str) -> dict[int, Order]:
-        """The session's open orders as they are kept, latest last: to be read, not changed."""
-        return self._open.get(session, {})
+    def open_of(self, session: str) -> OpenOrders:
+        orders = self._open.get(session)
+        if orders is None:
+            orders = self._open[session] = OpenOrders(session)
+        return orders
 
     def table(self, name: str, kind: type[V]) -> Table[V]:
         table = self.tables[name] = Table(name, kind)
@@ -60,32 +63,43 @@ class Ledger:
     def add(self, order: Order) -> None:
         self.orders.add(order)
         if order.leaves:
-            self._open[order.session][order.id] = order
+            self.open_of(order.session).add(order)
 
     def end(self, order: Order, status: Status) -> None:
         order.status = status
         order.leaves = order.shown = 0
-        self._open[order.session].pop(order.id, None)
-        self.orders.end(order)
+        if not order.is_quote:
+            self._open[order.session].count_end()
+            self.orders.end(order)
 
     def transfer(self, order: Order, session: str) -> None:
-        del self._open[order.session][order.id]
-        order.session = session
-        self._open[session][order.id] = order
+        self._open[order.session].hand_over(order, self.open_of(session))
 
     def note(self, order: Order) -> None:
         """The order has changed, and must be stored again."""
-        if not order.is_quote:
-            self.changed[order.id] = order
+        if not order.is_noted and not order.is_quote:
+            order.is_noted = True
+            self._changed.append(order)
 
     def record(self, order: Order) -> Order:
-        """Note that the order has changed, and return a copy of it for an event."""
+        """Note that the order has changed, and return it as an event will show it.
+
+        That is a copy, unless it has ended: only a bust changes it after that, in a command of its own.
+        """
         self.note(order)
-        return order.copy()
+        return order.copy() if order.leaves or order.is_quote else order
+
+    def take_changed(self) -> list[Order]:
+        changed, self._changed = self._changed, []
+        for order in changed:
+            order.is_noted = False
+        self.orders.pack()
+        return changed
 
     def start_day(self, day: date) -> None:
         self.day = day
         self.trades, self.changed_trades = {}, []
         self.trade_ids.clear()
         self.orders.start_day()
-        self._open = defaultdict(dict, {session: {**orders} for session, orders in self._open.items()})
+        for orders in self._open.values():
+            orders.weed()

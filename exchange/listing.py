@@ -49,8 +49,10 @@ class Instrument:
         """Read a member's quantity, which must be a number of lots."""
         if not isinstance(value, int) and value != value.to_integral_value():
             raise Refusal(ErrorCode.BAD_QUANTITY, f"{name} {value:f} is not a whole number")
+        if isinstance(value, int) and 0 < value <= MAX_QUANTITY and not value % self.lot:
+            return value
         if not 0 < value <= MAX_QUANTITY:
             raise Refusal(ErrorCode.BAD_QUANTITY, f"{name} {value} is not between 1 and {MAX_QUANTITY}")
         if value % self.lot:
             raise Refusal(ErrorCode.OFF_LOT, f"{name} {value} is not a multiple of the lot {self.lot}")
-        return value if isinstance(value, int) else int(value)
+        return int(value)

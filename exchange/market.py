@@ -63,6 +63,10 @@ class Market(Trading):
     def save(self) -> SavedMarket:
         return SavedMarket(self.symbol, save_state(self.state), None)
 
+    def take_amendment(self) -> object | None:
+        """Ends a batch. Returns what may be stored in place of the whole market, if the model has that."""
+        return None
+
     def restore(self, saved: SavedMarket, orders: list[Order]) -> None:
         """Put everything back where it was. No rule runs, so a corrected rule cannot rewrite the past."""
         self.state = restore_state(saved.state)
@@ -311,4 +315,4 @@ class Market(Trading):
 
     def _set_alarm(self, at: Time | None) -> None:
         if at is not None:
-            self.floor.alarms.add((at, self.symbol))
+            self.floor.alarms.add(at, self.symbol)

@@ -3,7 +3,6 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from decimal import Decimal
-from fractions import Fraction
 from typing import Final, TypeAlias
 
 from exchange.errors import ErrorCode, Refusal
@@ -42,6 +41,7 @@ class TickTable:
         self._places = max(decimals(tick) for _, tick in bands)
         self._prices: dict[Decimal, Price] = {}
         self._texts: dict[Price, str] = {}
+        self._last_price, self._last_text = -1, ""
 
     def scaled(self, value: Decimal) -> Price:
         """The value in this scale, rounded down. It need not be on a tick."""
@@ -73,11 +73,14 @@ class TickTable:
         return price
 
     def text(self, price: Price) -> str:
+        if price == self._last_price:  # A report often names one price three times.
+            return self._last_text
         text = self._texts.get(price)
         if text is None:
             if len(self._texts) >= MAX_REMEMBERED:
                 self._texts.clear()
             text = self._texts[price] = format_scaled(price, self.scale, self._places)
+        self._last_price, self._last_text = price, text
         return text
 
     def forget(self) -> None:
@@ -88,12 +91,13 @@ class TickTable:
             raise Refusal(ErrorCode.BAD_PRICE, f"{name} {value} is not a number")
         if value <= 0:
             raise Refusal(ErrorCode.BAD_PRICE, f"{name} {value:f} is not above zero")
-        price = self.scaled(value)
+        numerator, denominator = value.as_integer_ratio()
+        price, excess = divmod(numerator * self.unit, denominator)
         if price > MAX_PRICE:
             highest = self.text(self.floor(MAX_PRICE))
             raise Refusal(ErrorCode.BAD_PRICE, f"{name} {value:f} is above the highest price, {highest}")
         tick = self.tick_at(price)
-        if price % tick or Fraction(value) != Fraction(price, 10**self.scale):
+        if excess or price % tick:
             raise Refusal(
                 ErrorCode.OFF_TICK, f"{name} {value:f} is not a multiple of the tick {self.text(tick)}"
             )

@@ -86,18 +86,21 @@ class SavedRow(Struct, array_like=True, gc=False):
     value: Any  # None if the row is gone.
 
 
-class SavedMarket(Struct, array_like=True, gc=False):
+class SavedMarket(Struct, array_like=True, omit_defaults=True, gc=False):
     symbol: str
     state: SavedMarketState
     model: Any  # The market model's own struct, which comes back as plain lists.
+    amendment: Any = None  # Never stored here: a replay puts the latest since beside the whole.
 
 
 class SavedExchange(Struct, array_like=True, gc=False):
     """All of the exchange, or all that a batch changed. The rows' values are the live ones, not copies."""
 
     numbers: SavedNumbers
-    phases: dict[str, Phase]
+    phases: dict[str, Phase]  # A batch has only those that have changed.
     markets: list[SavedMarket]
     orders: list[SavedOrder]
     trades: list[SavedTrade] = field(default_factory=list)
     rows: list[SavedRow] = field(default_factory=list)
+    # By symbol: all in which a market differs from its last whole save, in its model's own terms.
+    amendments: list[tuple[str, Any]] = field(default_factory=list)

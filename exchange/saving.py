@@ -3,9 +3,71 @@
 Saving is on every batch's path, so it passes fields by position: a Struct must search for each keyword.
 """
 
-from exchange.orders import Instructions, Order
+from sys import intern
+from typing import Any, Final
+
+from exchange.events import TradeKind
+from exchange.orders import (
+    DAY,
+    IN_BOOK,
+    LIMIT,
+    AccountType,
+    Instructions,
+    Order,
+    Side,
+    Status,
+)
 from exchange.saved import SavedInstructions, SavedMarketState, SavedNumbers, SavedOrder, SavedTrade
-from exchange.state import MarketState, Numbers, TradeRecord
+from exchange.state import MarketState, Numbers, TradeRecord, TradingState
+
+_CLIENT: Final = AccountType.CLIENT
+# An encoder takes ten times as long over an enumeration's member as over its word.
+_WORDS: Final[dict[str, Any]] = {
+    each: each.value for kind in (Side, Status, TradeKind, TradingState) for each in kind
+}
+_ORDINARY: Final = (LIMIT.value, DAY.value, _CLIENT.value, IN_BOOK.value)
+
+
+def order_row(order: Order) -> Any:
+    """What encodes like `save_order`. For an ordinary limit order that is a tuple, which is far quicker."""
+    is_ordinary = (
+        order.type is LIMIT
+        and order.validity is DAY
+        and order.account_type is _CLIENT
+        and order.place is IN_BOOK
+        and order.stop_price is None
+        and order.expires is None
+        and order.instructions is None
+        and not (order.is_quote or order.minimum or order.is_large or order.improvement or order.busted)
+    )
+    if not is_ordinary:
+        return save_order(order)
+    limit, day, client, in_book = _ORDINARY
+    return (
+        order.id,
+        order.session,
+        order.firm,
+        order.client_id,
+        order.symbol,
+        _WORDS[order.side],
+        limit,
+        order.price,
+        order.quantity,
+        order.leaves,
+        day,
+        order.account,
+        client,
+        None,
+        order.peak,
+        None,
+        in_book,
+        order.priority,
+        order.arrival,
+        order.shown,
+        order.filled,
+        order.value,
+        _WORDS[order.status],
+    )
 
 
 def save_order(order: Order) -> SavedOrder:
@@ -45,10 +107,10 @@ def save_order(order: Order) -> SavedOrder:
 def restore_order(saved: SavedOrder) -> Order:
     return Order(
         saved.id,
-        saved.session,
-        saved.firm,
+        intern(saved.session),
+        intern(saved.firm),
         saved.client_id,
-        saved.symbol,
+        intern(saved.symbol),
         saved.side,
         saved.type,
         saved.price,
@@ -80,7 +142,7 @@ def save_trade(trade: TradeRecord) -> SavedTrade:
     buy = save_order(trade.buy) if isinstance(trade.buy, Order) else trade.buy
     sell = save_order(trade.sell) if isinstance(trade.sell, Order) else trade.sell
     return SavedTrade(
-        trade.id, trade.at, trade.price, trade.quantity, trade.kind, buy, sell, trade.corrected_by
+        trade.id, trade.at, trade.price, trade.quantity, _WORDS[trade.kind], buy, sell, trade.corrected_by
     )
 
 
@@ -96,7 +158,7 @@ def save_state(state: MarketState) -> SavedMarketState:
     return SavedMarketState(
         state.reference,
         state.previous_close,
-        state.trading,
+        _WORDS[state.trading],
         state.reason,
         state.since,
         state.opens_at,

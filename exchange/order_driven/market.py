@@ -62,6 +62,8 @@ class OrderDrivenMarket(Market):
         super().__init__(instrument, floor)
         self.rules = rules
         self.lit = LitState()
+        self._auction_band = rules.auction_band
+        self._has_price_limits = rules.daily_limit is not None or rules.rejection_band is not None
         self.annexes: dict[OrderType, Annex] = {}
         self._cross_check = cross_check
         self._highest_trade = 0  # Since stops were last looked at.
@@ -76,7 +78,7 @@ class OrderDrivenMarket(Market):
         return self.instrument.volume_cap if self.lit.volume_cap is None else self.lit.volume_cap
 
     def collars(self) -> Band | None:
-        percent = self.rules.auction_band
+        percent = self._auction_band
         return None if percent is None else band_around(self.state.reference, percent, self.instrument.ticks)
 
     def orders(self) -> Iterator[Order]:
@@ -125,7 +127,7 @@ class OrderDrivenMarket(Market):
             self._check_type(order)
         if self.floor.phase is _AT_LAST:
             self._check_at_last(order)
-        elif order.price is not None and order.type is not _TO_LIMIT:
+        elif self._has_price_limits and order.price is not None and order.type is not _TO_LIMIT:
             check_bands(order.price, self.rules, self.state, self.instrument.ticks)
         if order.validity is not DAY:
             self._check_validity(order)

@@ -80,7 +80,7 @@ class OrderManager:
 
     def refuse(self, trader: Trader, request: OrderRequest, refusal: Refusal) -> None:
         """Turn an order down without judging it. It uses up its ClOrdID like any other."""
-        trader.use(request.id, trader.client_ids.order_of(request.id))
+        trader.use_up(request.id)
         self.reporter.refuse_order(trader, request, refusal)
 
     def disconnect(self, traders: Sequence[Trader]) -> Job:

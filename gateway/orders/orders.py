@@ -17,12 +17,16 @@ class OrderHandler:
         self._reporter = reporter
 
     def enter(self, trader: Trader, request: OrderRequest) -> Job:
+        is_fresh = False
         try:
-            trader.claim(request)
+            trader.check_id(request)  # An order that is taken uses it up as it is reported.
+            is_fresh = True
             group = self._exchange.market(request.symbol).instrument.group
             terms = _in_group(request.terms, request, group)
             yield Cross(group, terms, request.purpose) if request.is_cross else terms
         except Refusal as refusal:
+            if is_fresh:
+                trader.use_up(request.id)
             self._reporter.refuse_order(trader, request, refusal)
 
     def cancel_or_replace(self, trader: Trader, request: TargetedRequest) -> Job:

@@ -51,12 +51,19 @@ class Trader:
 
     def claim(self, request: Request) -> None:
         """A ClOrdID serves one request a day, whether or not that request succeeds."""
+        self.check_id(request)
+        self.use(request.id, 0)
+
+    def check_id(self, request: Request) -> None:
         if len(request.id) > MAX_IDENTIFIER:
             text = f"the ClOrdID is longer than {MAX_IDENTIFIER} characters"
             raise request.problem or Refusal(ErrorCode.UNSUPPORTED, text)
         if self.client_ids.is_used(request.id):
             raise Refusal(ErrorCode.DUPLICATE_ID, f"ClOrdID {request.id} has already been used")
-        self.use(request.id, 0)
+
+    def use_up(self, client_id: str) -> None:
+        """It goes on naming any order that it names."""
+        self.use(client_id, self.client_ids.order_of(client_id))
 
     def use(self, client_id: str, order_id: int) -> None:
         if not self._new_ids:

@@ -116,8 +116,8 @@ async def send_message(
 async def list_open_orders(venue: TheVenue, comp_id: str, response: Response) -> list[OpenOrder]:
     """The session's latest open orders, newest first."""
     exchange = venue.exchange
-    orders = exchange.ledger.open_by_id(_find_trader(venue, comp_id).comp_id)
-    response.headers[TOTAL_COUNT] = str(len(orders))
+    orders = exchange.ledger.open_of(_find_trader(venue, comp_id).comp_id)
+    response.headers[TOTAL_COUNT] = str(orders.count)
     return [
         OpenOrder(
             client_id=order.client_id,
@@ -128,7 +128,7 @@ async def list_open_orders(venue: TheVenue, comp_id: str, response: Response) ->
             quantity=order.quantity,
             leaves=order.leaves,
         )
-        for order in islice(reversed(orders.values()), MAX_ORDERS)
+        for order in islice(orders.newest_first(), MAX_ORDERS)
     ]
 
 

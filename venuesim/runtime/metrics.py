@@ -41,7 +41,7 @@ class _VenueCollector(Collector):
             ("connected", "1 while logged on", {id: int(each.is_connected) for id, each in sessions}),
             ("next_in", "The MsgSeqNum expected next", {id: each.next_in for id, each in sessions}),
             ("next_out", "The MsgSeqNum to be sent next", {id: each.next_out for id, each in sessions}),
-            ("open_orders", "Open orders", {id: len(ledger.open_by_id(id)) for id, _ in sessions}),
+            ("open_orders", "Open orders", {id: ledger.open_of(id).count for id, _ in sessions}),
         ):
             yield _gauge_by("session", f"session_{name}", meaning, values)
         events = CounterMetricFamily(

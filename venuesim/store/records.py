@@ -11,7 +11,7 @@ from zlib import crc32
 
 from venuesim.diagnostics.errors import VenueError
 
-FORMAT: Final = 2
+FORMAT: Final = 3
 
 _MARK: Final = b"\xf5VSJ"
 # The mark, the format, the payload's length and its CRC-32. The CRC-32 of these follows, so that a

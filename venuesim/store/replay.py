@@ -26,9 +26,12 @@ class Replay:
             if batch.is_new_day:
                 orders, trades, rows = {}, {}, {}
             if batch.exchange is not None:
-                self.exchange = batch.exchange
+                self.exchange.numbers = batch.exchange.numbers
+                self.exchange.phases |= batch.exchange.phases
                 orders.update((order.id, order) for order in batch.exchange.orders)
                 markets.update((market.symbol, market) for market in batch.exchange.markets)
+                for symbol, amendment in batch.exchange.amendments:
+                    markets[symbol].amendment = amendment
                 trades.update((trade.id, trade) for trade in batch.exchange.trades)
                 rows.update(((row.table, row.key), row) for row in batch.exchange.rows)
             if batch.listed is not None:
