@@ -160,7 +160,7 @@ class Exchange:
         markets: list[SavedMarket] = []
         amendments: list[tuple[str, object]] = []
         for market in changes.markets:
-            amendment = market.take_amendment()
+            amendment = market.amendment()
             if amendment is None:
                 markets.append(market.save())
             else:

@@ -63,8 +63,8 @@ class Market(Trading):
     def save(self) -> SavedMarket:
         return SavedMarket(self.symbol, save_state(self.state), None)
 
-    def take_amendment(self) -> object | None:
-        """Ends a batch. Returns what may be stored in place of the whole market, if the model has that."""
+    def amendment(self) -> object | None:
+        """What a batch may store in place of the whole market, if the model has that."""
         return None
 
     def restore(self, saved: SavedMarket, orders: list[Order]) -> None:

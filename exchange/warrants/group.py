@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from functools import partial
 
-from exchange.commands import BulkQuote, CancelQuotes, Command, StartOneSide, WithdrawQuotes
+from exchange.commands import BulkQuote, CancelQuotes, Command, QuoteEntry, StartOneSide, WithdrawQuotes
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import AfqReason, QuotesAccepted, RefusedEntry
 from exchange.group import Appointment, Group
@@ -62,22 +62,23 @@ class WarrantGroup(Group):
         # The answer comes before any fill, and its list of refusals grows as the entries are read.
         refused: list[RefusedEntry] = []
         self.floor.events.append(QuotesAccepted(bulk.session, bulk.quote_id, refused))
-        for symbol, entry in {entry.symbol: entry for entry in bulk.entries}.items():
-            market = self._warrants.get(symbol)
-            if market is None:
-                refused.append(
-                    refuse_entry(entry, ErrorCode.UNKNOWN_SYMBOL, f"symbol {symbol} is not listed")
-                )
+        is_watched = bulk.firm in self.floor.watched
+        for entry in _last_of_each(bulk.entries):
+            market = self.markets.get(entry.symbol)
+            if not isinstance(market, WarrantMarket):
+                text = f"symbol {entry.symbol} is not listed"
+                refused.append(refuse_entry(entry, ErrorCode.UNKNOWN_SYMBOL, text))
             elif market.instrument.lp != bulk.firm:
-                refused.append(
-                    refuse_entry(entry, ErrorCode.NOT_THE_LP, f"{bulk.firm} is not the LP of {symbol}")
-                )
+                text = f"{bulk.firm} is not the LP of {entry.symbol}"
+                refused.append(refuse_entry(entry, ErrorCode.NOT_THE_LP, text))
+            elif not is_watched and market.move_quote(entry, bulk):
+                continue
             elif market.state.trading is CLOSED:
                 why = market.instrument.why_closed(self.floor.ledger.day)
                 refused.append(refuse_entry(entry, ErrorCode.WRONG_PHASE, why))
             elif isinstance(sides := read_entry(entry, market.instrument, market.lp), RefusedEntry):
                 refused.append(sides)
-            elif bulk.firm in self.floor.watched and (risky := check_risk(sides, bulk, market)):
+            elif is_watched and (risky := check_risk(sides, bulk, market)):
                 refused.append(risky)
             else:
                 market.touch()
@@ -107,3 +108,8 @@ class WarrantGroup(Group):
     def _remind(self, reason: AfqReason) -> None:
         for symbol in self._warrants:
             self._warrant(symbol).remind(reason)
+
+
+def _last_of_each(entries: list[QuoteEntry]) -> list[QuoteEntry]:
+    """A symbol's last entry counts, in the place of its first."""
+    return list({entry.symbol: entry for entry in entries}.values())

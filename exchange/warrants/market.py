@@ -1,8 +1,10 @@
 """A warrant's market: nothing trades without the LP, or outside its quote."""
 
 from collections.abc import Container
+from typing import final
 
-from exchange.commands import BulkQuote, Cross
+from exchange.commands import BulkQuote, Cross, QuoteEntry
+from exchange.errors import Refusal
 from exchange.events import Action, AfqReason, TradeKind, Valuation
 from exchange.orders import BUY, SELL, Order, Validity
 from exchange.prices import Price
@@ -14,6 +16,7 @@ from exchange.warrants.quotes import SideUpdate
 from exchange.warrants.rfe import RfeMarket
 
 
+@final
 class WarrantMarket(RfeMarket):
     """Decides what trades, at what price, and when the instrument opens."""
 
@@ -27,6 +30,35 @@ class WarrantMarket(RfeMarket):
             return
         lp.repeat_afq_at = None
         self._act_on_quote(waited)
+
+    def move_quote(self, entry: QuoteEntry, bulk: BulkQuote) -> bool:
+        """The short way for what most entries do: move both sides of a quote that nothing waits on.
+
+        Returns False, with nothing changed, for any other entry, sound or not.
+        """
+        lp, instrument = self.lp, self.instrument
+        is_quiet = self.state.trading is OPEN and lp.rfe_deadline is None and not self.stops.count
+        if not (is_quiet and _is_movable(lp.bid, bulk) and _is_movable(lp.ask, bulk)):
+            return False
+        if (
+            entry.bid_price is None
+            or entry.bid_size is None
+            or entry.ask_price is None
+            or entry.ask_size is None
+        ):
+            return False
+        try:
+            bid_price, bid_size = instrument.ticks.price(entry.bid_price), instrument.quantity(entry.bid_size)
+            ask_price, ask_size = instrument.ticks.price(entry.ask_price), instrument.quantity(entry.ask_size)
+        except Refusal:
+            return False
+        if bid_price >= ask_price or min(bid_size, ask_size) < instrument.lp_min_quantity:
+            return False
+        self._move_quote(bid_price, bid_size, ask_price, ask_size, bulk)
+        if self.book.is_crossed():
+            self.touch()
+            self._act_on_quote(())
+        return True
 
     # The operator, the schedule and the clock
 
@@ -222,3 +254,9 @@ class WarrantMarket(RfeMarket):
             self._end_one_side()
         self.lp.repeat_afq_at = None
         super()._close()
+
+
+def _is_movable(side: Order | None, bulk: BulkQuote) -> bool:
+    return (
+        side is not None and not side.filled and side.session == bulk.session and side.account == bulk.account
+    )

@@ -27,8 +27,8 @@ from exchange.warrants import checks
 from exchange.warrants.bounds import Bounds, bounds_of, is_present
 from exchange.warrants.quotes import SideUpdate, new_quote
 from exchange.warrants.rules import WarrantRules
-from exchange.warrants.saved import SavedLpState
-from exchange.warrants.saving import restore_lp, save_lp
+from exchange.warrants.saved import SavedLpState, SavedMove
+from exchange.warrants.saving import restore_lp, restore_move, save_lp, save_move
 from exchange.warrants.state import LpState, Tally
 from exchange.warrants.tally import accrue
 
@@ -42,6 +42,8 @@ class QuotedMarket(Market):
         super().__init__(instrument, floor)
         self.rules = rules
         self.lp = LpState()
+        self._has_only_moved = False  # In this batch, nothing has changed but what an amendment holds.
+        self._is_tally_amended = False  # It differs from that in the last whole save.
 
     # What others may see
 
@@ -68,8 +70,14 @@ class QuotedMarket(Market):
     def save(self) -> SavedMarket:
         return SavedMarket(self.symbol, save_state(self.state), save_lp(self.lp))
 
+    def amendment(self) -> object | None:
+        return save_move(self.lp, self._is_tally_amended) if self._has_only_moved else None
+
     def restore(self, saved: SavedMarket, orders: list[Order]) -> None:
         lp = self.lp = restore_lp(convert(saved.model, SavedLpState))
+        if saved.amendment is not None:
+            restore_move(lp, convert(saved.amendment, SavedMove))
+            self._is_tally_amended = True
         super().restore(saved, orders + [quote for quote in (lp.bid, lp.ask) if quote is not None])
         for due in (lp.rfe_deadline, lp.repeat_afq_at, lp.opening_afq_at):
             self._set_alarm(due)
@@ -114,6 +122,10 @@ class QuotedMarket(Market):
 
     def touch(self) -> None:
         super().touch()
+        self._has_only_moved = self._is_tally_amended = False
+        self._accrue()
+
+    def _accrue(self) -> None:
         accrue(self.lp.tally, self.lp, self.state.trading, self.instrument.lp_min_quantity, self.floor.now)
 
     def remind(self, reason: AfqReason) -> None:
@@ -160,12 +172,32 @@ class QuotedMarket(Market):
         if lp.one_side is not None and lp.bid is not None and lp.ask is not None:
             self._end_one_side()
 
+    def _move_quote(
+        self, bid_price: Price, bid_size: int, ask_price: Price, ask_size: int, bulk: BulkQuote
+    ) -> None:
+        """Both sides must stand, with no fills. The indicators' sums wait while they would not notice."""
+        bid, ask = self.lp.bid, self.lp.ask
+        assert bid is not None and bid.price is not None and ask is not None and ask.price is not None
+        if not self.is_touched:
+            Market.touch(self)
+            self._has_only_moved = True
+        if ask_price - bid_price != ask.price - bid.price or bid_size != bid.leaves or ask_size != ask.leaves:
+            self._accrue()
+            self._is_tally_amended = True
+        self._requote(bid, BUY, bid_price, bid_size, bulk)
+        self._requote(ask, SELL, ask_price, ask_size, bulk)
+
     def _requote(
         self, quote: Order | None, side: Side, price: Price, size: int, bulk: BulkQuote
     ) -> Order | None:
         """A side that has fills and loses its place becomes a new order, so that its CumQty starts again."""
         book_side = self.book.side(side)
-        if quote is not None and size and price == quote.price and size <= quote.leaves:
+        if (
+            quote is not None
+            and quote.price is not None
+            and 0 < size <= quote.leaves
+            and price == quote.price
+        ):
             book_side.resize(quote, size, size)
         elif quote is not None and size and not quote.filled:
             book_side.move(quote, price, size)

@@ -3,6 +3,7 @@
 from msgspec import Struct, field
 
 from exchange.orders import Side
+from exchange.prices import Price
 from exchange.saved import SavedOrder
 from exchange.schedule import Time
 
@@ -20,6 +21,19 @@ class SavedTally(Struct, array_like=True, gc=False):
     answer_total: Time = 0
     answer_longest: Time = 0
     undersized: int = 0
+
+
+class SavedMove(Struct, array_like=True, omit_defaults=True, gc=False):
+    """A quote with no fills, which has only moved since its market was saved whole."""
+
+    quote_id: str
+    bid_price: Price
+    bid_size: int
+    bid_priority: int
+    ask_price: Price
+    ask_size: int
+    ask_priority: int
+    tally: SavedTally | None = None  # If that has changed too.
 
 
 class SavedLpState(Struct, array_like=True, gc=False):

@@ -1,7 +1,7 @@
 """Turns an LP's state into its stored shape, and back."""
 
 from exchange.saving import restore_order, save_order
-from exchange.warrants.saved import SavedLpState, SavedTally
+from exchange.warrants.saved import SavedLpState, SavedMove, SavedTally
 from exchange.warrants.state import LpState, Tally
 
 
@@ -27,6 +27,28 @@ def restore_lp(saved: SavedLpState) -> LpState:
         saved.opening_afq_at,
         _restore_tally(saved.tally),
     )
+
+
+def save_move(lp: LpState, with_tally: bool) -> SavedMove:
+    bid, ask = lp.bid, lp.ask
+    assert bid is not None and bid.price is not None and ask is not None and ask.price is not None
+    tally = _save_tally(lp.tally) if with_tally else None
+    return SavedMove(
+        bid.client_id, bid.price, bid.leaves, bid.priority, ask.price, ask.leaves, ask.priority, tally
+    )
+
+
+def restore_move(lp: LpState, move: SavedMove) -> None:
+    for quote, price, size, priority in (
+        (lp.bid, move.bid_price, move.bid_size, move.bid_priority),
+        (lp.ask, move.ask_price, move.ask_size, move.ask_priority),
+    ):
+        assert quote is not None
+        quote.client_id, quote.price = move.quote_id, price
+        quote.quantity = quote.leaves = quote.shown = size
+        quote.priority = quote.arrival = priority
+    if move.tally is not None:
+        lp.tally = _restore_tally(move.tally)
 
 
 def _save_tally(tally: Tally) -> SavedTally:

@@ -32,6 +32,10 @@ class QuoteHandler:
         if not entries:
             raise Refusal(ErrorCode.BULK_SIZE, "a bulk quote needs at least one entry")
         markets = self._exchange.markets
+        if (first := markets.get(entries[0].symbol)) is not None:
+            listed = self._exchange.groups[first.instrument.group].markets
+            if all(entry.symbol in listed for entry in entries):
+                return first.instrument.group
         groups = {market.instrument.group for entry in entries if (market := markets.get(entry.symbol))}
         if len(groups) > 1:
             names = " and ".join(sorted(groups))
