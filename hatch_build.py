@@ -25,9 +25,10 @@ HOT_MODULES = {
     "gateway/transport": "connection message_store output reader",
     "gateway/fix": "admission connection executions fields gaps gateway message outbox parser reports "
     "requests session session_protocol validator values",
-    "marketdata": "books updates view",
-    "marketdata/utp": "codes encoder feed history listing packets writer",
+    "marketdata": "books publisher updates view",
+    "marketdata/utp": "codes encoder feed history injection listing packets writer",
     "venuesim/runtime": "clock engine pipeline timekeeper",
+    "venuesim/store": "folder records replay",
     "venuewire/fix": "framing tag_numbers tags",
 }
 PACKAGES = ("exchange", "gateway", "marketdata", "venuesim", "venuewire")

@@ -12,9 +12,9 @@ import structlog
 
 from exchange.schedule import Time
 
-MAX_QUEUED: Final = 50_000  # Packets. Beyond it the oldest are lost, and listeners see a gap.
+MAX_QUEUED = 50_000  # Packets. Beyond it the oldest are lost, and listeners see a gap.
 HEARTBEAT_SECONDS: Final = 1.0
-PATIENCE_SECONDS: Final = 1.0  # A socket that stays full for this long loses what is queued.
+PATIENCE_SECONDS = 1.0  # A socket that stays full for this long loses what is queued.
 
 _RETRY_SECONDS: Final = 0.001
 _LEAST_A_TURN: Final = 64  # Packets. With a long queue it sends a quarter, so that it keeps up with any load.

@@ -53,7 +53,7 @@ class FixGateway:
             for is_plain in (False, True)
         }
         self._active: list[Session] = []  # Those that take part in the next commit.
-        self._sealed: list[SavedSession] = []
+        self._sealed: list[tuple[Session, int, bytes]] = []  # Each with a count of messages, and those.
         self._resets: dict[str, Time] = {}  # When each session with a daily reset has its next.
         self._deadline: Time | None = None
         context.monitor.splitters[NAME] = SPLITTER
@@ -89,26 +89,32 @@ class FixGateway:
     # Commits and restarts
 
     def seal(self) -> list[SavedSession] | None:
-        self._sealed = [session.seal() for session in self._active]
+        if not self._active:
+            return None
+        parts: list[SavedSession] = []
+        for session in self._active:
+            count, messages = session.take_messages()
+            parts.append(session.seal(count, messages))
+            if count:
+                self._sealed.append((session, count, messages))
         self._active.clear()
-        return self._sealed or None
+        return parts
 
     def release(self) -> None:
         sealed, self._sealed = self._sealed, []
-        for saved in sealed:
-            session = self.sessions[saved.comp_id]
+        for session, count, messages in sealed:
             wire = session.wire
-            if not saved.count or wire is None:
+            if wire is None:
                 continue
             if self.context.faults.armed:
-                for data in write_with_faults(session, wire, saved.messages, self.context):
-                    self.note_sent(saved.comp_id, data)
+                for data in write_with_faults(session, wire, messages, self.context):
+                    self.note_sent(session.comp_id, data)
                 continue
             was_alive = wire.is_alive
-            wire.write(saved.messages)
-            self.note_sent(saved.comp_id, saved.messages)
+            wire.write(messages)
+            self.note_sent(session.comp_id, messages)
             if was_alive and not wire.is_alive:  # It was cut off instead.
-                session.owe(saved.next_out - saved.count, saved.next_out - 1)
+                session.owe(session.next_out - count, session.next_out - 1)
                 session.touch()
 
     def save(self) -> Sequence[list[SavedSession]]:

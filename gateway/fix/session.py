@@ -100,10 +100,14 @@ class Session(Recipient):
 
     # Commits and restarts
 
-    def seal(self) -> SavedSession:
+    def take_messages(self) -> tuple[int, bytes]:
+        """The batch's, and how many they are."""
+        count, self._unsealed = self._unsealed, 0
+        return count, self.outbox.take()
+
+    def seal(self, count: int, data: bytes) -> SavedSession:
         """Store the batch's messages, and return all that the batch changed."""
-        count, data = self._unsealed, self.outbox.take()
-        self._unsealed, self._is_active = 0, False
+        self._is_active = False
         if count:
             self.store.append(self.next_out - count, count, data)
             if self.wire is None or not self.wire.is_alive:

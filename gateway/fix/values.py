@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import lru_cache
-from typing import Final
+from typing import Final, final
 
 from exchange.schedule import SECOND, Time, to_datetime, to_time
 from venuewire.fix.framing import SOH
@@ -96,7 +96,6 @@ READERS: Final[dict[str, tuple[Callable[[str], object], str]]] = {
 }
 
 
-@lru_cache(maxsize=8)
 def _second_text(second: int) -> str:
     moment = to_datetime(second * SECOND)
     return f"{moment.year:04d}{moment:%m%d-%H:%M:%S}"
@@ -106,17 +105,21 @@ def timestamp_text(at: Time) -> str:
     return f"{_second_text(at // SECOND)}.{_MILLISECONDS[at // 1000 % 1000]}"
 
 
+@final
 class Stamp:
     """Spells one clock's time, which seldom changes from one message to the next."""
 
     def __init__(self) -> None:
         self._at: Time = 0
+        self._second = _second_text(0)
         self._text = timestamp_text(0)
 
     def text(self, at: Time) -> str:
         if at != self._at:
+            if at // SECOND != self._at // SECOND:
+                self._second = _second_text(at // SECOND)
             if at // 1000 != self._at // 1000:
-                self._text = timestamp_text(at)
+                self._text = f"{self._second}.{_MILLISECONDS[at // 1000 % 1000]}"
             self._at = at
         return self._text
 

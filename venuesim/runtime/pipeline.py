@@ -32,6 +32,8 @@ class Pipeline:
     def __init__(self, engine: Engine, failure: asyncio.Future[None]) -> None:
         self._engine = engine
         self._failure = failure
+        self._has_failed = failure.done
+        self._is_closed = False
         self._loop = asyncio.get_running_loop()
         self._jobs: deque[tuple[Job, bool]] = deque()  # Each with whether it may overtake.
         self._job: Job | None = None
@@ -49,7 +51,7 @@ class Pipeline:
         ]
 
     def submit(self, job: Job, overtakes: bool = False) -> None:
-        if not self._failure.done():
+        if not self._has_failed():
             self._jobs.append((job, overtakes))
             self._go_on()
 
@@ -78,7 +80,7 @@ class Pipeline:
             task.cancel()
         if self._timer is not None:
             self._timer.cancel()
-        self._is_busy = True  # For good: no job starts after this.
+        self._is_closed = self._is_busy = True  # For good: no job starts after this.
         if not self._closed.done():
             self._closed.set_result(None)
 
@@ -119,7 +121,7 @@ class Pipeline:
 
     def _run_jobs(self, refusal: Refusal | None) -> Command | None:
         """Run jobs until one has a command for a group. With none left, commit and fall idle."""
-        while not (self._failure.done() or self._closed.done()):
+        while not (self._has_failed() or self._is_closed):
             job = self._job
             if job is None:
                 job = self._job = self._next_job() if self._paused is None else self._next_in_pause()
@@ -130,8 +132,8 @@ class Pipeline:
                 break
             step: Command | Step
             try:
-                if follow_ups := self._engine.exchange.follow_ups:
-                    return follow_ups.popleft()
+                if self._engine.exchange.follow_ups:
+                    return self._engine.exchange.follow_ups.popleft()
                 step = next(job, _FINISHED) if refusal is None else job.throw(refusal)
             except StopIteration:
                 step = _FINISHED
@@ -141,7 +143,7 @@ class Pipeline:
             refusal = None
             if step is _FINISHED:
                 self._job = None
-            elif isinstance(step, Step):
+            elif not isinstance(step, Command):
                 self._engine.commit()
                 if step is PAUSE:
                     self._pause(job)

@@ -48,11 +48,18 @@ def unpack(data: bytes) -> bytes | None:
 
 def write(file: IO[bytes], payload: bytes) -> int:
     """Write one record, to an unbuffered file too, and return its size."""
-    for part in (pack(payload),) if len(payload) < _WORTH_COPYING else (_header_of(payload), payload):
-        written = file.write(part)
-        while written < len(part):
-            written += file.write(memoryview(part)[written:])
+    if len(payload) < _WORTH_COPYING:
+        _write_all(file, pack(payload))
+    else:
+        _write_all(file, _header_of(payload))
+        _write_all(file, payload)
     return _HEADER_SIZE + len(payload)
+
+
+def _write_all(file: IO[bytes], data: bytes) -> None:
+    written = file.write(data)
+    while written < len(data):
+        written += file.write(memoryview(data)[written:])
 
 
 def sync(descriptor: int) -> None:
