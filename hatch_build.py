@@ -35,6 +35,7 @@ PACKAGES = ("exchange", "gateway", "marketdata", "venuesim", "venuewire")
 # mypyc's shared library. It derives each module's __file__ from its own, so it lies beside `exchange`.
 LIBRARY = "venuesim._packages.native"
 CODEC = "venuewire.fix.codec.native"  # From the C files in its folder.
+ALLOCATOR = "venuesim.runtime.allocator"
 
 
 class BuildHook(BuildHookInterface):
@@ -105,9 +106,12 @@ def compile_here() -> None:
     for extension in extensions:  # With multi_file, mypyc does not find the headers of a dotted group.
         extension.include_dirs.append(str("build" / home))
     codec = [str(path) for path in sorted(Path(*CODEC.split(".")).parent.glob("*.c"))]
+    extensions.append(Extension(CODEC, codec))
+    if sys.platform == "linux":
+        extensions.append(Extension(ALLOCATOR, [ALLOCATOR.replace(".", "/") + ".c"]))
     setup(
         packages=[],
-        ext_modules=[*extensions, Extension(CODEC, codec)],
+        ext_modules=extensions,
         cmdclass={"build_ext": ParallelBuild},
         script_args=["build_ext", "--inplace"],
     )

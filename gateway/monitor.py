@@ -1,11 +1,11 @@
 """Recent traffic of every protocol, for the log and for whoever watches."""
 
-import marshal
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from typing import Final, Literal, NamedTuple, Protocol, TypeAlias
 
 import structlog
+from msgspec import msgpack
 
 from exchange.schedule import Time
 from gateway.times import Times
@@ -17,6 +17,7 @@ _COST_OF_SKIPPING: Final = 16  # Passing over an entry takes as long as reading 
 Kind: TypeAlias = Literal["in", "out", "note", "warning"]
 
 log = structlog.get_logger()
+_encode: Final = msgpack.Encoder().encode
 
 
 class Entry(NamedTuple):
@@ -66,12 +67,12 @@ class Monitor:
     def note(self, who: str, event: str, detail: str) -> None:
         log.info(event, session=who, detail=detail)
         self.events[event] += 1
-        self._add(who, "note", event, str(detail), "")  # Packing takes no subclass of str.
+        self._add(who, "note", event, _packable(detail), "")
 
     def warn(self, who: str, event: str, reason: str) -> None:
         log.warning(event, session=who, reason=reason)
         self.events[event] += 1
-        self._add(who, "warning", event, str(reason), "")
+        self._add(who, "warning", event, _packable(reason), "")
 
     def newest_first(self, after: int = 0, who: str = "", budget: int = MAX_RECENT_BYTES) -> Iterator[Entry]:
         """Entries numbered above `after`, of one party or of all, from about the last `budget` bytes.
@@ -103,7 +104,7 @@ class Monitor:
                     watcher(entry)
 
     def _pack(self) -> None:
-        self._blocks.append(marshal.dumps(self._latest))
+        self._blocks.append(_encode(self._latest))
         self._latest, self._latest_bytes = [], 0
         self._block_bytes += len(self._blocks[-1])
         while self._block_bytes > MAX_RECENT_BYTES:
@@ -112,9 +113,14 @@ class Monitor:
     def _backwards(self) -> Iterator[_Raw]:
         yield from reversed(self._latest)
         for block in reversed(self._blocks):
-            yield from reversed(marshal.loads(block))
+            yield from reversed([tuple(raw) for raw in msgpack.decode(block)])
 
     def _entries(self, raw: _Raw) -> list[Entry]:
         number, wall, market, who, kind, content, detail, protocol = raw
         texts = [content] if isinstance(content, str) else self.splitters[protocol].texts(content)
         return [Entry(number, wall, market, who, kind, text, detail, protocol) for text in texts]
+
+
+def _packable(text: str) -> str:
+    """Text that came by the control API may hold half a surrogate pair."""
+    return text.encode(errors="replace").decode()

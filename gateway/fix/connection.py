@@ -1,6 +1,6 @@
 """One FIX connection's input, from the first byte to the last: framing, pace, and admission to a session."""
 
-from typing import Final
+from typing import Final, final
 
 from exchange.schedule import SECOND, Time
 from gateway.fix.admission import logon_refusal
@@ -19,6 +19,7 @@ from venuewire.fix.text import readable
 _GARBLED_COST: Final = 200
 
 
+@final
 class FixConnection(Reader):
     def __init__(self, gateway: FixGateway, wire: Wire, now: Time) -> None:
         super().__init__()

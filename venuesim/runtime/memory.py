@@ -3,8 +3,12 @@
 import ctypes
 import gc
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Final
 
+_ALLOCATOR: Final = "venuesim.runtime.allocator"  # Only a wheel that was compiled on Linux has it.
+_allocator: Final = None if find_spec(_ALLOCATOR) is None else import_module(_ALLOCATOR)
 _trim: Final = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
 _RAW, _MEM, _OBJECT = range(3)  # PyMemAllocatorDomain.
 
@@ -20,20 +24,24 @@ def settle_in() -> None:
     sys.setswitchinterval(0.001)  # A thread that reads a long list holds up each system call this long.
     gc.freeze()
     gc.set_threshold(10_000, 2, 1_000)
-    if _trim is not None:
+    if _allocator is not None:
+        _allocator.install()
+    elif _trim is not None:
         _allocate_with_malloc()
 
 
 def release_memory() -> None:
-    """glibc keeps freed memory for itself unless it is asked."""
+    """An allocator keeps freed memory for itself unless it is asked."""
     if gc.get_freeze_count():
         gc.collect()
+    if _allocator is not None:
+        _allocator.trim()
     if _trim is not None:
         _trim(0)
 
 
 def _allocate_with_malloc() -> None:
-    """Python's own allocator gives memory back by the MiB, and one small object is enough to keep each.
+    """For a plain build. Python's allocator gives memory back by the MiB, and one object can keep each.
 
     After 200,000 orders, a few dozen such objects kept 60 MB. glibc gives back by the page. Python still
     frees and resizes: it hands a block that is not its own to glibc, as it does with every large one.
