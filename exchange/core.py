@@ -4,7 +4,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
 from itertools import groupby, islice
-from typing import Final, final
+from typing import Any, Final, final
 
 from exchange.commands import (
     Bust,
@@ -38,7 +38,7 @@ from exchange.schedule import Phase, Time, start_of
 from exchange.shared import Shared
 from exchange.state import TradeRecord
 
-_A_PIECE: Final = 5_000
+_A_PIECE: Final = 1_000  # Orders or trades. A market counts for five.
 
 
 @final
@@ -146,7 +146,8 @@ class Exchange:
         """The state of what has changed, or else of everything. The former is fit only to be encoded."""
         ledger = self.ledger
         if changes is None:
-            saved = self._save_markets()
+            saved = self._save_rest()
+            saved.markets = [market.save() for market in self._by_number]
             saved.orders, saved.trades = [*ledger.orders.saved()], [*map(save_trade, ledger.trades.values())]
             return saved
         phases: dict[str, Phase] = {}
@@ -176,14 +177,12 @@ class Exchange:
         )
 
     def save_in_pieces(self) -> Iterator[SavedExchange]:
-        """Everything, with no more than a few thousand orders converted at a time. Read it all at once."""
-        saved = self._save_markets()
-        yield saved
-        orders, trades = self.ledger.orders.rows(), iter(self.ledger.trades.values())
-        while piece := list(islice(orders, _A_PIECE)):
-            yield SavedExchange(saved.numbers, saved.phases, [], piece)
-        while records := [save_trade(trade) for trade in islice(trades, _A_PIECE)]:
-            yield SavedExchange(saved.numbers, saved.phases, [], [], records)
+        """Everything that there is now, fit only to be encoded. Each piece is as it stands when it is read.
+
+        If trading goes on meanwhile, the pieces are right only with all the changes from now on after them.
+        """
+        ledger = self.ledger
+        return _pieces(self._save_rest(), [*self._by_number], ledger.orders.rows(), [*ledger.trades.values()])
 
     def restore(self, saved: SavedExchange) -> None:
         """Take up a saved state. The exchange must be new, and made for the time of the save."""
@@ -208,14 +207,13 @@ class Exchange:
             else:  # Newly listed: it must start in the phase that its group was saved in.
                 self._list(market.instrument)
 
-    def _save_markets(self) -> SavedExchange:
-        """Everything but the orders and the trades."""
+    def _save_rest(self) -> SavedExchange:
+        """Everything but the markets, the orders and the trades."""
         phases: dict[str, Phase] = {}
         for group in self._groups:
             phases[group.id] = group.saved_phase = group.floor.phase
-        markets = [market.save() for market in self._by_number]
         rows = [row for table in self._tables for row in table.save(everything=True)]
-        return SavedExchange(save_numbers(self.ledger.numbers), phases, markets, [], [], rows)
+        return SavedExchange(save_numbers(self.ledger.numbers), phases, [], [], [], rows)
 
     def _list(self, instrument: Instrument) -> Market:
         """Make its market, in place of any that it has."""
@@ -256,3 +254,19 @@ class Exchange:
 
     def _next_midnight(self) -> Time:
         return start_of(self.ledger.day + timedelta(days=1), self.zone)
+
+
+def _pieces(
+    first: SavedExchange, markets: list[Market], orders: Iterator[Any], trades: list[TradeRecord]
+) -> Iterator[SavedExchange]:
+    yield first
+    for start in range(0, len(markets), _A_PIECE // 5):
+        yield SavedExchange(
+            first.numbers, {}, [each.save() for each in markets[start : start + _A_PIECE // 5]], []
+        )
+    while piece := list(islice(orders, _A_PIECE)):
+        yield SavedExchange(first.numbers, {}, [], piece)
+    for start in range(0, len(trades), _A_PIECE):
+        yield SavedExchange(
+            first.numbers, {}, [], [], [save_trade(each) for each in trades[start : start + _A_PIECE]]
+        )

@@ -3,6 +3,7 @@
 from array import array
 from collections import deque
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any, Final, final
 
 from msgspec import Raw, msgpack
@@ -45,7 +46,7 @@ class DayOrders:
     def get(self, id: int) -> Order | None:
         order = self._find(id)
         if order is None and (page := self._index.get(id // _A_PAGE)) is not None and page[id % _A_PAGE]:
-            return restore_order(_decode(self._data(page[id % _A_PAGE])))
+            return restore_order(_decode(_data(page[id % _A_PAGE], self._packed)))
         return order
 
     def open(self) -> list[Order]:
@@ -55,15 +56,15 @@ class DayOrders:
         """All of them, converted one at a time."""
         for order in self._all_unpacked():
             yield save_order(order)
-        for entry in self._entries():
-            yield _decode(self._data(entry))
+        for data in _each_packed(list(self._index.values()), self._packed):
+            yield _decode(data)
 
     def rows(self) -> Iterator[Any]:
-        """The same, as whatever is quickest to encode."""
-        for order in self._all_unpacked():
-            yield order_row(order)
-        for entry in self._entries():
-            yield Raw(self._data(entry))
+        """Those that there are now, as whatever is quickest to encode. They may change while it is read."""
+        return chain(
+            map(order_row, self._all_unpacked()),
+            map(Raw, _each_packed(list(self._index.values()), self._packed)),
+        )
 
     def add(self, order: Order) -> None:
         orders = self._unpacked.get(order.id // _A_PAGE)
@@ -115,12 +116,14 @@ class DayOrders:
         if all(each is None for each in orders):
             del self._unpacked[order.id // _A_PAGE]
 
-    def _entries(self) -> Iterator[int]:
-        for page in self._index.values():
-            for entry in page:
-                if entry:
-                    yield entry
 
-    def _data(self, entry: int) -> bytearray:
-        start = entry >> _LENGTH_BITS
-        return self._packed[start : start + entry % (1 << _LENGTH_BITS)]
+def _each_packed(pages: "list[array[int]]", packed: bytearray) -> Iterator[bytearray]:
+    for page in pages:
+        for entry in page:
+            if entry:
+                yield _data(entry, packed)
+
+
+def _data(entry: int, packed: bytearray) -> bytearray:
+    start = entry >> _LENGTH_BITS
+    return packed[start : start + entry % (1 << _LENGTH_BITS)]

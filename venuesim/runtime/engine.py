@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from functools import partial
+from math import inf
 from typing import Any, Final
 
 import structlog
@@ -32,6 +34,7 @@ from venuesim.store.model import Batch, Listed
 from venuesim.store.replay import Replay
 
 _BUSY_DAY: Final = 1_000  # Orders and quotes. After fewer, there is too little memory to give back.
+_DRAFT_SECONDS: Final = 0.001  # What each commit gives to a snapshot, so that members hardly wait for one.
 
 log = structlog.get_logger()
 
@@ -94,6 +97,7 @@ class Engine:
         folder, is_new_day = self._folder, self._day != self.exchange.ledger.day
         if folder is not None and self._is_new_era:
             self._snapshot(folder)
+            folder.draft(inf)
             folder.wait()
         elif folder is not None and (self._has_news or parts):
             exchange = self.exchange.save(None if is_new_day else changes) if self._has_news else None
@@ -107,6 +111,13 @@ class Engine:
             feed.release()
         if folder is not None and not folder.is_writing and (self._is_snapshot_due or folder.is_journal_long):
             self._snapshot(folder)
+        if folder is not None and folder.is_drafting:
+            folder.draft(_DRAFT_SECONDS)
+
+    @property
+    def wants_commit(self) -> bool:
+        """Whether it has work for another commit, even with no job."""
+        return self._folder is not None and self._folder.is_drafting
 
     # Jobs
 
@@ -222,15 +233,14 @@ class Engine:
         saved |= {feed.name: feed.save() for feed in self.feeds}
         live: dict[str, object] = {name: parts[0] for name, parts in saved.items()}
         history = [Batch(now, None, {name: each}) for name, parts in saved.items() for each in parts[1:]]
-        folder.snapshot(self._fingerprint, self._live_batches(live), history)
+        gradual = map(partial(_batch_of, now), self.exchange.save_in_pieces())
+        folder.begin_snapshot(self._fingerprint, self._live_batches(live), gradual, history)
         self._is_snapshot_due = False
 
     def _live_batches(self, parts: dict[str, object]) -> Iterator[Batch[object]]:
         yield Batch(self._times.market, None, parts, self.listings.save())
         for traders in self.orders.save():
             yield Batch(self._times.market, None, {ORDERS: traders})
-        for piece in self.exchange.save_in_pieces():
-            yield Batch(self._times.market, piece, {})
 
     def _release_the_day(self) -> None:
         priority = self.exchange.ledger.numbers.priority
@@ -241,6 +251,10 @@ class Engine:
             for ticks in {instrument.ticks for instrument in self.listings.instruments}:
                 ticks.forget()
             release_memory()
+
+
+def _batch_of(now: Time, piece: SavedExchange) -> Batch[object]:
+    return Batch(now, piece, {})
 
 
 def _log_failure(error: Exception) -> None:

@@ -38,7 +38,7 @@ class Pipeline:
         self._jobs: deque[tuple[Job, bool]] = deque()  # Each with whether it may overtake.
         self._job: Job | None = None
         self._paused: Job | None = None
-        self._has_rested = False
+        self._has_rested = self._is_commit_queued = False
         self._closed: asyncio.Future[None] = self._loop.create_future()
         self._is_busy = False
         self._timer: asyncio.TimerHandle | None = None
@@ -129,6 +129,9 @@ class Pipeline:
                 self._engine.commit()
                 self._set_timer()
                 self._is_busy = False
+                if self._engine.wants_commit and not self._is_commit_queued:
+                    self._is_commit_queued = True
+                    self._loop.call_soon(self._loop.call_soon, self._commit_again)
                 break
             step: Command | Step
             try:
@@ -161,6 +164,10 @@ class Pipeline:
         self._job, self._paused, self._has_rested = None, job, False
         self._engine.context.is_holding = True
         self._loop.call_soon(self._loop.call_soon, self._rest)  # Two hops, so that the sockets are looked at.
+
+    def _commit_again(self) -> None:
+        self._is_commit_queued = False
+        self._go_on()
 
     def _rest(self) -> None:
         self._has_rested = True

@@ -1,16 +1,20 @@
 """The files of a data folder.
 
-`snapshot-N` is the whole venue as it stood when `journal-N` was begun. A snapshot appears whole or not at
-all, and older files go only once it is there, so a crash at any instant leaves a snapshot and every
-journal since. A snapshot does not hold the sessions' old messages, but says where they are in `messages`.
+`snapshot-N` is the whole venue as it stood when `journal-N` was begun. Its markets and orders may be a
+little newer, since they are encoded between batches: that journal sets right whatever changed meanwhile.
+
+A snapshot appears whole or not at all, and older files go only once it is there, so a crash at any instant
+leaves a snapshot and every journal since. It does not hold the sessions' old messages, but says where they
+are in `messages`.
 """
 
 import os
 import re
 import sys
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from io import FileIO
 from pathlib import Path
 from shutil import copyfileobj
@@ -33,6 +37,27 @@ _JOURNAL_PER_SNAPSHOT: Final = 3  # So writing snapshots costs a fixed share of 
 log = structlog.get_logger()
 
 
+class _Draft:
+    """A snapshot that is being encoded."""
+
+    def __init__(
+        self,
+        folder: Path,
+        fingerprint: dict[str, str],
+        gradual: Iterator[Batch[object]],
+        history: list[Batch[object]],
+    ) -> None:
+        self.fingerprint = fingerprint
+        self.gradual = gradual
+        self.history = history
+        self.count = len(history)  # Of its records, after the preface.
+        self.spool: IO[bytes] = SpooledTemporaryFile(_SPOOL_BYTES, dir=str(folder))  # noqa: SIM115
+
+    def add(self, payload: bytes) -> None:
+        records.write(self.spool, payload)
+        self.count += 1
+
+
 class DataFolder:
     def __init__(self, path: Path, fsync: bool, snapshot_bytes: int) -> None:
         self.path = path
@@ -41,6 +66,7 @@ class DataFolder:
         self._snapshot_bytes = snapshot_bytes
         self._encode = msgpack.Encoder().encode
         self._writer = ThreadPoolExecutor(1, "snapshot")
+        self._draft: _Draft | None = None
         self._writing: Future[int] | None = None
         self._journal: FileIO | None = None
         self._read_up_to: tuple[Path, int] | None = None
@@ -109,27 +135,33 @@ class DataFolder:
         """Whether another snapshot would have to wait for the last."""
         if self._writing is not None and self._writing.done():
             self.wait()
-        return self._writing is not None
+        return self._writing is not None or self._draft is not None
 
     @property
     def is_journal_long(self) -> bool:
         return self._journal_size > max(self._snapshot_bytes, _JOURNAL_PER_SNAPSHOT * self._snapshot_size)
 
-    def snapshot(
-        self, fingerprint: dict[str, str], live: Iterable[Batch[object]], history: list[Batch[object]]
-    ) -> None:
-        """Begin a new journal, and write the snapshot in the background.
+    @property
+    def is_drafting(self) -> bool:
+        return self._draft is not None
 
-        `live` is encoded at once, a batch at a time. `history` must be made of parts that no longer change.
+    def begin_snapshot(
+        self,
+        fingerprint: dict[str, str],
+        live: Iterable[Batch[object]],
+        gradual: Iterator[Batch[object]],
+        history: list[Batch[object]],
+    ) -> None:
+        """Begin a new journal, and a snapshot in place of any that is still a draft.
+
+        `live` is encoded at once, and `gradual` by `draft`. `history` must be of parts that no longer change.
         """
         self.wait()
-        with self._naming_errors(), ExitStack() as on_failure:
-            spool = on_failure.enter_context(SpooledTemporaryFile(_SPOOL_BYTES, dir=str(self.path)))
-            count = len(history)
+        self._drop_draft()
+        try:
+            draft = self._draft = _Draft(self.path, fingerprint, gradual, history)
             for batch in live:
-                records.write(spool, self._encode(batch))
-                count += 1
-            preface = self._encode(Preface(fingerprint, count))
+                draft.add(self._encode(batch))
             if self._journal is not None:
                 self._journal.close()
             self._number += 1
@@ -137,9 +169,23 @@ class DataFolder:
             if self._fsync:
                 _sync_folder(self.path)
             self.pages.open()
-            on_failure.pop_all()
+        except OSError as error:
+            raise self._failure(error) from None
         self.pages.begin_snapshot()
-        self._writing = self._writer.submit(self._write_snapshot, self._number, preface, spool, history)
+
+    def draft(self, seconds: float) -> None:
+        """Encode more of the snapshot, for about that long. Once whole, it is written in the background.
+
+        Call it only when all that has happened is in the journal.
+        """
+        draft, until = self._draft, time.monotonic() + seconds
+        assert draft is not None
+        with self._naming_errors():
+            while (batch := next(draft.gradual, None)) is not None:
+                draft.add(self._encode(batch))
+                if time.monotonic() > until:
+                    return
+        self._draft, self._writing = None, self._writer.submit(self._write_snapshot, self._number, draft)
 
     def wait(self) -> None:
         """Return once the last snapshot is in place, or raise VenueError."""
@@ -150,6 +196,7 @@ class DataFolder:
                 self.pages.end_snapshot()
 
     def close(self) -> None:
+        self._drop_draft()
         self._writer.shutdown()
         self.pages.close()
         if self._journal is not None:
@@ -168,23 +215,29 @@ class DataFolder:
         if left:
             raise records.damaged(path, self._snapshot_size, "the snapshot ends early")
 
-    def _write_snapshot(
-        self, number: int, preface: bytes, spool: IO[bytes], history: list[Batch[object]]
-    ) -> int:
+    def _drop_draft(self) -> None:
+        draft, self._draft = self._draft, None
+        if draft is not None:
+            with suppress(OSError):
+                draft.spool.close()
+
+    def _write_snapshot(self, number: int, draft: _Draft) -> int:
         path = self._file("snapshot", number)
         part = path.with_suffix(".part")
         try:
-            with spool, part.open("wb") as file:
-                records.write(file, preface)
+            with draft.spool as spool, part.open("wb") as file:
+                records.write(file, msgpack.encode(Preface(draft.fingerprint, draft.count)))
                 spool.seek(0)
                 copyfileobj(spool, file)
-                for batch in history:
+                for batch in draft.history:
                     records.write(file, msgpack.encode(batch))
                 file.flush()
                 size = file.tell()
                 # Whatever the setting: what it replaces is about to be deleted.
                 records.sync(file.fileno())
                 self.pages.sync()
+            with self._file("journal", number).open("ab") as journal:  # The snapshot has some of its changes.
+                records.sync(journal.fileno())
             part.replace(path)
         except OSError:
             with suppress(OSError):
