@@ -18,7 +18,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 HOT_MODULES = {
     "exchange": "alarms book commands core day_orders entry events floor group ledger level listing market "
     "open_orders order_driven_group orders prices saving shared state stops tables trading",
-    "exchange/order_driven": "bands market state",
+    "exchange/midpoint": "book checks matching pool terms tree waking",
+    "exchange/order_driven": "annex bands market state",
     "exchange/warrants": "bounds checks group market presence quotes rfe saving state tally",
     "gateway": "context members monitor states times",
     "gateway/orders": "answered client_ids manager orders quotes reporter reports requests resends trader",

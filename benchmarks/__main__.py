@@ -1,4 +1,4 @@
-"""Runs four loads, two of them beside QuickFIX's C++ ordermatch, and prints the ratios. Linux only."""
+"""Runs four loads, three of them beside QuickFIX's C++ ordermatch, and prints the ratios. Linux only."""
 
 import argparse
 import os
@@ -26,25 +26,34 @@ class Bench:
 
     def run_orders(self) -> None:
         ours, theirs = self._side_by_side(orders.throughput, self._sized(100_000), nodelay=False)
-        _compare("orders a second", ours, theirs, "orders_a_second", 1, "at least 2")
+        _compare("orders a second", ours, theirs, "orders_a_second", 1)
 
     def run_latency(self) -> None:
         ours, theirs = self._side_by_side(orders.latency, self._sized(20_000), nodelay=True)
         for rank in ("p50", "p99"):
-            _compare(f"{rank} to the acknowledgement, µs", ours, theirs, rank, 1e6, "at most 1")
+            _compare(f"{rank} to the acknowledgement, µs", ours, theirs, rank, 1e6)
 
     def run_quotes(self) -> None:
-        warrants, runs = max(self._sized(10_000), quotes.ENTRIES), []
+        warrants, runs, theirs = max(self._sized(10_000), quotes.ENTRIES), [], []
         for _ in range(self._rounds):
             with self._scratch() as folder, venues.venuesim(folder, quotes.venue_file(warrants)) as venue:
                 runs.append(quotes.quoting(venue, warrants, self._sized(6_000)))
-        print(f"quote entries a second: {_median(runs, 'entries_a_second'):,.0f} (target: 100,000)")
-        print(f"the broker's p99 meanwhile: {_median(runs, 'broker_p99') * 1e3:.1f} ms (target: under 10)")
-        megabytes = _median(runs, "resident_bytes") / 1e6
-        print(f"memory with {warrants:,} quoted warrants: {megabytes:.0f} MB (target: under 300)")
+            if self._peer is not None:
+                with self._scratch() as folder, venues.peer(folder, self._peer, nodelay=False) as venue:
+                    theirs.append(orders.throughput(venue, self._sized(50_000)))
+        entries = _median(runs, "entries_a_second")
+        ratio = (
+            f", {entries / _median(theirs, 'orders_a_second'):.1f} times the peer's orders" if theirs else ""
+        )
+        print(f"quote entries a second: {entries:,.0f}{ratio}")
+        print(f"the broker's p99 meanwhile: {_median(runs, 'broker_p99') * 1e3:.1f} ms")
+        print(
+            f"memory with {warrants:,} quoted warrants: {_median(runs, 'resident_bytes') / 1e6:.0f} MB",
+            flush=True,
+        )
 
     def run_growth(self) -> None:
-        print("at ten times the size (targets: a message at most 1.3 times, the others at most 10):")
+        print("at ten times the size:")
         for dimension in growth.DIMENSIONS:
             base = self._sized(dimension.base)
             pairs = [
@@ -58,7 +67,7 @@ class Bench:
             print(f"  {sizes}: a message {cost:.2f}, memory {memory:.2f}, start-up {start:.2f}", flush=True)
             if dimension is growth.DIMENSIONS[0]:
                 added = median(large.resident_bytes - small.resident_bytes for small, large in pairs)
-                print(f"    bytes for each: {added / (base * 9):.0f} (target: under 1,000)")
+                print(f"    bytes for each: {added / (base * 9):.0f}")
 
     def _cost(self, dimension: growth.Dimension, size: int) -> growth.Cost:
         with self._scratch() as folder:
@@ -94,13 +103,11 @@ def _median(runs: Sequence[Any], name: str) -> float:
     return float(median(getattr(run, name) for run in runs))
 
 
-def _compare(
-    title: str, ours: Sequence[Any], theirs: Sequence[Any], name: str, unit: float, target: str
-) -> None:
+def _compare(title: str, ours: Sequence[Any], theirs: Sequence[Any], name: str, unit: float) -> None:
     line = f"{title}: venuesim {_median(ours, name) * unit:,.0f}"
     if theirs:
         ratio = _median(ours, name) / _median(theirs, name)
-        line += f", peer {_median(theirs, name) * unit:,.0f}, ratio {ratio:.2f} (target: {target})"
+        line += f", peer {_median(theirs, name) * unit:,.0f}, ratio {ratio:.2f}"
     print(line, flush=True)
 
 
@@ -123,7 +130,7 @@ def main() -> None:
     loads = options.loads or LOADS
     if not set(loads) <= set(LOADS) or options.rounds < 1 or not 0 < options.scale <= 1:
         parser.error(f"choose loads from {', '.join(LOADS)}, at least one round, and a scale from 0 to 1")
-    has_peer = not options.no_peer and not {"orders", "latency"}.isdisjoint(loads)
+    has_peer = not options.no_peer and set(loads) != {"growth"}
     if has_peer:
         _isolate()
     subprocess.run([venues.COMMAND, "--version"], check=True)

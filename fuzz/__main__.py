@@ -8,11 +8,12 @@ import structlog
 with atheris.instrument_imports(
     include=["exchange", "fuzz", "gateway", "marketdata", "venuesim", "venuewire"]
 ):
+    from fuzz.codec import codec
     from fuzz.feed import feed
     from fuzz.fix import framer, gateway, parser
     from fuzz.journal import journal
 
-TARGETS = {target.__name__: target for target in (framer, parser, gateway, feed, journal)}
+TARGETS = {target.__name__: target for target in (codec, framer, parser, gateway, feed, journal)}
 DEFAULTS = ["-max_total_time=45", "-max_len=600", "-len_control=0", "-timeout=10"]
 
 if len(sys.argv) < 2 or sys.argv[1] not in TARGETS:

@@ -109,14 +109,18 @@ def framer(data: bytes) -> None:
     assert all(text is None or text.encode("latin-1") in stream for text in whole)
 
 
-def parser(data: bytes) -> None:
-    """Only Garbled escapes, splitting loses nothing, and no shortcut or cache changes a verdict."""
-    choices = Choices(data)
+def random_text(choices: Choices) -> str:
+    """A message's fields, sound or somewhat damaged."""
     type, _, template = choices.pick(_TEMPLATES)
     fields = [f"35={type}", "34=1", "49=A", "56=B", f"52={START_TEXT}", *_fill(choices, template)]
     for _ in range(choices.below(6)):
         _mutate(choices, type, fields)
-    for text in (SOH.join(fields) + SOH, f"35={data.decode('latin-1')}\x01"):
+    return SOH.join(fields) + SOH
+
+
+def parser(data: bytes) -> None:
+    """Only Garbled escapes, splitting loses nothing, and no shortcut or cache changes a verdict."""
+    for text in (random_text(Choices(data)), f"35={data.decode('latin-1')}\x01"):
         assert SOH.join(split_fields(text)) + SOH == text
         reader = Parser(FIX_42)
         with suppress(Garbled):

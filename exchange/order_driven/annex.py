@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from mypy_extensions import mypyc_attr
+
 from exchange.commands import NewOrder
 from exchange.events import TradeBusted
 from exchange.order_driven.bands import Band
@@ -9,6 +11,7 @@ from exchange.orders import Order
 from exchange.prices import Price
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Annex:
     """Holds the orders of one OrderType. The lit market numbers them and reports their ends."""
 

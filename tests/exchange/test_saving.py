@@ -1,10 +1,10 @@
 """The live classes and their stored shapes are written apart, so no field may be lost or crossed."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import date
 
 import pytest
-from msgspec import convert, structs, to_builtins
+from msgspec import convert, msgpack, structs, to_builtins
 
 from exchange import saving
 from exchange.orders import (
@@ -18,6 +18,7 @@ from exchange.orders import (
     StpRule,
     Validity,
 )
+from exchange.saved import SavedOrder
 from exchange.state import RESERVED, HaltReason, MarketState, Numbers, TradeRecord
 from exchange.warrants.saving import restore_lp, save_lp
 from exchange.warrants.state import LpState, Tally
@@ -85,3 +86,16 @@ def test_a_copy_of_an_order_is_equal_until_either_changes():
 
     copy.busted += 1
     assert copy != ORDER
+
+
+PLAIN = Order(1, "session", "firm", "id", "symbol", SELL, OrderType.LIMIT, 2, 3, 4)
+
+
+@pytest.mark.parametrize("name", [field.name for field in fields(Order) if field.compare])
+def test_an_orders_quick_row_loses_no_field(name):
+    order = replace(PLAIN, **{name: getattr(ORDER, name)})
+
+    assert (
+        saving.restore_order(msgpack.decode(msgpack.encode(saving.order_row(order)), type=SavedOrder))
+        == order
+    )

@@ -74,12 +74,12 @@ def set_scene(venue):
     return seen
 
 
-def check_scene(venue):
+def check_scene(venue, next_order_id=22):
     """The venue has been started again since the scene was set."""
     issuer, one, two = map(venue.logon, ("ISSUER1", "BROKER1", "BROKER2"))
     _check_what_is_shown(venue)
     _check_absent_members(venue)
-    _check_identifiers(one)
+    _check_identifiers(one, next_order_id)
     _check_priorities(venue, one, two)
     _check_timers(venue, one)
 
@@ -117,7 +117,7 @@ def _check_absent_members(venue):
     assert reports == [ack("FLEETING"), cancelled("FLEETING")]
 
 
-def _check_identifiers(one):
+def _check_identifiers(one, next_order_id):
     one.buy(1, "0.10", tags={11: "TAKER"})
     one.status("TAKER", BUY)
     one.buy(1, "0.09", tags={11: "NEW"})
@@ -125,7 +125,7 @@ def _check_identifiers(one):
     assert summary(duplicate) == rejected("TAKER", ErrorCode.DUPLICATE_ID)
     assert status.pick(37, 39, 14) == ("6", "2", "21")
     # ExecIDs so far, fills aside: 12 acknowledgements, a replacement, a cancellation and that refusal.
-    assert new.pick(37, 17) == ("22", "16")
+    assert new.pick(37, 17) == (str(next_order_id), "16")
 
 
 def _check_priorities(venue, one, two):

@@ -1,6 +1,7 @@
 """An exchange rebuilt from its stored changes at any point behaves exactly as one that never stopped."""
 
 from collections.abc import Callable
+from itertools import islice
 from random import Random
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from msgspec import msgpack
 
 from exchange.errors import Refusal
 from exchange.models import new_exchange
+from tests.exchange import test_moving_quotes as moves
 from tests.exchange import test_random_flow as warrants
 from tests.support import b3
 from tests.support import share_flow as shares
@@ -30,6 +32,7 @@ class Flow(NamedTuple):
 
 FLOWS = {
     "warrants": Flow(warrants.SETTINGS, warrants.listings, Warrant, warrants.act),
+    "moving quotes": Flow(warrants.SETTINGS, warrants.listings, Warrant, moves.act),
     "shares": Flow(shares.SETTINGS, shares.listings, Desk, shares.act),
     "rlp": Flow(b3.SETTINGS, b3.listings, Desk, b3.act),
 }
@@ -38,7 +41,7 @@ FLOWS = {
 class StoredVenue(Venue):
     """Stores what the engine does: each command's changes, and everything when a day begins.
 
-    It also packs each order as soon as that has ended.
+    It reads a snapshot's pieces while trading goes on, and packs each order as soon as that has ended.
     """
 
     def __init__(self, groups, instruments, firms):
@@ -48,26 +51,31 @@ class StoredVenue(Venue):
         self.snapshot()
 
     def snapshot(self):
-        self._day, self._records = self.exchange.ledger.day, []
-        for piece in self.exchange.save_in_pieces():
-            self._store(piece)
+        self._day, self._snapshot, self._records = self.exchange.ledger.day, [], []
+        self._pieces = self.exchange.save_in_pieces()
+        self._draft(1)
+
+    def _draft(self, pieces):
+        self._snapshot += [self._encoded(piece) for piece in islice(self._pieces, pieces)]
 
     def execute(self, command):
         try:
             return super().execute(command)
         finally:
-            self._store(self.exchange.save(self.exchange.take_changes()))
+            self._records.append(self._encoded(self.exchange.save(self.exchange.take_changes())))
+            self._draft(1 if len(self._records) % 3 == 0 else 0)
             if self._day != self.exchange.ledger.day:
                 self.snapshot()
 
     def restart(self):
-        replay = Replay(msgpack.decode(record, type=Batch) for record in self._records)
+        self._draft(None)
+        replay = Replay(msgpack.decode(record, type=Batch) for record in self._snapshot + self._records)
         self.exchange = new_exchange(*self._listings, ZONE, self.now, self._firms)
         self.exchange.restore(replay.exchange)
         self.exchange.ledger.orders.max_unpacked = 0
 
-    def _store(self, saved):
-        self._records.append(msgpack.encode(Batch(self.now, saved, {})))
+    def _encoded(self, saved):
+        return msgpack.encode(Batch(self.now, saved, {}))
 
 
 def build(kind, groups, instruments, firms=()):

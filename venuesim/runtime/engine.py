@@ -34,7 +34,7 @@ from venuesim.store.model import Batch, Listed
 from venuesim.store.replay import Replay
 
 _BUSY_DAY: Final = 1_000  # Orders and quotes. After fewer, there is too little memory to give back.
-_DRAFT_SECONDS: Final = 0.001  # What each commit gives to a snapshot, so that members hardly wait for one.
+_DRAFT_BYTES: Final = 50_000  # Of a snapshot, after each commit. That takes about a millisecond.
 
 log = structlog.get_logger()
 
@@ -112,7 +112,7 @@ class Engine:
         if folder is not None and not folder.is_writing and (self._is_snapshot_due or folder.is_journal_long):
             self._snapshot(folder)
         if folder is not None and folder.is_drafting:
-            folder.draft(_DRAFT_SECONDS)
+            folder.draft(_DRAFT_BYTES)
 
     @property
     def wants_commit(self) -> bool:

@@ -11,7 +11,6 @@ are in `messages`.
 import os
 import re
 import sys
-import time
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -53,9 +52,9 @@ class _Draft:
         self.count = len(history)  # Of its records, after the preface.
         self.spool: IO[bytes] = SpooledTemporaryFile(_SPOOL_BYTES, dir=str(folder))  # noqa: SIM115
 
-    def add(self, payload: bytes) -> None:
-        records.write(self.spool, payload)
+    def add(self, payload: bytes) -> int:
         self.count += 1
+        return records.write(self.spool, payload)
 
 
 class DataFolder:
@@ -173,17 +172,17 @@ class DataFolder:
             raise self._failure(error) from None
         self.pages.begin_snapshot()
 
-    def draft(self, seconds: float) -> None:
-        """Encode more of the snapshot, for about that long. Once whole, it is written in the background.
+    def draft(self, size: float) -> None:
+        """Encode about that many more bytes of the snapshot. Once whole, it is written in the background.
 
         Call it only when all that has happened is in the journal.
         """
-        draft, until = self._draft, time.monotonic() + seconds
+        draft = self._draft
         assert draft is not None
         with self._naming_errors():
             while (batch := next(draft.gradual, None)) is not None:
-                draft.add(self._encode(batch))
-                if time.monotonic() > until:
+                size -= draft.add(self._encode(batch))
+                if size <= 0:
                     return
         self._draft, self._writing = None, self._writer.submit(self._write_snapshot, self._number, draft)
 
