@@ -11,7 +11,7 @@ from exchange.schedule import Time
 from gateway.times import Times
 
 MAX_RECENT_BYTES: Final = 4 * 2**20
-_BLOCK_BYTES: Final = 64 * 1024
+_BLOCK_BYTES: Final = 16 * 1024
 _COST_OF_SKIPPING: Final = 16  # Passing over an entry takes as long as reading this many bytes.
 
 Kind: TypeAlias = Literal["in", "out", "note", "warning"]
@@ -96,7 +96,8 @@ class Monitor:
         raw = (self.last_number, self._times.wall, self._times.market, who, kind, content, detail, protocol)
         self._latest.append(raw)
         self._latest_bytes += len(content) + len(detail)
-        if self._latest_bytes > _BLOCK_BYTES:
+        # For choice after a write, when no member is waiting for it.
+        if self._latest_bytes > (_BLOCK_BYTES if kind == "out" else 2 * _BLOCK_BYTES):
             self._pack()
         if self.watchers:
             for entry in self._entries(raw):

@@ -103,19 +103,22 @@ class FixGateway:
     def release(self) -> None:
         sealed, self._sealed = self._sealed, []
         for session, count, messages in sealed:
-            wire = session.wire
-            if wire is None:
-                continue
-            if self.context.faults.armed:
-                for data in write_with_faults(session, wire, messages, self.context):
-                    self.note_sent(session.comp_id, data)
-                continue
-            was_alive = wire.is_alive
-            wire.write(messages)
-            self.note_sent(session.comp_id, messages)
-            if was_alive and not wire.is_alive:  # It was cut off instead.
-                session.owe(session.next_out - count, session.next_out - 1)
-                session.touch()
+            if session.wire is not None:
+                self._write(session, session.wire, count, messages)
+        for session, _, _ in sealed:
+            session.store.page_out()
+
+    def _write(self, session: Session, wire: Wire, count: int, messages: bytes) -> None:
+        if self.context.faults.armed:
+            for data in write_with_faults(session, wire, messages, self.context):
+                self.note_sent(session.comp_id, data)
+            return
+        was_alive = wire.is_alive
+        wire.write(messages)
+        self.note_sent(session.comp_id, messages)
+        if was_alive and not wire.is_alive:  # It was cut off instead.
+            session.owe(session.next_out - count, session.next_out - 1)
+            session.touch()
 
     def save(self) -> Sequence[list[SavedSession]]:
         return [[session.save() for session in self.sessions.values()]]

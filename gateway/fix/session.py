@@ -109,7 +109,7 @@ class Session(Recipient):
         """Store the batch's messages, and return all that the batch changed."""
         self._is_active = False
         if count:
-            self.store.append(self.next_out - count, count, data)
+            self.store.hold(self.next_out - count, count, data)
             if self.wire is None or not self.wire.is_alive:
                 self.owe(self.next_out - count, self.next_out - 1)
         was_reset, self._was_reset = self._was_reset, False

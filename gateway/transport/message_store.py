@@ -48,13 +48,20 @@ class MessageStore:
         return self._firsts[0] if self._firsts else self._tail_first
 
     def append(self, first: int, count: int, data: bytes) -> None:
+        self.hold(first, count, data)
+        self.page_out()
+
+    def hold(self, first: int, count: int, data: bytes) -> None:
+        """Append them, but leave the disk for `page_out`."""
         if not self._tail:
             self._tail_first = first
         self._next = first + count
-        if len(self._tail) + len(data) <= PAGE_BYTES:
-            self._tail += data
+        self._tail.extend(data)
+
+    def page_out(self) -> None:
+        if len(self._tail) <= PAGE_BYTES:
             return
-        data, start = bytes(self._tail) + data, 0
+        data, start = bytes(self._tail), 0
         while len(data) - start > PAGE_BYTES:
             end, taken = self._cut(data, start, start + PAGE_BYTES)
             for part in range(start, end, PAGE_BYTES):
