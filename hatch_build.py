@@ -28,7 +28,7 @@ HOT_MODULES = {
     "requests session session_protocol validator values",
     "marketdata": "books publisher updates view",
     "marketdata/utp": "codes encoder feed history injection listing packets writer",
-    "venuesim/runtime": "clock engine pipeline timekeeper",
+    "venuesim/runtime": "clock engine pipeline timekeeper vigil",
     "venuesim/store": "folder records replay",
     "venuewire/fix": "framing tag_numbers tags",
 }

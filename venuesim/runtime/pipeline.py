@@ -21,6 +21,7 @@ from exchange.schedule import Time
 from gateway.jobs import COMMIT, PAUSE, Job, Step, job_of
 from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.engine import Engine
+from venuesim.runtime.vigil import Vigil
 
 log = structlog.get_logger()
 
@@ -35,6 +36,7 @@ class Pipeline:
         self._has_failed = failure.done
         self._is_closed = False
         self._loop = asyncio.get_running_loop()
+        self._vigil = Vigil(self._loop)
         self._jobs: deque[tuple[Job, bool]] = deque()  # Each with whether it may overtake.
         self._job: Job | None = None
         self._paused: Job | None = None
@@ -87,6 +89,7 @@ class Pipeline:
     def _go_on(self) -> None:
         if not self._is_busy:
             self._is_busy = True
+            self._vigil.note_work()
             self._hand_over(self._next_command(None))
 
     async def _match(self, group: str) -> None:
@@ -129,6 +132,7 @@ class Pipeline:
                 self._engine.commit()
                 self._set_timer()
                 self._is_busy = False
+                self._vigil.note_idle()
                 if self._engine.wants_commit and not self._is_commit_queued:
                     self._is_commit_queued = True
                     self._loop.call_soon(self._loop.call_soon, self._commit_again)
