@@ -135,14 +135,15 @@ class Order:
     filled: int
     value: int  # Price times quantity, summed over the fills.
     status: Status
-    is_quote: bool
     instructions: Instructions | None
     minimum: int
-    is_large: bool  # Large in scale, when it was entered or last replaced.
     improvement: int  # An RLP order's, in ticks.
     busted: int  # What busts have taken off a hidden order's quantity since its member last set it.
-    # What the book and the ledger note here in place of an index. Neither is stored or copied.
-    slot: int = field(init=False, compare=False, repr=False)  # Where it stands in its level's queue.
+    # In place of an index, where it stands in its level or its dark node. It is not stored or copied.
+    slot: int = field(init=False, compare=False, repr=False)
+    # The flags stand together, so that compiled they share a word.
+    is_quote: bool
+    is_large: bool  # Large in scale, when it was entered or last replaced.
     is_noted: bool = field(init=False, compare=False, repr=False)  # It is among the ledger's changes.
 
     def __init__(

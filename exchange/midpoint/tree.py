@@ -75,7 +75,9 @@ class Node:
     __slots__ = ("bounds", "children", "is_loose", "orders", "splits")
 
     def __init__(self, orders: list[Order], children: list["Node"], splits: list[_Key]) -> None:
-        self.orders = orders  # Unsorted.
+        self.orders = orders  # Unsorted. Each has its place here as its `slot`.
+        for slot, order in enumerate(orders):
+            order.slot = slot
         self.children = children
         self.splits = splits  # The key at which each child but the first begins.
         self.bounds = self._measure()
@@ -84,6 +86,7 @@ class Node:
     def add(self, order: Order, key: _Key, bounds: Bounds) -> None:
         self.bounds.cover(bounds)
         if not self.children:
+            order.slot = len(self.orders)
             self.orders.append(order)
             return
         at = bisect_right(self.splits, key)
@@ -98,7 +101,10 @@ class Node:
         self.bounds.volume -= order.leaves
         self.is_loose = True
         if not self.children:
-            self.orders = [other for other in self.orders if other is not order]
+            assert self.orders[order.slot] is order
+            last = self.orders.pop()
+            if last is not order:
+                self.orders[order.slot], last.slot = last, order.slot
             return
         at = bisect_right(self.splits, key)
         child = self.children[at]

@@ -1,5 +1,6 @@
 """A member's application message, as the order manager's request."""
 
+from functools import lru_cache
 from typing import Final
 
 from exchange.commands import NewOrder, QuoteEntry
@@ -175,6 +176,13 @@ def _read_instructions(message: Message) -> Instructions | None:
     stp_id, routing = message.get(Tag.SELF_MATCH_PREVENTION_ID), message.get(Tag.ROUTING_INSTRUCTION)
     if dark is None and stp_rule is None and stp_id is None and routing is None:
         return None
+    return _instructions(dark, stp_rule, stp_id, routing)
+
+
+@lru_cache(maxsize=1_024)  # So that orders share them.
+def _instructions(
+    dark: str | None, stp_rule: int | None, stp_id: str | None, routing: int | None
+) -> Instructions:
     flags = {position for position, flag in enumerate((dark or "").split(" ")) if flag == "1"}
     return Instructions(
         stp_rule=None if stp_rule is None else STP_RULES[stp_rule],
