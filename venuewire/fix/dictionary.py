@@ -3,42 +3,52 @@
 from collections.abc import Iterable, Mapping
 from xml.etree import ElementTree
 
+from venuewire.fix.dialects import DEFAULT_VERSION, Dialect, dialect_of
 from venuewire.fix.fields import FIELDS, Field
-from venuewire.fix.messages import HEADER, MESSAGES, SESSION_TYPES, TRAILER, Slot
+from venuewire.fix.layout import Part, Slot, parts_of
+from venuewire.fix.messages import HEADER, MESSAGES, SESSION_TYPES, TRAILER
+from venuewire.fix.tags import Tag
 
 
-def quickfix_xml() -> str:
-    """A data dictionary for QuickFIX and its ports."""
-    root = ElementTree.Element("fix", type="FIX", major="4", minor="2", servicepack="0")
-    _add_slots(ElementTree.SubElement(root, "header"), HEADER.values())
-    messages = ElementTree.SubElement(root, "messages")
-    for spec in MESSAGES.values():
+def quickfix_xml(version: str = DEFAULT_VERSION) -> str:
+    """A data dictionary for QuickFIX and its ports. For FIXT it is the application's alone."""
+    dialect = dialect_of(version)
+    numbers, _, pack = version.partition("sp")
+    major, minor = numbers.split(".")
+    root = ElementTree.Element("fix", type="FIX", major=major, minor=minor, servicepack=pack or "0")
+    header, messages, trailer, components, fields = (
+        ElementTree.SubElement(root, part)
+        for part in ("header", "messages", "trailer", "components", "fields")
+    )
+    has_session_layer = dialect.appl_ver_id is None
+    for element in (header, trailer) if has_session_layer else ():
+        _add_parts(element, parts_of(dialect.stock.envelope[element.tag]), dialect)
+    for spec in dialect.messages.values():
         category = "admin" if spec.type in SESSION_TYPES else "app"
-        message = ElementTree.SubElement(
-            messages, "message", name=spec.name, msgtype=spec.type, msgcat=category
-        )
-        _add_slots(message, spec.slots.values())
-    _add_slots(ElementTree.SubElement(root, "trailer"), TRAILER.values())
-    ElementTree.SubElement(root, "components")
-    fields = ElementTree.SubElement(root, "fields")
-    for tag, field in sorted(FIELDS.items()):
+        if has_session_layer or category == "app":
+            message = ElementTree.SubElement(
+                messages, "message", name=spec.name, msgtype=spec.type, msgcat=category
+            )
+            _add_parts(message, parts_of(spec.layout), dialect)
+    for name, layout in dialect.stock.components.items():
+        _add_parts(ElementTree.SubElement(components, "component", name=name), parts_of(layout), dialect)
+    for tag, field in sorted(dialect.fields.items()):
         element = ElementTree.SubElement(fields, "field", number=str(tag), name=field.name, type=field.type)
-        for value, meaning in meanings(field).items():
+        types = {type: spec.name for type, spec in dialect.messages.items()} if tag == Tag.MSG_TYPE else None
+        for value, meaning in (types or field.values).items():
             description = meaning or "VALUE_" + "".join(c if c.isalnum() else "_" for c in value)
             ElementTree.SubElement(element, "value", enum=value, description=description)
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="unicode") + "\n"
 
 
-def meanings(field: Field) -> Mapping[str, str]:
-    return {type: spec.name for type, spec in MESSAGES.items()} if field.tag == 35 else field.values
-
-
-def _add_slots(parent: ElementTree.Element, slots: Iterable[Slot]) -> None:
-    for slot in slots:
-        kind, required = "group" if slot.entry else "field", "Y" if slot.required else "N"
-        element = ElementTree.SubElement(parent, kind, name=FIELDS[slot.tag].name, required=required)
-        _add_slots(element, (Slot(tag, tag == slot.entry[0]) for tag in slot.entry))
+def _add_parts(parent: ElementTree.Element, parts: list[Part], dialect: Dialect) -> None:
+    for place, (name, required, entry) in enumerate(parts):
+        kind = "component" if not name.isdecimal() else "group" if entry else "field"
+        is_required = required or (parent.tag == "group" and kind == "field" and not place)
+        name = name if kind == "component" else dialect.fields[int(name)].name
+        element = ElementTree.SubElement(parent, kind, name=name, required="Y" if is_required else "N")
+        _add_parts(element, entry, dialect)
 
 
 def markdown() -> str:

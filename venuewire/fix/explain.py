@@ -22,7 +22,7 @@ _KNOWN: Final = {
 _KNOWN["35"] = (35, "MsgType", {type: spec.name for type, spec in MESSAGES.items()})
 
 # A Reject, a cancel reject, a business reject, a refused order, quote or mass cancel, or a refused entry.
-_PROBLEM: Final = re.compile(r"\x01(?:35=[39j]\x01|150=8\x01|297=5\x01|531=0\x01|993[456]=)")
+_PROBLEM: Final = re.compile(r"\x01(?:35=[39jQY]\x01|150=8\x01|297=5\x01|531=0\x01|993[456]=)")
 
 # A summary is made of phrases. Each is left out unless the message has every tag that it names.
 _TERMS: Final = ("{54}", "{38}", "{55}", "{40}", "at {44}", "stop {99}")

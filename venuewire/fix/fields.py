@@ -1,9 +1,11 @@
-"""Every tag of the dialect: its name, its type and its values."""
+"""The tags of the dialect's own messages in FIX 4.2: their names, types and values."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Final
+
+from venuewire.fix.stock import stock_of
 
 
 class Origin(StrEnum):
@@ -142,15 +144,12 @@ FIELDS: Final[Mapping[int, Field]] = {
 # Each data field, by the tag of the length that comes just before it.
 DATA_AFTER: Final = {90: 91, 93: 89, 95: 96, 212: 213, 348: 349, 350: 351, 354: 355}
 
-SECRET_TAGS: Final = frozenset({91, 96, 554})
-
-_UNUSED_IN_FIX_42: Final = frozenset({101, *range(220, 223), *range(224, 231), *range(232, 262)})
-
-
-def is_defined(tag: int) -> bool:
-    """Whether the dialect or FIX 4.2 gives the tag a meaning, in any message."""
-    return tag in FIELDS or (1 <= tag <= 446 and tag not in _UNUSED_IN_FIX_42)
+SECRET_TAGS: Final = frozenset({91, 96, 554, 925, 1402, 1404})
 
 
 def describe(tag: int) -> str:
-    return f"{FIELDS[tag].name} ({tag})" if tag in FIELDS else f"tag {tag}"
+    """By its name in the dialect, or else in the latest FIX."""
+    if tag in FIELDS:
+        return f"{FIELDS[tag].name} ({tag})"
+    latest = stock_of("5.0sp2").fields
+    return f"{latest[tag][0]} ({tag})" if tag in latest else f"tag {tag}"

@@ -41,6 +41,7 @@ class Framer:
         return len(self._buffer) - self._at
 
     def expect(self, begin_strings: Iterable[str]) -> None:
+        """With none, any will do."""
         self._expected = [begin_string.encode() for begin_string in begin_strings]
 
     def feed(self, data: bytes) -> None:
@@ -51,7 +52,7 @@ class Framer:
         """The next message's fields, from MsgType to just before CheckSum. None until it is all here."""
         if self._at == len(self._buffer):
             return None
-        for begin_string in self._expected:
+        for begin_string in self._expected or self._given():
             found = cut(self._buffer, self._at, begin_string, self._max_body)
             if found is not None:
                 text, self._at = found
@@ -59,6 +60,10 @@ class Framer:
                 return text
         self._find_fault()
         return None
+
+    def _given(self) -> list[bytes]:
+        head = HEAD.match(self._buffer, self._at)
+        return [] if head is None else [head[1]]
 
     def _find_fault(self) -> None:
         """Raises whatever is wrong with the next message, unless it is just not all here."""
@@ -78,7 +83,7 @@ class Framer:
             raise self._bad_trailer(length, end, expected)
         self._at, self.begin_string = end + 7, head[1]
         given, spoken = self.begin_string.decode("latin-1"), b", ".join(self._expected).decode()
-        raise Unreadable(f"Incorrect BeginString {given}: this venue speaks {spoken}")
+        raise Unreadable(f"Incorrect BeginString {given}: this session speaks {spoken}")
 
     def _bad_trailer(self, length: int, end: int, expected: bytes) -> Garbled:
         if _TRAILER.match(self._buffer, end - 1):

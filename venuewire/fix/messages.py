@@ -1,22 +1,14 @@
-"""Every message of the dialect: its tags, which are required, and who sends it."""
+"""The messages of the dialect in FIX 4.2: its tags, which are required, and who sends it."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Final, Literal, TypeAlias
 
+from venuewire.fix.layout import Layouts, Slot
+
 BEGIN_STRING: Final = "FIX.4.2"
 
 Sender: TypeAlias = Literal["member", "venue", "both"]
-
-
-@dataclass(frozen=True)
-class Slot:
-    """A tag's place in a message. A repeating group has entries, which each begin with the first tag."""
-
-    tag: int
-    required: bool
-    entry: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -25,15 +17,10 @@ class MessageSpec:
     name: str
     sender: Sender
     slots: Mapping[int, Slot]
+    layout: str  # As it is written.
 
 
-def _slots(text: str) -> dict[int, Slot]:
-    """Read tags, where ! marks one that is required and brackets hold a group's entry."""
-    return {
-        int(tag): Slot(int(tag), bool(required), tuple(map(int, entry.split())))
-        for tag, required, entry in re.findall(r"(\d+)(!?)(?:\[([\d ]+)\])?", text)
-    }
-
+_slots: Final = Layouts({}).slots
 
 HEADER: Final = _slots(
     "8! 9! 35! 49! 56! 115 128 90 91 34! 50 142 57 143 116 144 129 145 43 97 52! 122 212 213 347 369 370"
@@ -88,8 +75,14 @@ _ROWS: Final[tuple[tuple[str, str, Sender, str], ...]] = (
 )
 
 MESSAGES: Final[Mapping[str, MessageSpec]] = {
-    type: MessageSpec(type, name, sender, _slots(tags)) for type, name, sender, tags in _ROWS
+    type: MessageSpec(type, name, sender, _slots(tags), tags) for type, name, sender, tags in _ROWS
 }
 
+# The stock messages that the venue takes or sends, in each version that has them.
+STANDARD_TYPES: Final[Mapping[str, Sender]] = {
+    **dict.fromkeys((*"012345Aj",), "both"),
+    **dict.fromkeys((*"DFGHQVZacegiqsx", "AF"), "member"),
+    **dict.fromkeys((*"89RSWXYbdfhry", "AI"), "venue"),
+}
 SESSION_TYPES: Final = frozenset("012345A")
 STOCK_TYPES: Final = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")

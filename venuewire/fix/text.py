@@ -1,16 +1,16 @@
 """Splitting a message into fields, and showing it to people."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from venuewire.fix.fields import DATA_AFTER, SECRET_TAGS
 from venuewire.fix.framing import SOH
 
 MASK = "***"
 
-_DATA_PREFIXES = {str(length): f"{data}=" for length, data in DATA_AFTER.items()}
-_LENGTH_TAGS = {str(data): length for length, data in DATA_AFTER.items()}
-_SECRETS = {str(tag) for tag in (*SECRET_TAGS, 925)}  # NewPassword is not in the dialect, but is sent.
+_DATA_AFTER = {**DATA_AFTER, 1401: 1402, 1403: 1404}  # FIXT's encrypted passwords must be masked whole too.
+_LENGTH_TAGS = {str(data): length for length, data in _DATA_AFTER.items()}
+_SECRETS = {str(tag) for tag in SECRET_TAGS}
 ANY_SECRET_TAG = f"(?:{'|'.join(sorted(_SECRETS))})"
 _TAG = re.compile(r"-?[0-9]{1,9}")
 _RUN_ON = re.compile(f"{ANY_SECRET_TAG}=")  # The SOH before it is missing.
@@ -18,7 +18,7 @@ _MANGLED = re.compile(rf"^[\W0]*{ANY_SECRET_TAG}|{ANY_SECRET_TAG}=")  # The = is
 _HARMLESS = re.compile(r"98=[0-6]|108=[0-9]{1,3}|141=[YN]|10=[0-9]{3}")
 
 
-def split_fields(message: str) -> Iterator[str]:
+def split_fields(message: str, data_after: Mapping[int, int] = _DATA_AFTER) -> Iterator[str]:
     """Each tag=value. A data field is read by its length if that fits, and up to the next SOH if not."""
     at, data_prefix, data_length = 0, "", 0
     while at < len(message):
@@ -29,9 +29,13 @@ def split_fields(message: str) -> Iterator[str]:
         field = message[at:end]
         yield field
         tag, _, value = field.partition("=")
-        is_length = tag in _DATA_PREFIXES and value.isascii() and value.isdigit() and len(value) < 10
-        data_prefix, data_length = (_DATA_PREFIXES[tag], int(value)) if is_length else ("", 0)
+        data = data_after.get(int(tag)) if _is_number(tag) and tag[0] != "0" else None
+        data_prefix, data_length = (f"{data}=", int(value)) if data and _is_number(value) else ("", 0)
         at = end + 1
+
+
+def _is_number(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) < 10
 
 
 def masked_fields(message: str) -> Iterator[str]:
