@@ -10,8 +10,9 @@ from typing import final
 
 from mypy_extensions import mypyc_attr
 
+from exchange.errors import Refusal
 from exchange.firms import Limits, Protection
-from exchange.orders import AccountType, CrossPurpose, Instructions, OrderType, Side, Validity
+from exchange.orders import AccountType, CrossPurpose, Extras, Instructions, OrderType, Side, Validity
 from exchange.schedule import Phase, Time
 
 
@@ -42,6 +43,7 @@ class NewOrder(Command):
     instructions: Instructions | None
     minimum: int | Decimal | None
     improvement: Decimal | None
+    extras: Extras | None
 
     def __init__(
         self,
@@ -63,6 +65,7 @@ class NewOrder(Command):
         instructions: Instructions | None = None,
         minimum: int | Decimal | None = None,
         improvement: Decimal | None = None,
+        extras: Extras | None = None,
     ) -> None:
         self.group = group
         self.symbol = symbol
@@ -82,6 +85,7 @@ class NewOrder(Command):
         self.instructions = instructions
         self.minimum = minimum
         self.improvement = improvement
+        self.extras = extras
 
 
 @final
@@ -91,6 +95,7 @@ class Cross(Command):
 
     terms: NewOrder
     purpose: CrossPurpose | None = None
+    sell: NewOrder | None = None  # If the sell has a name and an account of its own. `terms` is then the buy.
 
 
 @final
@@ -99,8 +104,10 @@ class Cross(Command):
 class Replace(Command):
     order_id: int
     terms: NewOrder
+    may_finish: bool  # A quantity that is already filled ends the order, and is not refused.
 
-    def __init__(self, group: str, order_id: int, terms: NewOrder) -> None:
+    def __init__(self, group: str, order_id: int, terms: NewOrder, may_finish: bool = False) -> None:
+        self.may_finish = may_finish
         self.group = group
         self.order_id = order_id
         self.terms = terms
@@ -113,8 +120,12 @@ class Cancel(Command):
     order_id: int
     client_id: str | None  # None if no cancel request named this order.
     reason: str
+    route: str  # Of the cancel request, for the order's Extras.
 
-    def __init__(self, group: str, order_id: int, client_id: str | None = None, reason: str = "") -> None:
+    def __init__(
+        self, group: str, order_id: int, client_id: str | None = None, reason: str = "", route: str = ""
+    ) -> None:
+        self.route = route
         self.group = group
         self.order_id = order_id
         self.client_id = client_id
@@ -139,6 +150,7 @@ class QuoteEntry:
     bid_size: int | Decimal | None
     ask_price: Decimal | None
     ask_size: int | Decimal | None
+    problem: Refusal | None  # What its protocol found wrong with it.
 
     def __init__(
         self,
@@ -147,12 +159,14 @@ class QuoteEntry:
         bid_size: int | Decimal | None = None,
         ask_price: Decimal | None = None,
         ask_size: int | Decimal | None = None,
+        problem: Refusal | None = None,
     ) -> None:
         self.symbol = symbol
         self.bid_price = bid_price
         self.bid_size = bid_size
         self.ask_price = ask_price
         self.ask_size = ask_size
+        self.problem = problem
 
 
 @final
@@ -164,15 +178,24 @@ class BulkQuote(Command):
     quote_id: str
     entries: list[QuoteEntry]
     account: str
+    extras: Extras | None
 
     def __init__(
-        self, group: str, session: str, firm: str, quote_id: str, entries: list[QuoteEntry], account: str = ""
+        self,
+        group: str,
+        session: str,
+        firm: str,
+        quote_id: str,
+        entries: list[QuoteEntry],
+        account: str = "",
+        extras: Extras | None = None,
     ) -> None:
         self.group = group
         self.session = session
         self.firm = firm
         self.quote_id = quote_id
         self.entries = entries
+        self.extras = extras
         self.account = account
 
 
@@ -192,6 +215,14 @@ class WithdrawQuotes(Command):
     """Take out every quote that a session last set."""
 
     session: str
+
+
+@final
+@dataclass(slots=True)
+class PullQuotes(Command):
+    """An LP takes out its quotes in these instruments."""
+
+    symbols: list[str]
 
 
 @final

@@ -60,6 +60,7 @@ class Exchange:
         self.follow_ups: deque[Command] = deque()  # To be executed before any other command.
         self.groups: dict[str, Group] = {group.id: group for group in groups}
         self.markets: dict[str, Market] = {}
+        self.symbols_by_isin: dict[str, str] = {}  # Of the first instrument that has each.
         self._groups = list(self.groups.values())
         self._by_number: list[Market] = []
         for instrument in instruments:
@@ -225,6 +226,8 @@ class Exchange:
             market.number = before.number
             self._by_number[market.number] = market
         self.markets[instrument.symbol] = market
+        if instrument.isin:
+            self.symbols_by_isin.setdefault(instrument.isin, instrument.symbol)
         return market
 
     def _execute_for_venue(self, command: Command) -> list[Event]:

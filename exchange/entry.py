@@ -18,9 +18,11 @@ from exchange.orders import (
     OrderType,
     Place,
     Validity,
+    expiry_time_of,
     is_retail,
 )
 from exchange.prices import Price
+from exchange.schedule import Time, to_datetime
 
 MAX_IMPROVEMENT: Final = 1_000
 
@@ -55,6 +57,7 @@ def read_order(terms: NewOrder, instrument: Instrument, today: date) -> Order:
         terms.account,
         terms.account_type or _CLIENT,
     )
+    order.extras = terms.extras
     is_stop = terms.type in _WITH_STOP
     if is_stop or terms.stop_price:
         order.stop_price = _price(terms.stop_price, "stop price", is_stop, terms.type, instrument)
@@ -70,6 +73,19 @@ def read_order(terms: NewOrder, instrument: Instrument, today: date) -> Order:
     elif terms.improvement:
         raise Refusal(ErrorCode.UNSUPPORTED, f"a {terms.type} order takes no peg offset (211)")
     return order
+
+
+def check_expiry_time(order: Order, now: Time) -> None:
+    expires_at = expiry_time_of(order)
+    if expires_at is not None and order.validity is not Validity.GTD:
+        raise Refusal(
+            ErrorCode.UNSUPPORTED, f"a {order.validity} order takes no expiry time (126): make it GTD"
+        )
+    if expires_at is not None and expires_at <= now:
+        text = (
+            f"the expiry time (126) has passed: the market's time is {to_datetime(now):%Y%m%d-%H:%M:%S} UTC"
+        )
+        raise Refusal(ErrorCode.BAD_EXPIRY, text)
 
 
 def changed_standing(order: Order, terms: NewOrder) -> str | None:
@@ -139,7 +155,7 @@ def _read_instructions(terms: NewOrder, order: Order, instrument: Instrument) ->
     if terms.type is _MIDPOINT:
         order.minimum = instrument.quantity(terms.minimum, "minimum quantity") if terms.minimum else 0
     elif terms.minimum:
-        raise Refusal(ErrorCode.UNSUPPORTED, "only a mid-point order can have a minimum quantity")
+        raise Refusal(ErrorCode.UNSUPPORTED, "only a mid-point order can have a minimum quantity (110)")
     elif instructions is not None and (instructions.dark or instructions.sweep):
         raise Refusal(ErrorCode.DARK_INSTRUCTION, f"a {terms.type} order cannot be dark or sweep")
 
@@ -157,6 +173,8 @@ def _expiry(terms: NewOrder, today: date) -> date | None:
     if terms.validity is not Validity.GTD:
         return None
     if terms.expires is None:
+        if terms.extras is not None and terms.extras.expires_at is not None:
+            return None
         raise Refusal(ErrorCode.MISSING_FIELD, "a GTD order needs an expiry date")
     if terms.expires < today:
         raise Refusal(ErrorCode.BAD_EXPIRY, f"expiry date {terms.expires} is before today, {today}")

@@ -1,12 +1,13 @@
 """What happened. An order in an event is as it stood at that instant."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
 from typing import final
 
 from mypy_extensions import mypyc_attr
 
+from exchange.commands import QuoteEntry
 from exchange.errors import ErrorCode
 from exchange.orders import Order, Side
 from exchange.prices import Price
@@ -233,6 +234,7 @@ class RefusedEntry:
     bid_error: ErrorCode | None
     ask_error: ErrorCode | None
     text: str
+    entry: QuoteEntry | None = field(default=None, compare=False)  # The very one.
 
 
 @final

@@ -74,10 +74,18 @@ class Group:
                 self._market(command.symbol).enter(command)
             case Cancel():
                 order = self._open_order(command.order_id)
-                self._market(order.symbol).cancel(order, command.client_id, command.reason)
+                self._market(order.symbol).cancel(order, command.client_id, command.reason, command.route)
             case Replace():
                 order = self._open_order(command.order_id)
-                self._market(order.symbol).replace(order, command.terms)
+                market, quantity = self._market(order.symbol), command.terms.quantity
+                if (
+                    command.may_finish
+                    and quantity is not None
+                    and market.instrument.quantity(quantity) <= order.filled
+                ):
+                    market.finish(order, command.terms)
+                else:
+                    market.replace(order, command.terms)
             case Cross():
                 self._market(command.terms.symbol).cross(command)
             case Transfer():
@@ -156,7 +164,9 @@ class Group:
     def _wake(self) -> None:
         floor = self.floor
         while (alarm := floor.alarms.earliest) is not None and alarm <= floor.now:
-            self._market(floor.alarms.pop()).wake()
+            market = self._market(floor.alarms.pop())
+            market.expire_due()
+            market.wake()
         while self._agenda and self._agenda[0][0] <= floor.now:
             self._agenda.pop(0)[1]()
 

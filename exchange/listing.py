@@ -20,6 +20,7 @@ class Instrument:
     reference_price: Price
     lot: int = 1
     name: str = ""
+    isin: str = ""
     currency: str = ""
     category: str = "other"  # "warrant", "share" or "other"
     lp: str = ""

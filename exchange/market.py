@@ -1,13 +1,27 @@
 """One instrument's market: what every model does with requests, phases, calls and halts."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 from exchange.book import unmarked
 from exchange.commands import Cross, NewOrder
-from exchange.entry import check_replacement, check_standing, keeps_priority, read_order
+from exchange.entry import check_expiry_time, check_replacement, check_standing, keeps_priority, read_order
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import Accepted, Action, Replaced, StateChanged, TradeKind
 from exchange.icebergs import SliceBudget
 from exchange.level import Row
-from exchange.orders import BUY, LIMIT, SELL, Order, Side
+from exchange.orders import (
+    BUY,
+    LIMIT,
+    NO_EXTRAS,
+    SELL,
+    Order,
+    OrderType,
+    Side,
+    Status,
+    expiry_time_of,
+    extras_after_replace,
+)
 from exchange.prices import Price
 from exchange.pricing import Auction, auction_price
 from exchange.risk.exposure import scopes_of
@@ -15,6 +29,7 @@ from exchange.saved import SavedMarket
 from exchange.saving import restore_state, save_state
 from exchange.schedule import CALLS, Phase, Time
 from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, TradingState
+from exchange.timed_orders import TimedOrders
 from exchange.trading import Trading
 
 
@@ -52,6 +67,10 @@ class Market(Trading):
         """The lowest and highest prices that trade without a call, in a model that publishes them."""
         return None
 
+    def quotes(self) -> tuple[Order | None, Order | None]:
+        """The LP's bid and offer, in a model that has them. They are for its eyes only."""
+        return None, None
+
     def status(self, action: Action | None = None) -> StateChanged:
         state = self.state
         return StateChanged(
@@ -73,6 +92,7 @@ class Market(Trading):
         for order in sorted(orders, key=lambda order: order.priority):
             self._put_back(order)
         self._set_alarm(self.state.opens_at)
+        self._time_all(orders)
 
     # Members' requests
 
@@ -81,7 +101,11 @@ class Market(Trading):
         self._check_order(order, None)
         self._check_slices(order, None)
         self.check_risk(order, None)
+        if order.extras is not None:
+            self._check_post_only(order, None)
         self._number(order)
+        if order.extras is not None:
+            self._time(order)
         self.floor.events.append(Accepted(self.ledger.record(order)))
         self._place(order)
         self._settle()
@@ -96,6 +120,12 @@ class Market(Trading):
         self._check_slices(wanted, order)
         self.check_risk(wanted, order)
         previous_id, stays = order.client_id, keeps_priority(order, wanted)
+        if order.extras is not None or wanted.extras is not None:
+            wanted.extras = extras_after_replace(order.extras, wanted.extras)
+            self._check_post_only(wanted, order)
+            had_time, order.extras = expiry_time_of(order), wanted.extras
+            if expiry_time_of(order) != had_time:
+                self._time(order)
         order.client_id, order.type, order.peak = wanted.client_id, wanted.type, wanted.peak
         order.validity, order.expires = wanted.validity, wanted.expires
         order.account = wanted.account or order.account
@@ -111,11 +141,22 @@ class Market(Trading):
             self._place(order)
         self._settle()
 
-    def cancel(self, order: Order, client_id: str | None, reason: str) -> None:
+    def finish(self, order: Order, terms: NewOrder) -> None:
+        """A replace has asked for no more than is filled, so the order is complete as it stands."""
+        self._remove(order)
+        previous_id, order.client_id, order.quantity = order.client_id, terms.client_id, order.filled
+        order.extras = extras_after_replace(order.extras, terms.extras)
+        self.ledger.end(order, Status.FILLED)
+        self.floor.events.append(Replaced(self.ledger.record(order), previous_id))
+        self._settle()
+
+    def cancel(self, order: Order, client_id: str | None, reason: str, route: str = "") -> None:
         self._remove(order)
         previous_id = None
         if client_id is not None:
             previous_id, order.client_id = order.client_id, client_id
+            if route or order.extras is not None:
+                order.extras = replace(order.extras or NO_EXTRAS, route=route)
         self.report_cancel(order, reason, previous_id)
         self._settle()
 
@@ -133,8 +174,16 @@ class Market(Trading):
             if best is not None and best.price is None:
                 text = f"a cross may not pass the market order to {best.side} that rests in {self.symbol}"
                 raise Refusal(ErrorCode.CROSS_PRICE, text)
+        if order.extras is not None and order.extras.is_post_only:
+            raise Refusal(
+                ErrorCode.UNSUPPORTED, "a cross trades on arrival, so it cannot be post only (18=6)"
+            )
         self.check_risk(order, None, rests=False)
         buy, sell = order, order.copy()
+        if command.sell is not None:
+            sell = self.read(command.sell)
+            self._check_cross(sell, order.price, command)
+            self.check_risk(sell, None, rests=False)
         buy.side, sell.side = BUY, SELL
         self._number(buy)
         self._number(sell)
@@ -213,6 +262,17 @@ class Market(Trading):
             state.opens_at = None
             self._become(due, None, None)
 
+    def expire_due(self) -> None:
+        """All that expire at one instant go before anything can trade."""
+        if self.timed is None:
+            return
+        due = self.timed.take_due(self.floor.now, self.ledger)
+        self._set_alarm(self.timed.earliest)
+        for order in due:
+            self._report_expiry(order)
+        if due:
+            self._settle()
+
     def wake(self) -> None:
         if self.state.opens_at is not None and self.state.opens_at <= self.floor.now:
             self._release()
@@ -223,6 +283,8 @@ class Market(Trading):
             self.state.opens_at = None
             self._become(CLOSED, None, None)
         self._expire()
+        if self.timed is not None:
+            self._time_all(self.orders())
         self.state.previous_close = self.state.reference
 
     # The model's rules
@@ -233,6 +295,10 @@ class Market(Trading):
 
     def _check_cross(self, order: Order, price: Price, command: Cross) -> None:
         raise NotImplementedError
+
+    def _would_trade(self, order: Order) -> bool:
+        """Whether the order would trade on arrival, in a model that takes post-only orders."""
+        raise Refusal(ErrorCode.UNSUPPORTED, "this market model takes no post-only orders (18=6)")
 
     def _settle(self) -> None:
         """Do whatever the last change has made possible, such as triggering stops."""
@@ -265,7 +331,34 @@ class Market(Trading):
     def read(self, terms: NewOrder) -> Order:
         if self.state.trading is CLOSED:
             raise Refusal(ErrorCode.WRONG_PHASE, self.instrument.why_closed(self.ledger.day))
-        return read_order(terms, self.instrument, self.ledger.day)
+        order = read_order(terms, self.instrument, self.ledger.day)
+        if order.extras is not None:
+            check_expiry_time(order, self.floor.now)
+        return order
+
+    def _check_post_only(self, order: Order, replaces: Order | None) -> None:
+        if order.extras is None or not order.extras.is_post_only or order.type is OrderType.RLP:
+            return  # An RLP order never takes liquidity.
+        if order.type is not LIMIT:
+            raise Refusal(
+                ErrorCode.UNSUPPORTED, f"a {order.type} order cannot be post only (18=6): send a limit order"
+            )
+        if (replaces is None or not keeps_priority(replaces, order)) and self._would_trade(order):
+            raise Refusal(
+                ErrorCode.UNSUPPORTED,
+                "the order is post only (18=6), and at this price would trade on arrival",
+            )
+
+    def _time(self, order: Order) -> None:
+        if (at := expiry_time_of(order)) is not None:
+            self.timed = self.timed or TimedOrders([])
+            self.timed.add(order, at)
+            self._set_alarm(self.timed.earliest)
+
+    def _time_all(self, orders: Iterable[Order]) -> None:
+        timed = TimedOrders(orders)
+        self.timed = None if timed.earliest is None else timed
+        self._set_alarm(timed.earliest)
 
     def _check_slices(self, order: Order, replaces: Order | None) -> None:
         if order.peak:

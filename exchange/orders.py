@@ -4,14 +4,15 @@ A dataclass on the path of an order or a quote, here and elsewhere, has its `__i
 compiles that, but not a generated one. `acyclic` keeps its instances from the garbage collector.
 """
 
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from datetime import date
 from enum import StrEnum
 from typing import Final, final
 
-from mypy_extensions import mypyc_attr
+from mypy_extensions import i32, mypyc_attr
 
 from exchange.prices import Price
+from exchange.schedule import Time
 
 
 class Side(StrEnum):
@@ -93,7 +94,29 @@ class Instructions:
     retail: bool | None = None  # None if the request did not say.
 
 
+class ShortSale(StrEnum):
+    SHORT = "short"
+    EXEMPT = "short, exempt"
+
+
+@final
+@mypyc_attr(acyclic=True)
+@dataclass(frozen=True, slots=True)
+class Extras:
+    """What few orders carry, and a later request may change. The market reads only the first two."""
+
+    expires_at: Time | None = None
+    is_post_only: bool = False
+    short_sale: ShortSale | None = None
+    cross_id: str = ""
+    # The rest are in the words of the member's protocol, for its reports to repeat.
+    parties: str = ""
+    route: str = ""
+    echoed: tuple[tuple[int, str], ...] = ()
+
+
 NO_INSTRUCTIONS: Final = Instructions()
+NO_EXTRAS: Final = Extras()
 MAX_SLICES: Final = 10_000  # Of an iceberg. Each is a trade, so this bounds what one order can cause.
 
 
@@ -139,8 +162,9 @@ class Order:
     minimum: int
     improvement: int  # An RLP order's, in ticks.
     busted: int  # What busts have taken off a hidden order's quantity since its member last set it.
+    extras: Extras | None
     # In place of an index, where it stands in its level or its dark node. It is not stored or copied.
-    slot: int = field(init=False, compare=False, repr=False)
+    slot: i32 = field(init=False, compare=False, repr=False)
     # The flags stand together, so that compiled they share a word.
     is_quote: bool
     is_large: bool  # Large in scale, when it was entered or last replaced.
@@ -177,6 +201,7 @@ class Order:
         is_large: bool = False,
         improvement: int = 0,
         busted: int = 0,
+        extras: Extras | None = None,
     ) -> None:
         self.id = id
         self.session = session
@@ -207,6 +232,7 @@ class Order:
         self.is_large = is_large
         self.improvement = improvement
         self.busted = busted
+        self.extras = extras
         self.slot = 0
         self.is_noted = False
 
@@ -247,6 +273,7 @@ class Order:
             self.is_large,
             self.improvement,
             self.busted,
+            self.extras,
         )
 
     def accepts(self, price: Price) -> bool:
@@ -263,3 +290,20 @@ class Order:
 
 def is_retail(order: Order) -> bool:
     return order.instructions is not None and bool(order.instructions.retail)
+
+
+def expiry_time_of(order: Order) -> Time | None:
+    return None if order.extras is None else order.extras.expires_at
+
+
+def extras_after_replace(had: Extras | None, given: Extras | None) -> Extras | None:
+    """A post-only order stays one. Parties and echoed tags stay unless the replace has its own."""
+    if had is None:
+        return given
+    given = given or NO_EXTRAS
+    return replace(
+        given,
+        is_post_only=had.is_post_only or given.is_post_only,
+        parties=given.parties or had.parties,
+        echoed=tuple((dict(had.echoed) | dict(given.echoed)).items()),
+    )

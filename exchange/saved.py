@@ -5,7 +5,18 @@ from typing import Any
 
 from msgspec import Struct, field
 
-from exchange.orders import DAY, IN_BOOK, AccountType, OrderType, Place, Side, Status, StpRule, Validity
+from exchange.orders import (
+    DAY,
+    IN_BOOK,
+    AccountType,
+    OrderType,
+    Place,
+    ShortSale,
+    Side,
+    Status,
+    StpRule,
+    Validity,
+)
 from exchange.prices import Price
 from exchange.schedule import Phase, Time
 from exchange.state import CLOSED, HaltReason, TradingState
@@ -19,6 +30,16 @@ class SavedInstructions(Struct, array_like=True, gc=False):
     minimum_per_fill: bool = False
     dark_stp: bool = False
     retail: bool | None = None
+
+
+class SavedExtras(Struct, array_like=True, omit_defaults=True, gc=False):
+    expires_at: Time | None = None
+    is_post_only: bool = False
+    short_sale: ShortSale | None = None
+    cross_id: str = ""
+    parties: str = ""
+    route: str = ""
+    echoed: tuple[tuple[int, str], ...] = ()
 
 
 class SavedOrder(Struct, array_like=True, omit_defaults=True, gc=False):
@@ -51,6 +72,7 @@ class SavedOrder(Struct, array_like=True, omit_defaults=True, gc=False):
     is_large: bool = False
     improvement: int = 0
     busted: int = 0
+    extras: SavedExtras | None = None
 
 
 class SavedTrade(Struct, array_like=True, gc=False):

@@ -12,12 +12,20 @@ from exchange.orders import (
     IN_BOOK,
     LIMIT,
     AccountType,
+    Extras,
     Instructions,
     Order,
     Side,
     Status,
 )
-from exchange.saved import SavedInstructions, SavedMarketState, SavedNumbers, SavedOrder, SavedTrade
+from exchange.saved import (
+    SavedExtras,
+    SavedInstructions,
+    SavedMarketState,
+    SavedNumbers,
+    SavedOrder,
+    SavedTrade,
+)
 from exchange.state import MarketState, Numbers, TradeRecord, TradingState
 
 _CLIENT: Final = AccountType.CLIENT
@@ -38,6 +46,7 @@ def order_row(order: Order) -> Any:
         and order.stop_price is None
         and order.expires is None
         and order.instructions is None
+        and order.extras is None
         and not (order.is_quote or order.minimum or order.is_large or order.improvement or order.busted)
     )
     if not is_ordinary:
@@ -101,6 +110,7 @@ def save_order(order: Order) -> SavedOrder:
         order.is_large,
         order.improvement,
         order.busted,
+        None if order.extras is None else _save_extras(order.extras),
     )
 
 
@@ -135,6 +145,7 @@ def restore_order(saved: SavedOrder) -> Order:
         saved.is_large,
         saved.improvement,
         saved.busted,
+        None if saved.extras is None else _restore_extras(saved.extras),
     )
 
 
@@ -207,4 +218,28 @@ def _restore_instructions(saved: SavedInstructions) -> Instructions:
         saved.minimum_per_fill,
         saved.dark_stp,
         saved.retail,
+    )
+
+
+def _save_extras(given: Extras) -> SavedExtras:
+    return SavedExtras(
+        given.expires_at,
+        given.is_post_only,
+        given.short_sale,
+        given.cross_id,
+        given.parties,
+        given.route,
+        given.echoed,
+    )
+
+
+def _restore_extras(saved: SavedExtras) -> Extras:
+    return Extras(
+        saved.expires_at,
+        saved.is_post_only,
+        saved.short_sale,
+        saved.cross_id,
+        saved.parties,
+        saved.route,
+        saved.echoed,
     )

@@ -1,6 +1,7 @@
 """The mechanics under a market: orders rest, leave and fill, and each step is recorded and told."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Final
 
 from exchange.book import Book
@@ -17,11 +18,22 @@ from exchange.events import (
 from exchange.floor import Floor
 from exchange.icebergs import SliceBudget
 from exchange.listing import Instrument
-from exchange.orders import IN_BOOK, LIMIT, MARKET, Order, Side, Status, Validity
+from exchange.orders import (
+    IN_BOOK,
+    LIMIT,
+    MARKET,
+    Order,
+    Side,
+    Status,
+    Validity,
+    expiry_time_of,
+    extras_after_replace,
+)
 from exchange.prices import Price
 from exchange.pricing import market_order_price, volume_at
 from exchange.state import MarketState, TradeRecord
 from exchange.stops import Stops
+from exchange.timed_orders import TimedOrders
 
 _DARK: Final = TradeKind.DARK
 
@@ -39,6 +51,7 @@ class Trading:
         self.book = Book()
         self.stops = Stops()
         self.slices: SliceBudget | None = None  # Most instruments never have an iceberg.
+        self.timed: TimedOrders | None = None  # Nor an order with an expiry time.
         self.state = MarketState(instrument.reference_price, instrument.reference_price)
 
     def orders(self) -> Iterator[Order]:
@@ -56,6 +69,7 @@ class Trading:
     def amend(self, order: Order, wanted: Order) -> None:
         """Give an order that is in no book its new name and quantity, and report the replace."""
         previous_id, order.client_id = order.client_id, wanted.client_id
+        order.extras = extras_after_replace(order.extras, wanted.extras)
         order.quantity, order.leaves, order.busted = wanted.quantity, wanted.quantity - order.filled, 0
         self.floor.events.append(Replaced(self.ledger.record(order), previous_id))
 
@@ -114,10 +128,13 @@ class Trading:
         today = self.ledger.day
         is_last_day = today == self.instrument.expiry
         for order in sorted(self.orders(), key=lambda order: order.id):
-            if is_last_day or (order.validity is not Validity.GTC and (order.expires or today) <= today):
-                self._remove(order)
-                self.ledger.end(order, Status.EXPIRED)
-                self.floor.events.append(Expired(self.ledger.record(order)))
+            if is_last_day or _ends_today(order, today):
+                self._report_expiry(order)
+
+    def _report_expiry(self, order: Order) -> None:
+        self._remove(order)
+        self.ledger.end(order, Status.EXPIRED)
+        self.floor.events.append(Expired(self.ledger.record(order)))
 
     def _set_limits(self, orders: list[Order], price: Price | None, reason: str) -> None:
         """Give market orders the price of an auction as their limit. With no price, cancel them."""
@@ -223,3 +240,9 @@ class Trading:
 
     def report_bust(self, bust: TradeBusted) -> None:
         self.floor.events.append(bust)
+
+
+def _ends_today(order: Order, today: date) -> bool:
+    if order.expires is not None:
+        return order.expires <= today
+    return order.validity is not Validity.GTC and expiry_time_of(order) is None

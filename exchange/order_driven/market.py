@@ -110,6 +110,8 @@ class OrderDrivenMarket(Market):
     def replace(self, order: Order, terms: NewOrder) -> None:
         given = terms.instructions or NO_INSTRUCTIONS
         if order.type in self.annexes:
+            if order.type is OrderType.MIDPOINT and terms.extras is not None and terms.extras.is_post_only:
+                raise Refusal(ErrorCode.UNSUPPORTED, "a mid-point order cannot be post only (18=6)")
             self.annexes[order.type].replace(order, terms)
             self._settle()
         elif terms.type is OrderType.MIDPOINT or given.dark or given.sweep:
@@ -178,6 +180,14 @@ class OrderDrivenMarket(Market):
         check_bands(price, self.rules, self.state, self.instrument.ticks)
         self._check_starts_no_call(price)
         self._cross_check(price, order.quantity, command.purpose, self.book, self.instrument)
+
+    def _would_trade(self, order: Order) -> bool:
+        if self.state.trading is not OPEN:
+            return False
+        resting = self.book.opposite(order.side).best()
+        if resting is not None and self._price_between(resting, order) is not None:
+            return True
+        return any(annex.offers(order, self._band()) for annex in self.annexes.values())
 
     def _check_starts_no_call(self, price: Price) -> None:
         band = self._band()

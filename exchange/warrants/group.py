@@ -3,7 +3,15 @@
 from datetime import date, timedelta
 from functools import partial
 
-from exchange.commands import BulkQuote, CancelQuotes, Command, QuoteEntry, StartOneSide, WithdrawQuotes
+from exchange.commands import (
+    BulkQuote,
+    CancelQuotes,
+    Command,
+    PullQuotes,
+    QuoteEntry,
+    StartOneSide,
+    WithdrawQuotes,
+)
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import AfqReason, QuotesAccepted, RefusedEntry
 from exchange.group import Appointment, Group
@@ -38,6 +46,9 @@ class WarrantGroup(Group):
                 self._warrant(command.symbol).start_one_side(command)
             case CancelQuotes():
                 self._warrant(command.symbol).withdraw(AfqReason.CANCELLED_BY_OPERATOR)
+            case PullQuotes():
+                for symbol in command.symbols:
+                    self._warrant(symbol).withdraw(AfqReason.CANCELLED_BY_LP)
             case WithdrawQuotes():
                 for symbol, market in self._warrants.items():
                     if any(
@@ -64,25 +75,33 @@ class WarrantGroup(Group):
         self.floor.events.append(QuotesAccepted(bulk.session, bulk.quote_id, refused))
         is_watched = bulk.firm in self.floor.watched
         for entry in _last_of_each(bulk.entries):
-            market = self.markets.get(entry.symbol)
-            if not isinstance(market, WarrantMarket):
-                text = f"symbol {entry.symbol} is not listed"
-                refused.append(refuse_entry(entry, ErrorCode.UNKNOWN_SYMBOL, text))
-            elif market.instrument.lp != bulk.firm:
-                text = f"{bulk.firm} is not the LP of {entry.symbol}"
-                refused.append(refuse_entry(entry, ErrorCode.NOT_THE_LP, text))
-            elif not is_watched and market.move_quote(entry, bulk):
-                continue
-            elif market.state.trading is CLOSED:
-                why = market.instrument.why_closed(self.floor.ledger.day)
-                refused.append(refuse_entry(entry, ErrorCode.WRONG_PHASE, why))
-            elif isinstance(sides := read_entry(entry, market.instrument, market.lp), RefusedEntry):
-                refused.append(sides)
-            elif is_watched and (risky := check_risk(sides, bulk, market)):
-                refused.append(risky)
-            else:
-                market.touch()
-                market.quote(sides[0], sides[1], bulk)
+            refusal = self._take_entry(entry, bulk, is_watched)
+            if refusal is not None:
+                refusal.entry = entry
+                refused.append(refusal)
+
+    def _take_entry(self, entry: QuoteEntry, bulk: BulkQuote, is_watched: bool) -> RefusedEntry | None:
+        market = self.markets.get(entry.symbol)
+        if entry.problem is not None:
+            return refuse_entry(entry, entry.problem.code, entry.problem.text)
+        if not isinstance(market, WarrantMarket):
+            return refuse_entry(entry, ErrorCode.UNKNOWN_SYMBOL, f"symbol {entry.symbol} is not listed")
+        if market.instrument.lp != bulk.firm:
+            return refuse_entry(entry, ErrorCode.NOT_THE_LP, f"{bulk.firm} is not the LP of {entry.symbol}")
+        if not is_watched and market.move_quote(entry, bulk):
+            return None
+        if market.state.trading is CLOSED:
+            return refuse_entry(
+                entry, ErrorCode.WRONG_PHASE, market.instrument.why_closed(self.floor.ledger.day)
+            )
+        sides = read_entry(entry, market.instrument, market.lp)
+        if isinstance(sides, RefusedEntry):
+            return sides
+        if is_watched and (risky := check_risk(sides, bulk, market)):
+            return risky
+        market.touch()
+        market.quote(sides[0], sides[1], bulk)
+        return None
 
     def _change_phase(self, phase: Phase) -> None:
         if phase in (Phase.CLOSING_CALL, Phase.TRADE_AT_LAST):
@@ -111,5 +130,8 @@ class WarrantGroup(Group):
 
 
 def _last_of_each(entries: list[QuoteEntry]) -> list[QuoteEntry]:
-    """A symbol's last entry counts, in the place of its first."""
-    return list({entry.symbol: entry for entry in entries}.values())
+    """A symbol's last entry counts, in the place of its first. One that has a problem stands alone."""
+    last: dict[object, QuoteEntry] = {
+        entry.symbol if entry.problem is None else id(entry): entry for entry in entries
+    }
+    return list(last.values())

@@ -138,6 +138,16 @@ class WarrantMarket(RfeMarket):
             return False
         return self._execution_price(resting, order, bounds) is not None
 
+    def _would_trade(self, order: Order) -> bool:
+        """An order that waits for the LP is ahead of it too."""
+        bounds = self.bounds()
+        if bounds is None or self.state.trading is not OPEN:
+            return False
+        waiting = [each for each in self.waiting.values() if each.side is not order.side]
+        return self._could_trade(order) or any(
+            self._execution_price(each, order, bounds) is not None for each in waiting
+        )
+
     def _act_on_quote(self, waited: Container[int]) -> None:
         """The quote is new, confirmed or past its deadline. `waited` has the ids of the orders that asked."""
         if self.state.reason is HaltReason.RESUMING:
@@ -258,5 +268,9 @@ class WarrantMarket(RfeMarket):
 
 def _is_movable(side: Order | None, bulk: BulkQuote) -> bool:
     return (
-        side is not None and not side.filled and side.session == bulk.session and side.account == bulk.account
+        side is not None
+        and not side.filled
+        and side.session == bulk.session
+        and side.account == bulk.account
+        and (side.extras is bulk.extras or side.extras == bulk.extras)
     )

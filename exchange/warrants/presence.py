@@ -50,6 +50,9 @@ class QuotedMarket(Market):
     def bounds(self) -> Bounds | None:
         return bounds_of(self.lp, self.instrument.ticks, self.rules)
 
+    def quotes(self) -> tuple[Order | None, Order | None]:
+        return self.lp.bid, self.lp.ask
+
     def marks_quote(self, side: Side, indicative: Auction | None) -> bool:
         """Not in a call, on a side that would trade at the opening price."""
         quote = self.lp.bid if side is BUY else self.lp.ask
@@ -212,6 +215,7 @@ class QuotedMarket(Market):
             book_side.add(quote)
         quote.quantity = quote.filled + size
         quote.session, quote.client_id, quote.account = bulk.session, bulk.quote_id, bulk.account
+        quote.extras = bulk.extras
         return quote
 
     def _delete_quotes(self, session: str | None) -> None:
