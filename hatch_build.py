@@ -17,15 +17,16 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 # What every order and quote passes through. mypyc cannot compile a module that defines a msgspec Struct.
 HOT_MODULES = {
     "exchange": "alarms book commands core day_orders entry events floor group ledger level listing market "
-    "open_orders order_driven_group orders prices saving shared state stops tables trading",
+    "open_orders order_driven_group orders prices saving shared state stops tables timed_orders trading",
     "exchange/midpoint": "book checks matching pool terms tree waking",
     "exchange/order_driven": "annex bands market state",
     "exchange/warrants": "bounds checks group market presence quotes rfe saving state tally",
     "gateway": "context members monitor states times",
     "gateway/orders": "answered client_ids manager orders quotes reporter reports requests resends trader",
     "gateway/transport": "connection message_store output reader",
-    "gateway/fix": "admission connection executions fields gaps gateway message outbox parser reports "
-    "requests session session_protocol validator values",
+    "gateway/fix": "admission connection echoes executions extras fields gaps gateway instructions message "
+    "naming outbox parser quoting reports requests sender session session_protocol "
+    "tolerance validator values",
     "marketdata": "books publisher updates view",
     "marketdata/utp": "codes encoder feed history injection listing packets writer",
     "venuesim/runtime": "clock engine pipeline timekeeper vigil",

@@ -50,7 +50,7 @@ def _cut(form: Any, choices: Choices) -> list[object]:
 
 def _scan(form: Any, choices: Choices) -> list[object]:
     """One scanner reads them all, since it remembers."""
-    reader, outcomes = FieldReader(FIX_42), []
+    reader, outcomes = FieldReader(FIX_42.dialect), []
     scanner = form.Scanner(reader.read_sound, reader.known, reader.shortcuts())
     while choices:
         time = "".join(choices.pick(parts) for parts in _TIME_PARTS)

@@ -8,6 +8,7 @@ from fuzz.choices import Choices
 from fuzz.rig import START_TEXT, Rig, after_a_trade, message
 from gateway.fix.message import Message
 from gateway.fix.parser import Parser
+from gateway.fix.tolerance import IGNORING_UNKNOWN, STRICT
 from gateway.fix.versions import FIX_42
 from venuewire.fix.fields import DATA_AFTER, FIELDS
 from venuewire.fix.framing import SOH, Framer, Garbled, Unreadable, frame
@@ -122,12 +123,12 @@ def parser(data: bytes) -> None:
     """Only Garbled escapes, splitting loses nothing, and no shortcut or cache changes a verdict."""
     for text in (random_text(Choices(data)), f"35={data.decode('latin-1')}\x01"):
         assert SOH.join(split_fields(text)) + SOH == text
-        reader = Parser(FIX_42)
+        reader = Parser(FIX_42.dialect)
         with suppress(Garbled):
-            strict, lenient = reader.parse(text, False), reader.parse(text, True)
+            strict, lenient = reader.parse(text, STRICT), reader.parse(text, IGNORING_UNKNOWN)
             assert strict.violation is not None or lenient.violation is None
-            assert _verdict(reader.parse(text, False)) == _verdict(strict)
-            assert _verdict(reader.parse_with_care(text, False)) == _verdict(strict)
+            assert _verdict(reader.parse(text, STRICT)) == _verdict(strict)
+            assert _verdict(reader.parse_with_care(text, STRICT)) == _verdict(strict)
 
 
 def _verdict(message: Message) -> str:

@@ -11,6 +11,7 @@ class Role(StrEnum):
     BROKER = "broker"
     LP = "lp"
     DROP_COPY = "drop_copy"
+    MARKET_DATA = "market_data"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +33,11 @@ class Member:
     protocol: str = "fix"
     fix_version: str = "4.2"
     reset_on_logon: bool = False
+    resets_at_one: bool = False  # A Logon that is numbered 1 restarts the numbers.
     ignore_unknown_tags: bool = False
+    is_lenient: bool = False
+    echo_tags: tuple[int, ...] = ()
+    has_standard_states: bool = False  # Its reports follow FIX's order state matrices.
     is_plain: bool = False  # It receives only what its version's stock dictionary passes.
     password: str | None = field(default=None, repr=False)
     daily_reset: time | None = None  # On the market clock, in the venue's time zone.

@@ -1,12 +1,16 @@
 """Whether a message really comes from the member, just now, and whether a Logon may begin a session."""
 
 from hmac import compare_digest
+from typing import Final
 
 from exchange.schedule import SECOND, Time
 from gateway.fix.message import Fields, Message, RejectReason, Violation
 from gateway.fix.values import timestamp_text
 from gateway.members import GatewayRules, Member
+from venuewire.fix.dialects import Dialect
 from venuewire.fix.tags import MsgType, Tag
+
+RESET_CURE: Final = ". To start both numbers again, log on with ResetSeqNumFlag (141)"
 
 
 def header_violation(
@@ -52,7 +56,31 @@ def duplicate_violation(message: Message) -> Violation | None:
     )
 
 
-def logon_refusal(message: Message, member: Member, rules: GatewayRules, now: Time) -> str | None:
+def version_refusal(logon: Message, begin_string: str, comp_id: str, dialect: Dialect) -> str | None:
+    cure = f'{comp_id} has fix_version = "{dialect.version}" in the venue file'
+    if begin_string != dialect.begin_string:
+        return f"Incorrect BeginString {begin_string}, not {dialect.begin_string}: {cure}"
+    if dialect.appl_ver_id is not None and logon.get(Tag.DEFAULT_APPL_VER_ID) != dialect.appl_ver_id:
+        return f"DefaultApplVerID (1137) must be {dialect.appl_ver_id}: {cure}"
+    return None
+
+
+def application_violation(message: Message, dialect: Dialect) -> Violation | None:
+    if message.get(Tag.APPL_VER_ID) in (None, dialect.appl_ver_id):
+        return None
+    text = f"Unsupported application version: ApplVerID (1128) must be {dialect.appl_ver_id}, or absent"
+    return Violation(Tag.APPL_VER_ID, RejectReason.UNSUPPORTED_APPLICATION_VERSION, text)
+
+
+def restarts_numbers(logon: Message, member: Member) -> bool:
+    is_first = member.resets_at_one and logon.get(Tag.MSG_SEQ_NUM) == 1
+    return is_first or member.reset_on_logon or logon.get(Tag.RESET_SEQ_NUM_FLAG) is True
+
+
+def logon_refusal(
+    message: Message, member: Member, rules: GatewayRules, now: Time, next_out: int
+) -> str | None:
+    """`next_out` is the number that the answer would have."""
     fields = message.fields
     violation = message.violation or header_violation(message, member.comp_id, rules, now, now)
     if violation is not None:
@@ -65,6 +93,13 @@ def logon_refusal(message: Message, member: Member, rules: GatewayRules, now: Ti
         return "HeartBtInt must be between 0 and 86400"
     if fields[Tag.MSG_SEQ_NUM] < 1:
         return "MsgSeqNum must be 1 or more"
+    if fields.get(Tag.RESET_SEQ_NUM_FLAG) and fields[Tag.MSG_SEQ_NUM] != 1:
+        return "a Logon with ResetSeqNumFlag (141) must have MsgSeqNum 1"
+    expected = fields.get(Tag.NEXT_EXPECTED_MSG_SEQ_NUM, next_out)
+    if not 1 <= expected <= next_out:
+        return f"NextExpectedMsgSeqNum (789) is {expected}, but the venue's next is {next_out}{RESET_CURE}"
+    if Tag.NEW_PASSWORD in fields:
+        return "NewPassword (925) is not supported: the password is set in the venue file"
     return None
 
 

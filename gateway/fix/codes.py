@@ -3,13 +3,24 @@
 from typing import Final
 
 from exchange.events import TradeKind
-from exchange.orders import BUY, SELL, AccountType, CrossPurpose, OrderType, Status, StpRule, Validity
+from exchange.orders import (
+    BUY,
+    SELL,
+    AccountType,
+    CrossPurpose,
+    OrderType,
+    ShortSale,
+    Status,
+    StpRule,
+    Validity,
+)
 from exchange.schedule import Phase
 from gateway.orders.reports import Change
 from gateway.orders.requests import Subscription
 
 CROSS_SIDE: Final = "8"
-SIDES: Final = {"1": BUY, "2": SELL}
+SIDES: Final = {"1": BUY, "2": SELL, "5": SELL, "6": SELL}
+SHORT_SALES: Final = {"5": ShortSale.SHORT, "6": ShortSale.EXEMPT}
 ONE_SIDES: Final = {"A": BUY, "V": SELL}
 ORDER_TYPES: Final = {
     "1": OrderType.MARKET,
@@ -35,6 +46,7 @@ CROSS_PURPOSES: Final = {
     1004: CrossPurpose.BLOCK,
 }
 STP_RULES: Final = {0: StpRule.CANCEL_RESTING, 1: StpRule.CANCEL_INCOMING, 2: StpRule.CANCEL_BOTH}
+STOCK_STP_RULES: Final = {1: StpRule.CANCEL_INCOMING, 2: StpRule.CANCEL_RESTING, 3: StpRule.CANCEL_BOTH}
 ACCOUNT_TYPES: Final = {
     "1": AccountType.CLIENT,
     "2": AccountType.HOUSE,
@@ -46,6 +58,8 @@ ACCOUNT_TYPES: Final = {
     "P": AccountType.HOUSE,
 }
 
+SIDE_CODES: Final = {BUY: "1", SELL: "2"}
+SHORT_SALE_CODES: Final = {kind: code for code, kind in SHORT_SALES.items()}
 ONE_SIDE_CODES: Final = {side: code for code, side in ONE_SIDES.items()}
 SUBSCRIPTIONS: Final = {
     "0": Subscription.SNAPSHOT,

@@ -3,16 +3,18 @@
 from typing import Final, final
 
 from exchange.schedule import SECOND, Time
-from gateway.fix.admission import logon_refusal
+from gateway.fix.admission import logon_refusal, restarts_numbers, version_refusal
 from gateway.fix.gateway import NAME, FixGateway
 from gateway.fix.session_protocol import SessionProtocol
 from gateway.fix.states import ENDED, Event, new_life
+from gateway.fix.tolerance import IGNORING_UNKNOWN
 from gateway.fix.values import optional, timestamp_text
 from gateway.jobs import COMMIT, Job
 from gateway.transport.reader import DONE, HELD, SLICE_BYTES, SLICE_REPORTS, SLICED, THROTTLED, Reader
 from gateway.transport.wire import Wire
+from venuewire.fix.dialects import BEGIN_STRINGS
 from venuewire.fix.framing import SOH, Framer, Garbled, Unreadable, frame
-from venuewire.fix.messages import SESSION_TYPES
+from venuewire.fix.messages import BEGIN_STRING, SESSION_TYPES
 from venuewire.fix.tags import MsgType, Tag
 from venuewire.fix.text import readable
 
@@ -27,7 +29,7 @@ class FixConnection(Reader):
         self._gateway = gateway
         self._context = gateway.context
         self._wire = wire
-        self._framer = Framer(gateway.rules.max_message_bytes, gateway.logon_parsers)
+        self._framer = Framer(gateway.rules.max_message_bytes, ())
         self._protocol: SessionProtocol | None = None  # From the Logon on.
         self._logon_deadline = now + int(gateway.rules.logon_seconds * SECOND)
         self._received = 0
@@ -142,10 +144,10 @@ class FixConnection(Reader):
             self._context.monitor.warn(self._protocol.session.comp_id, "frame dropped", reason)
 
     def _admit(self, text: str) -> Job:
-        gateway, begin_string = self._gateway, self._framer.begin_string.decode()
+        gateway, begin_string = self._gateway, self._framer.begin_string.decode("latin-1")
         self._context.monitor.received(NAME, self._wire.peer, text)
         try:
-            logon = gateway.logon_parsers[begin_string].parse(text, True)
+            logon = gateway.logon_parser.parse(text, IGNORING_UNKNOWN)
         except Garbled as garbled:
             return self._drop(str(garbled))
         comp_id = logon.fields.get(Tag.SENDER_COMP_ID, "")
@@ -155,20 +157,28 @@ class FixConnection(Reader):
         if session is None:
             masked = readable(f"{Tag.SENDER_COMP_ID}={comp_id}")  # A password may have run into it.
             comp_id = masked.partition("=")[2].removesuffix("|")
-            reason = f"SenderCompID {comp_id[:40]} is not a session of this venue"
+            reason = f"SenderCompID {comp_id[:40]} is not a session of this venue: see its [[sessions]]"
             return self._refuse(reason, comp_id[:40], says_why=True)
         if session.wire is not None:
             # No Logout: it could upset the numbers of an engine that is reconnecting too early.
             return self._refuse(f"{comp_id} is already logged on", comp_id)
         member, parser = session.member, gateway.parsers[session.version]
-        logon = parser.parse(text, member.ignore_unknown_tags)
-        refusal = logon_refusal(logon, member, gateway.rules, self._context.times.wall)
-        if begin_string != session.version.begin_string:
-            refusal = f"Incorrect BeginString {begin_string}: {comp_id} speaks {session.version.begin_string}"
-        if refusal is not None:
+        dialect = session.version.dialect
+        if begin_string == dialect.begin_string:
+            try:
+                logon = parser.parse(text, session.tolerance)
+            except Garbled as garbled:
+                return self._drop(str(garbled))
+        if (refusal := version_refusal(logon, begin_string, comp_id, dialect)) is not None:
+            return self._refuse(refusal, comp_id, says_why=True, otherwise=dialect.begin_string)
+        starts_afresh = restarts_numbers(logon, member)
+        next_out = 1 if starts_afresh else session.next_out
+        if (
+            refusal := logon_refusal(logon, member, gateway.rules, self._context.times.wall, next_out)
+        ) is not None:
             # Engines count a Logout, and one that they count wrongly would hide a report from them.
-            starts_afresh = logon.fields.get(Tag.RESET_SEQ_NUM_FLAG) or member.reset_on_logon
-            return self._refuse(refusal, comp_id, says_why=bool(starts_afresh) or session.next_out == 1)
+            is_ahead = (logon.get(Tag.NEXT_EXPECTED_MSG_SEQ_NUM) or 0) > next_out
+            return self._refuse(refusal, comp_id, says_why=next_out == 1 or is_ahead)
         yield COMMIT  # What was numbered while the member was away must not reach the new connection.
         self._life.on(Event.LOGON)
         self._framer.expect([begin_string])
@@ -178,8 +188,13 @@ class FixConnection(Reader):
         yield from self._protocol.log_on(logon)
         return None
 
-    def _refuse(self, reason: str, comp_id: str = "", says_why: bool = False) -> None:
-        """Turn the connection away. A Logout that says why is outside any session's numbering."""
+    def _refuse(
+        self, reason: str, comp_id: str = "", says_why: bool = False, otherwise: str = BEGIN_STRING
+    ) -> None:
+        """Turn the connection away. A Logout that says why is outside any session's numbering.
+
+        It is in the version that came, if that is one of ours, and `otherwise` if not.
+        """
         self._context.monitor.warn(comp_id or self._wire.peer, "logon refused", reason)
         if comp_id and says_why:
             fields = (
@@ -190,7 +205,8 @@ class FixConnection(Reader):
                 optional(Tag.SENDING_TIME, timestamp_text(self._context.times.wall)),
                 optional(Tag.TEXT, reason),
             )
-            self._wire.write(frame("".join(fields), self._framer.begin_string.decode()))
+            given = self._framer.begin_string.decode("latin-1")
+            self._wire.write(frame("".join(fields), given if given in BEGIN_STRINGS.values() else otherwise))
         self._close()
 
     def _close(self) -> None:

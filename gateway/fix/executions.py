@@ -4,19 +4,39 @@ from typing import Final
 
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import TradeKind
-from exchange.orders import BUY, DAY, LIMIT, SELL, Order, OrderType, Side, Validity
+from exchange.orders import BUY, DAY, LIMIT, NO_EXTRAS, SELL, Extras, Order, OrderType, Side, Validity
 from exchange.prices import TickTable, format_scaled
-from gateway.fix.codes import CHANGE_CODES, ENDED_CODES, ORDER_TYPES, SIDES, TRADE_TYPE_CODES, VALIDITIES
+from gateway.fix.codes import (
+    CHANGE_CODES,
+    ENDED_CODES,
+    ORDER_TYPES,
+    SHORT_SALE_CODES,
+    SIDE_CODES,
+    TRADE_TYPE_CODES,
+    VALIDITIES,
+)
+from gateway.fix.echoes import parties_in
 from gateway.fix.message import Fields
-from gateway.fix.outbox import Outbox
+from gateway.fix.outbox import AS_IS, Outbox
 from gateway.fix.values import Stamp, flag, optional
-from gateway.fix.versions import Version
-from gateway.orders.reports import NEW, REPLACED, Change, Fill, FillBusted, OrderChanged, OrderStatus
+from gateway.fix.versions import Style
+from gateway.orders.reports import (
+    NEW,
+    REPLACED,
+    Change,
+    ChangePending,
+    Fill,
+    FillBusted,
+    OrderChanged,
+    OrderRefused,
+    OrderStatus,
+)
 from gateway.times import Times
 from venuewire.fix.framing import SOH
 from venuewire.fix.tags import Tag
 
 REJECTED: Final = "8"  # As OrdStatus and as ExecType.
+UNDISCLOSED: Final = "7"  # Side.
 
 # ExecTransType.
 _NEW: Final = "0"
@@ -24,6 +44,7 @@ _CANCEL: Final = "1"
 _CORRECT: Final = "2"
 _STATUS: Final = "3"
 
+_PENDING_CODES: Final = {Change.CANCELLED: "6", Change.REPLACED: "E"}
 _BROKER_OPTION: Final = 4  # ExecRestatementReason.
 _NO_FILL: Final = f"{Tag.LAST_SHARES}=0{SOH}{Tag.LAST_PX}=0{SOH}"
 _CROSS: Final = TradeKind.CROSS
@@ -56,11 +77,13 @@ _ORDER_REASONS: Final = {
 
 
 class Executions:
-    """One serves all the sessions of a version and dialect. `copy_of` is a drop copy's original session."""
+    """`copy_of` is a drop copy's original session."""
 
-    def __init__(self, version: Version, is_plain: bool, times: Times) -> None:
-        self._version = version
-        self._is_plain = is_plain
+    def __init__(self, style: Style, times: Times) -> None:
+        self._version = version = style.version
+        self._is_plain = style.is_plain
+        self._echo_tags = style.echo_tags
+        self._has_standard_states = style.has_standard_states
         self._times = times
         self._transact_time = Stamp()
         self._new = self._kind(_NEW, "0", "0") + _NO_FILL
@@ -71,7 +94,7 @@ class Executions:
         for type_code, type in ORDER_TYPES.items():
             ord_type = optional(Tag.ORD_TYPE, type_code)
             stock, own = ("", ord_type) if type_code in version.dialect_order_types else (ord_type, "")
-            for side_code, side in SIDES.items():
+            for side, side_code in SIDE_CODES.items():
                 for code, validity in VALIDITIES.items():
                     terms = optional(Tag.SIDE, side_code) + stock + optional(Tag.TIME_IN_FORCE, code)
                     self._terms[side, type, validity] = terms, own
@@ -98,7 +121,15 @@ class Executions:
             news += (
                 optional(Tag.ORIG_CL_ORD_ID, report.orig_id) + optional(Tag.TEXT, report.reason) + _NO_FILL
             )
+        self._begin(out, order, copy_of)
         out.write(_NEWS, order.id, order.client_id, report.exec_id, news)
+        self._describe(out, order, report.instrument.ticks, "", copy_of)
+
+    def pending(self, out: Outbox, report: ChangePending, copy_of: str) -> None:
+        code, order = _PENDING_CODES[report.change], report.order
+        news = self._kind(_NEW, code, code) + optional(Tag.ORIG_CL_ORD_ID, report.orig_id) + _NO_FILL
+        self._begin(out, order, copy_of)
+        out.write(_NEWS, order.id, order.client_id, f"{report.exec_id}P", news)
         self._describe(out, order, report.instrument.ticks, "", copy_of)
 
     def fill(self, out: Outbox, report: Fill, copy_of: str) -> None:
@@ -109,44 +140,84 @@ class Executions:
             liquidity = "R" if trade.aggressor is order.side else "A"
         kind = self._partial_fill if order.leaves else self._fill
         price = ticks.text(trade.price)
+        self._begin(out, order, copy_of)
         out.write(_FILL, order.id, order.client_id, trade.id, _letter(order), kind, trade.quantity, price)
         self._describe(out, order, ticks, _FILL_TAGS[trade.kind][liquidity], copy_of)
 
     def bust(self, out: Outbox, report: FillBusted, copy_of: str) -> None:
         bust, order, ticks, version = report.bust, report.order, report.instrument.ticks, self._version
         reference = optional(Tag.EXEC_REF_ID, f"{bust.id}{_letter(order)}")
+        status = order_status(order)
+        # In the matrices, what is undone or corrected is a fill, and a bust itself trades nothing.
+        of_a_fill = ("2" if status == "2" else "1") if self._has_standard_states else None
         if bust.new_id is None:
-            exec_id, price, quantity = str(report.exec_id), bust.price, bust.quantity
-            kind = self._kind(_CANCEL, version.bust, order_status(order), reference)
+            exec_id, kind = (
+                str(report.exec_id),
+                self._kind(_CANCEL, version.bust or of_a_fill, status, reference),
+            )
+            figures = _NO_FILL if self._has_standard_states else _last(bust.quantity, ticks.text(bust.price))
         else:
-            exec_id, price, quantity = f"{bust.new_id}{_letter(order)}", bust.new_price, bust.new_quantity
-            kind = self._kind(_CORRECT, version.correction, order_status(order), reference)
-        figures = optional(Tag.LAST_SHARES, quantity) + optional(Tag.LAST_PX, ticks.text(price))
+            exec_id = f"{bust.new_id}{_letter(order)}"
+            kind = self._kind(_CORRECT, version.correction or of_a_fill, status, reference)
+            figures = _last(bust.new_quantity, ticks.text(bust.new_price))
+        self._begin(out, order, copy_of)
         out.write(_NEWS, order.id, order.client_id, exec_id, kind + figures)
         self._describe(out, order, ticks, optional(Tag.TRADE_TYPE, TRADE_TYPE_CODES[bust.kind]), copy_of)
 
-    def status(self, out: Outbox, report: OrderStatus) -> None:
-        kind = self._kind(_STATUS, self._version.status, order_status(report.order))
-        own = ""
+    def status(
+        self,
+        out: Outbox,
+        report: OrderStatus,
+    ) -> None:
+        order, mass = report.order, ""
+        news = self._kind(_STATUS, self._version.status, order_status(order)) + _NO_FILL
         if report.total:
-            own = optional(Tag.MASS_STATUS_REQ_ID, report.mass_id) + optional(
+            mass = optional(Tag.MASS_STATUS_REQ_ID, report.mass_id) + optional(
                 Tag.TOT_NUM_REPORTS, report.total
             )
-            own += optional(Tag.LAST_RPT_REQUESTED, flag(report.is_last))
-        out.write(_NEWS, report.order.id, report.order.client_id, 0, kind + _NO_FILL)
-        self._describe(out, report.order, report.instrument.ticks, own, "")
-
-    def order_refused(self, fields: Fields, refusal: Refusal, exec_id: int, copy_of: str) -> str:
-        body = self._refusal(
-            fields, refusal, optional(Tag.EXEC_ID, exec_id) + self._kind(_NEW, None, REJECTED)
+            mass += optional(Tag.LAST_RPT_REQUESTED, flag(report.is_last))
+        stock, own = (mass, "") if self._version.has_mass_reports else ("", mass)
+        self._begin(out, order, "")
+        out.write(
+            _NEWS,
+            order.id,
+            order.client_id,
+            0,
+            news + optional(Tag.ORD_STATUS_REQ_ID, report.request_id) + stock,
         )
+        self._describe(out, order, report.instrument.ticks, own, "")
+
+    def order_refused(self, fields: Fields, report: OrderRefused, copy_of: str) -> str:
+        refusal, extras = report.refusal, report.request.extras or NO_EXTRAS
+        namesake = report.namesake if self._has_standard_states else None
+        status = REJECTED if namesake is None else order_status(namesake.order)
+        news = optional(Tag.EXEC_ID, report.exec_id) + self._kind(_NEW, REJECTED, status)
+        body = self._refusal(fields, refusal, news, namesake) + optional(Tag.TEXT, refusal.text)
         code = "" if self._is_plain else optional(Tag.ERROR_CODE, int(refusal.code))
-        return body + optional(Tag.TEXT, refusal.text) + optional(Tag.CLIENT_ID, copy_of) + code
+        return ("" if copy_of else extras.route) + body + self._tail(extras, copy_of) + code
 
     def status_refused(self, fields: Fields, refusal: Refusal) -> str:
         """Without the reason's code and text."""
-        kind = self._kind(_STATUS, self._version.status, REJECTED)
-        return self._refusal(fields, refusal, optional(Tag.EXEC_ID, 0) + kind)
+        news = optional(Tag.EXEC_ID, 0) + self._kind(_STATUS, self._version.status, REJECTED)
+        return self._refusal(
+            fields, refusal, news + optional(Tag.ORD_STATUS_REQ_ID, fields.get(Tag.ORD_STATUS_REQ_ID)), None
+        )
+
+    def _begin(self, out: Outbox, order: Order, copy_of: str) -> None:
+        """The end of the header."""
+        if order.extras is not None and not copy_of:
+            out.write(AS_IS, order.extras.route)
+
+    def _tail(self, extras: Extras, copy_of: str) -> str:
+        """What comes back as it was sent, and whose a copy is."""
+        echoed = "".join([optional(tag, value) for tag, value in extras.echoed if tag in self._echo_tags])
+        if not self._version.has_parties:
+            return optional(Tag.CLIENT_ID, copy_of) + echoed
+        return (
+            optional(Tag.CROSS_ID, extras.cross_id)
+            + parties_in(self._version, extras.parties, copy_of)
+            + echoed
+        )
 
     def _kind(self, trans_type: str, exec_type: str | None, status: str, reference: str = "") -> str:
         start = f"{Tag.EXEC_TRANS_TYPE}={trans_type}{SOH}" if self._version.has_exec_trans_type else ""
@@ -156,6 +227,8 @@ class Executions:
         """The order as it stands, after what has just happened. A plain session does without `own_tags`."""
         terms, own_terms = self._terms_of(order)
         price, filled = order.price, order.filled
+        if order.extras is not None and order.extras.short_sale is not None and order.side is SELL:
+            terms = optional(Tag.SIDE, SHORT_SALE_CODES[order.extras.short_sale]) + terms.partition(SOH)[2]
         if (
             order.account
             or order.stop_price
@@ -170,7 +243,7 @@ class Executions:
         else:
             out.write(_TERMS_WITH_LIMIT, order.symbol, order.quantity, terms, ticks.text(price))
         mean, time = _average_price(order.value, filled, ticks) if filled else "0", self.transact_time
-        copy = f"{Tag.CLIENT_ID}={copy_of}{SOH}" if copy_of else ""
+        copy = self._tail(order.extras or NO_EXTRAS, copy_of) if copy_of or order.extras is not None else ""
         if self._is_plain:
             out.write(_STATE, order.leaves, filled, mean, time, copy)
         else:
@@ -183,21 +256,28 @@ class Executions:
             return self._day_limit_buy if order.side is BUY else self._day_limit_sell
         return self._terms[order.side, order.type, order.validity]
 
-    def _refusal(self, fields: Fields, refusal: Refusal, news: str) -> str:
-        quantity, price = fields.get(Tag.ORDER_QTY), fields.get(Tag.PRICE)
+    def _refusal(self, fields: Fields, refusal: Refusal, news: str, namesake: OrderStatus | None) -> str:
+        quantity, price, side = fields.get(Tag.ORDER_QTY), fields.get(Tag.PRICE), fields[Tag.SIDE]
+        id, leaves, filled, mean = "NONE", 0, 0, "0"
+        if namesake is not None:
+            order = namesake.order
+            id, quantity, leaves, filled = str(order.id), order.quantity, order.leaves, order.filled
+            mean = _average_price(order.value, filled, namesake.instrument.ticks) if filled else mean
         return "".join(
             [
-                optional(Tag.ORDER_ID, "NONE"),
-                optional(Tag.CL_ORD_ID, fields[Tag.CL_ORD_ID]),
+                optional(Tag.ORDER_ID, id),
+                optional(Tag.CL_ORD_ID, fields.get(Tag.CL_ORD_ID)),
                 news,
                 optional(Tag.ORD_REJ_REASON, _ORDER_REASONS.get(refusal.code, 0)),
                 optional(Tag.SYMBOL, fields[Tag.SYMBOL]),
-                optional(Tag.SIDE, fields[Tag.SIDE]),
+                optional(Tag.SIDE, side if self._version.takes(Tag.SIDE, side) else UNDISCLOSED),
                 optional(Tag.ORDER_QTY, quantity if isinstance(quantity, int | None) else f"{quantity:f}"),
                 optional(Tag.ACCOUNT, fields.get(Tag.ACCOUNT)),
                 optional(Tag.PRICE, None if price is None else f"{price:f}"),
                 _NO_FILL,
-                *(optional(tag, 0) for tag in (Tag.LEAVES_QTY, Tag.CUM_QTY, Tag.AVG_PX)),
+                optional(Tag.LEAVES_QTY, leaves),
+                optional(Tag.CUM_QTY, filled),
+                optional(Tag.AVG_PX, mean),
                 optional(Tag.TRANSACT_TIME, self.transact_time),
             ]
         )
@@ -207,6 +287,10 @@ def order_status(order: Order) -> str:
     if order.leaves:
         return "1" if order.filled else "0"
     return ENDED_CODES[order.status]
+
+
+def _last(quantity: int, price: str) -> str:
+    return optional(Tag.LAST_SHARES, quantity) + optional(Tag.LAST_PX, price)
 
 
 def _letter(order: Order) -> str:

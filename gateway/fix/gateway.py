@@ -1,6 +1,6 @@
 """Every FIX session, and the point where a batch of their messages is released."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, Final
 
@@ -12,11 +12,12 @@ from gateway.fix.injection import write_with_faults
 from gateway.fix.parser import Parser
 from gateway.fix.reports import ReportWriter
 from gateway.fix.saved import SavedSession
+from gateway.fix.sender import Sender
 from gateway.fix.sent import SPLITTER
 from gateway.fix.session import Session
 from gateway.fix.states import Event
 from gateway.fix.values import optional
-from gateway.fix.versions import VERSIONS, Version
+from gateway.fix.versions import FIX_42, VERSIONS, Style
 from gateway.jobs import COMMIT, Job
 from gateway.members import GatewayRules
 from gateway.monitor import Entry
@@ -29,6 +30,7 @@ from venuewire.fix.tags import MsgType, Tag
 from venuewire.fix.text import readable
 
 NAME: Final = "fix"
+MAX_LOGGED_TEXT: Final = 500
 
 log = structlog.get_logger()
 
@@ -36,22 +38,19 @@ log = structlog.get_logger()
 class FixGateway:
     """An OrderEntry. It has no sessions until `begin`."""
 
-    def __init__(
-        self, rules: GatewayRules, context: Context, versions: Mapping[str, Version] = VERSIONS
-    ) -> None:
+    def __init__(self, rules: GatewayRules, context: Context) -> None:
         self.name = NAME
         self.shape: Any = list[SavedSession]
         self.rules = rules
         self.context = context
         self.sessions: dict[str, Session] = {}
-        self.parsers = {version: Parser(version) for version in versions.values()}
-        # Versions may share a BeginString. Any of them can read a Logon well enough to tell whose it is.
-        self.logon_parsers = {version.begin_string: parser for version, parser in self.parsers.items()}
-        self._writers = {
-            (name, is_plain): ReportWriter(version, is_plain, context.times)
-            for name, version in versions.items()
-            for is_plain in (False, True)
+        spoken = {
+            FIX_42,
+            *[VERSIONS[member.fix_version] for member in rules.members if member.protocol == NAME],
         }
+        self.parsers = {version: Parser(version.dialect) for version in spoken}
+        self.logon_parser = self.parsers[FIX_42]  # It reads any version's well enough to tell whose it is.
+        self._writers: dict[Style, ReportWriter] = {}
         self._active: list[Session] = []  # Those that take part in the next commit.
         self._sealed: list[tuple[Session, int, bytes]] = []  # Each with a count of messages, and those.
         self._resets: dict[str, Time] = {}  # When each session with a daily reset has its next.
@@ -68,8 +67,16 @@ class FixGateway:
         for trader in orders.traders.values():
             member = trader.member
             if member.protocol == NAME:
-                writer = self._writers[member.fix_version, member.is_plain]
-                session = Session(trader, self.rules, self.context, writer, self._active)
+                version = VERSIONS[member.fix_version]
+                style = Style(
+                    version, member.is_plain, frozenset(member.echo_tags), member.has_standard_states
+                )
+                if style not in self._writers:
+                    self._writers[style] = ReportWriter(style, self.context.times)
+                sender = Sender(trader, version, orders.exchange)
+                session = Session(
+                    trader, self.rules, self.context, self._writers[style], sender, self._active
+                )
                 trader.recipient = self.sessions[member.comp_id] = session
         self._plan_resets(self.sessions.values(), now)
 
@@ -134,8 +141,12 @@ class FixGateway:
     # Endings
 
     def log_out(self, session: Session, reason: str) -> Job:
-        logout = optional(Tag.TEXT, reason)
-        return part(self.orders, partial(self._let_go, [session], reason or "the member logged out", logout))
+        return part(self.orders, partial(self._let_go, [session], reason, optional(Tag.TEXT, reason)))
+
+    def answer_logout(self, session: Session, text: str | None) -> Job:
+        """`text` is the member's own."""
+        reason = f"the member logged out: {text[:MAX_LOGGED_TEXT]}" if text else "the member logged out"
+        return part(self.orders, partial(self._let_go, [session], reason, ""))
 
     def disconnect(self, session: Session, reason: str) -> Job:
         return part(self.orders, partial(self._let_go, [session], reason, None))

@@ -4,10 +4,11 @@ from typing import Any, Final, final
 
 from gateway.fix.fields import FieldReader
 from gateway.fix.message import Message, RejectReason, Structure, Violation, out_of_range
+from gateway.fix.tolerance import Tolerance
 from gateway.fix.validator import validate
-from gateway.fix.versions import Version
 from venuewire.fix.codec import new_scanner
-from venuewire.fix.fields import DATA_AFTER, describe
+from venuewire.fix.dialects import Dialect
+from venuewire.fix.fields import describe
 from venuewire.fix.framing import Garbled
 from venuewire.fix.tags import Tag
 from venuewire.fix.text import MASK, masked_fields, split_fields
@@ -22,33 +23,34 @@ _MSG_TYPE: Final = f"{Tag.MSG_TYPE}="
 class Parser:
     """A scanner reads a sound message in one pass. Any other is read with care, to say what is wrong."""
 
-    def __init__(self, version: Version) -> None:
-        self._version = version
-        self._fields = fields = FieldReader(version)
+    def __init__(self, dialect: Dialect) -> None:
+        self._dialect = dialect
+        self._fields = fields = FieldReader(dialect)
         self._scan = new_scanner(fields.read_sound, fields.known, fields.shortcuts()).scan
         # Nearly every sequence of tags has been seen before, and is judged only once.
-        self._structures: dict[tuple[str, tuple[int, ...], bool], Structure] = {}
+        self._structures: dict[tuple[str, tuple[int, ...], Tolerance], Structure] = {}
 
-    def parse(self, text: str, ignore_unknown: bool) -> Message:
+    def parse(self, text: str, tolerance: Tolerance) -> Message:
         if not text.startswith(_MSG_TYPE):
             raise Garbled("the third field is not MsgType")
         scanned = self._scan(text)
         if scanned is None:
-            return self.parse_with_care(text, ignore_unknown)
+            return self.parse_with_care(text, tolerance)
         tags, values = scanned
-        structure = self._structure(values[0], tags, ignore_unknown)
+        structure = self._structure(values[0], tags, tolerance)
         return _counted(Message(text, values, structure, structure.violation))
 
-    def parse_with_care(self, text: str, ignore_unknown: bool) -> Message:
+    def parse_with_care(self, text: str, tolerance: Tolerance) -> Message:
         violations: list[Violation] = []
-        pairs = [self._fields.read(field, violations) for field in split_fields(text)]
+        data_after = self._dialect.stock.data_after
+        pairs = [self._fields.read(field, violations) for field in split_fields(text, data_after)]
         for (tag, length), (next_tag, data) in zip(pairs, [*pairs[1:], (0, "")], strict=True):
-            if tag in DATA_AFTER and (next_tag != DATA_AFTER[tag] or len(data or "") != length):
-                problem = f"must give the length of {describe(DATA_AFTER[tag])}, which comes next"
+            if tag in data_after and (next_tag != data_after[tag] or len(data or "") != length):
+                problem = f"must give the length of {describe(data_after[tag])}, which comes next"
                 violations.append(out_of_range(tag, problem))
         tags = tuple([tag for tag, _ in pairs])
         values: list[Any] = [*[value for _, value in pairs], None]
-        structure = self._structure(values[0] or "", tags, ignore_unknown)
+        structure = self._structure(values[0] or "", tags, tolerance)
         violation = next(
             (found for found in violations if found.tag not in structure.ignored), structure.violation
         )
@@ -63,11 +65,11 @@ class Parser:
         self._fields.known.clear()
         self._structures = {}
 
-    def _structure(self, type: str, tags: tuple[int, ...], ignore_unknown: bool) -> Structure:
-        key = type, tags, ignore_unknown
+    def _structure(self, type: str, tags: tuple[int, ...], tolerance: Tolerance) -> Structure:
+        key = type, tags, tolerance
         structure = self._structures.get(key)
         if structure is None:
-            structure = validate(self._version, type, tags, ignore_unknown)
+            structure = validate(self._dialect, type, tags, tolerance)
             if structure.violation is None and len(tags) <= MAX_CACHED_STRUCTURE_TAGS:
                 if len(self._structures) >= MAX_CACHED_STRUCTURES:
                     self._structures.clear()
@@ -88,10 +90,11 @@ def _without_secrets(violation: Violation, text: str) -> Violation:
 def _counted(message: Message) -> Message:
     """Each repeating group must have as many entries as it says."""
     if message.violation is None and message.structure.groups:
-        for tag, entries in message.structure.groups.items():
-            if message.get(tag) != len(entries):
-                counts = f"{describe(tag)} is {message.get(tag)}, but {len(entries)} entries follow"
-                text = f"Incorrect NumInGroup count for repeating group: {counts}"
-                message.violation = Violation(tag, RejectReason.INCORRECT_GROUP_COUNT, text)
-                break
+        for tag, groups in message.structure.groups.items():
+            for place, entries in groups:
+                if message.at(place) != len(entries):
+                    counts = f"{describe(tag)} is {message.at(place)}, but {len(entries)} entries follow"
+                    text = f"Incorrect NumInGroup count for repeating group: {counts}"
+                    message.violation = Violation(tag, RejectReason.INCORRECT_GROUP_COUNT, text)
+                    return message
     return message

@@ -1,27 +1,28 @@
 """A member's application message, as the order manager's request."""
 
-from functools import lru_cache
 from typing import Final
 
-from exchange.commands import NewOrder, QuoteEntry
+from exchange.commands import NewOrder
 from exchange.errors import ErrorCode, Refusal
-from exchange.orders import BUY, AccountType, Instructions, OrderType, Side
+from exchange.orders import BUY, DAY, LIMIT, MARKET, SELL, OrderType, Side
 from gateway.fix.codes import (
-    ACCOUNT_TYPES,
     CROSS_PURPOSES,
     CROSS_SIDE,
     ONE_SIDES,
     ORDER_TYPES,
     SIDES,
-    STP_RULES,
     SUBSCRIPTIONS,
     VALIDITIES,
 )
+from gateway.fix.extras import read_extras, read_route
+from gateway.fix.instructions import check_length, read_rare_terms, unsupported
 from gateway.fix.message import Message
-from gateway.members import Member
+from gateway.fix.naming import NO_SYMBOL, named_in
+from gateway.fix.quoting import read_quote_cancel, read_quote_status, read_quotes
+from gateway.fix.sender import Sender
 from gateway.orders.requests import (
-    MAX_IDENTIFIER,
     CancelRequest,
+    CrossRequest,
     MassCancelRequest,
     MassRequest,
     MassStatusRequest,
@@ -29,90 +30,148 @@ from gateway.orders.requests import (
     OrderRequest,
     OwnershipRequest,
     PhaseRequest,
-    QuoteRequest,
     Remark,
     ReplaceRequest,
     Request,
     StatusRequest,
+    TargetedRequest,
 )
 from venuewire.fix.fields import describe
 from venuewire.fix.tags import MsgType, Tag
 
-_CLIENT: Final = AccountType.CLIENT
 _MIDPOINT: Final = OrderType.MIDPOINT
 _MID_PRICE: Final = 2  # PegPriceType.
+_ALL_OR_NONE_CROSS: Final = 1  # CrossType.
 _ONE_SYMBOL: Final = "1"
 _ALL: Final = "7"
+# The terms that a lenient session's replace may leave out, by the tags that would give them.
+_TERM_TAGS: Final = {
+    "type": (Tag.ORD_TYPE,),
+    "validity": (Tag.TIME_IN_FORCE,),
+    "quantity": (Tag.ORDER_QTY,),
+    "price": (Tag.PRICE,),
+    "stop_price": (Tag.STOP_PX,),
+    "peak": (Tag.MAX_FLOOR, Tag.MAX_SHOW, Tag.DISPLAY_QTY),
+    "improvement": (Tag.PEG_DIFFERENCE,),
+    "instructions": (Tag.DARK_EXECUTION_INSTRUCTION,),
+    "expiry": (Tag.EXPIRE_DATE, Tag.EXPIRE_TIME),
+}
 
 
-def read_request(message: Message, member: Member) -> Request:
-    """The message must be well formed."""
-    if message.type == MsgType.NEW_ORDER_SINGLE:
-        request: Request = _read_order(message, member)
+def read_request(message: Message, sender: Sender) -> Request:
+    """The message must be well formed, unless the session may not send its type."""
+    if message.type not in sender.types:
+        request = Request(message.get(Tag.CL_ORD_ID) or message.get(Tag.QUOTE_ID) or "")
+        text = f"Unsupported Message Type {message.type}{sender.why_not(message.type)}"
+        request.problem = Refusal(ErrorCode.UNSUPPORTED, text)
+    elif message.type == MsgType.NEW_ORDER_SINGLE:
+        request = _read_order(message, sender)
     else:
-        request = _read_other(message, member)
+        request = _read_other(message, sender)
+    return from_message(request, message)
+
+
+def from_message(request: Request, message: Message) -> Request:
     request.name, request.origin = message.type, message
     request.is_resend = message.get(Tag.POSS_RESEND) is True
     return request
 
 
-def _read_order(message: Message, member: Member) -> OrderRequest:
+def _read_order(message: Message, sender: Sender) -> OrderRequest:
+    symbol, misnamed = named_in(message, sender.exchange)
     request = OrderRequest(
         message.get(Tag.CL_ORD_ID),
-        message.get(Tag.SYMBOL),
+        symbol,
         terms=None,
         quantity=message.get(Tag.ORDER_QTY),
         price=message.get(Tag.PRICE),
         account=message.get(Tag.ACCOUNT) or "",
     )
     side = SIDES.get(message.get(Tag.SIDE))
-    if side is None and message.get(Tag.SIDE) == CROSS_SIDE:
+    if side is None and message.get(Tag.SIDE) == CROSS_SIDE and message.type == MsgType.NEW_ORDER_SINGLE:
         request.is_cross, request.purpose = True, CROSS_PURPOSES.get(message.get(Tag.CROSSED_INDICATOR))
         side = BUY
     try:
-        _check_length(Tag.CL_ORD_ID, request.id)
+        check_length(Tag.CL_ORD_ID, request.id)
+        request.extras = read_extras(message, sender)
+        if misnamed is not None:
+            raise misnamed
         if side is None:
-            raise _unsupported(Tag.SIDE, message)
-        request.terms = _read_terms(message, member, side)
+            raise unsupported(Tag.SIDE, message.get(Tag.SIDE))
+        request.terms = _read_terms(message, sender, symbol, side)
+        request.terms.extras = request.extras
     except Refusal as problem:
         request.problem = problem
     return request
 
 
-def _read_other(message: Message, member: Member) -> Request:
-    request, id_tag = _request_of(message)
+def _read_cross(message: Message, sender: Sender) -> Request:
+    """Each side is read as the order that it would be with the other left out."""
+    sides = []
+    for entry in message.entries(Tag.NO_SIDES, 3):  # Three show that there are too many.
+        sides.append(_read_order(entry, sender))
+        from_message(sides[-1], entry)
+    if not sides:
+        empty = Request(message.get(Tag.CROSS_ID))
+        empty.problem = Refusal(
+            ErrorCode.MISSING_FIELD, f"a cross needs its two sides in {describe(Tag.NO_SIDES)}"
+        )
+        return empty
+    request = CrossRequest(sides, CROSS_PURPOSES.get(message.get(Tag.CROSSED_INDICATOR)))
+    terms = [side.terms for side in sides if side.terms is not None]
+    if message.get(Tag.CROSS_TYPE) != _ALL_OR_NONE_CROSS:
+        request.problem = unsupported(Tag.CROSS_TYPE, message.get(Tag.CROSS_TYPE), ": send 1, all or none")
+    elif len(terms) < len(sides):
+        request.problem = next(side.problem for side in sides if side.terms is None)
+    elif sorted([each.side for each in terms]) != [BUY, SELL] or terms[0].quantity != terms[1].quantity:
+        text = f"the sides in {describe(Tag.NO_SIDES)} must be a buy and a sell of one quantity"
+        request.problem = Refusal(ErrorCode.UNSUPPORTED, text)
+    return request
+
+
+def _read_other(message: Message, sender: Sender) -> Request:
+    match message.type:
+        case MsgType.BULK_QUOTE | MsgType.MASS_QUOTE:
+            return read_quotes(message, sender)
+        case MsgType.QUOTE_CANCEL:
+            return read_quote_cancel(message, sender)
+        case MsgType.QUOTE_STATUS_REQUEST:
+            return read_quote_status(message, sender)
+        case MsgType.NEW_ORDER_CROSS:
+            return _read_cross(message, sender)
+    symbol, misnamed = named_in(message, sender.exchange)
+    request, id_tag = _request_of(message, sender, symbol)
     try:
-        _check_length(id_tag, request.id)
+        check_length(id_tag, request.id)
+        if isinstance(request, TargetedRequest):
+            request.route = read_route(message)
+            if misnamed is not None:
+                raise misnamed
         if isinstance(request, ReplaceRequest):
-            request.terms = _read_terms(message, member, request.side or BUY)  # No order has another side.
-        elif isinstance(request, QuoteRequest):
-            _check_length(Tag.ACCOUNT, request.account)
+            _read_replacement(request, message, sender)
         elif isinstance(request, MassCancelRequest):
-            _read_scope(request, message, Tag.MASS_CANCEL_REQUEST_TYPE)
+            _read_scope(request, message, Tag.MASS_CANCEL_REQUEST_TYPE, symbol, misnamed)
         elif isinstance(request, MassStatusRequest):
-            _read_scope(request, message, Tag.MASS_STATUS_REQ_TYPE)
+            _read_scope(request, message, Tag.MASS_STATUS_REQ_TYPE, symbol, misnamed)
     except Refusal as problem:
         request.problem = problem
     return request
 
 
-def _request_of(message: Message) -> tuple[Request, int]:
+def _request_of(message: Message, sender: Sender, symbol: str) -> tuple[Request, int]:
     """The request without what may be a problem, and the tag of its id."""
-    id, symbol = message.get(Tag.CL_ORD_ID) or "", message.get(Tag.SYMBOL) or ""
+    id, orig_id = message.get(Tag.CL_ORD_ID) or "", message.get(Tag.ORIG_CL_ORD_ID) or ""
     side, account = SIDES.get(message.get(Tag.SIDE)), message.get(Tag.ACCOUNT)
     request: Request
     match message.type:
         case MsgType.ORDER_CANCEL_REQUEST:
-            request = CancelRequest(id, message.get(Tag.ORIG_CL_ORD_ID), symbol, side, _order_id(message))
+            request = CancelRequest(id, orig_id, symbol, side, _order_id(message))
         case MsgType.ORDER_CANCEL_REPLACE_REQUEST:
-            orig_id = message.get(Tag.ORIG_CL_ORD_ID)
             request = ReplaceRequest(id, orig_id, symbol, side, None, _order_id(message))
-        case MsgType.BULK_QUOTE:
-            return QuoteRequest(
-                message.get(Tag.QUOTE_ID), _read_entries(message), account or ""
-            ), Tag.QUOTE_ID
         case MsgType.ORDER_STATUS_REQUEST:
-            request = StatusRequest(id, id, symbol, side, _order_id(message))
+            request = StatusRequest(
+                id, id, symbol, side, _order_id(message), message.get(Tag.ORD_STATUS_REQ_ID) or ""
+            )
         case MsgType.ORDER_MASS_CANCEL_REQUEST:
             request = MassCancelRequest(id, side=side, account=account)
         case MsgType.ORDER_MASS_STATUS_REQUEST:
@@ -120,113 +179,77 @@ def _request_of(message: Message) -> tuple[Request, int]:
             return MassStatusRequest(id, side=side, account=account), Tag.MASS_STATUS_REQ_ID
         case MsgType.OWNERSHIP_REQUEST:
             order_id = _order_id(message) if message.get(Tag.ORDER_ID) else None
-            request = OwnershipRequest(id, order_id, symbol or None)
+            request = OwnershipRequest(id, order_id, message.get(Tag.SYMBOL))
         case MsgType.START_ONE_SIDE_ONLY:
             request = OneSideRequest(id, symbol, ONE_SIDES[message.get(Tag.ONE_SIDE_ONLY)])
         case MsgType.TRADING_SESSION_STATUS_REQUEST:
-            id, group = message.get(Tag.TRAD_SES_REQ_ID), message.get(Tag.TRADING_SESSION_ID)
+            id, group = message.get(Tag.TRAD_SES_REQ_ID), message.get(sender.version.group_tag)
             subscription = SUBSCRIPTIONS[message.get(Tag.SUBSCRIPTION_REQUEST_TYPE)]
             return PhaseRequest(id, group, subscription), Tag.TRAD_SES_REQ_ID
-        case MsgType.BUSINESS_MESSAGE_REJECT:
+        case MsgType.BUSINESS_MESSAGE_REJECT | MsgType.DONT_KNOW_TRADE:
             request = Remark(id)
         case _:
             request = Request(id)
     return request, Tag.CL_ORD_ID
 
 
-def _read_terms(message: Message, member: Member, side: Side) -> NewOrder:
-    """The order manager fills in the group."""
-    type = ORDER_TYPES.get(message.get(Tag.ORD_TYPE))
+def _read_replacement(request: ReplaceRequest, message: Message, sender: Sender) -> None:
+    if sender.member.is_lenient:
+        absent = [term for term, tags in _TERM_TAGS.items() if all(message.get(tag) is None for tag in tags)]
+        request.omitted = frozenset(absent)
+    terms = _read_terms(message, sender, request.symbol, request.side or BUY)  # No order has another side.
+    terms.extras = read_extras(message, sender)
+    request.terms = terms
+
+
+def _read_terms(message: Message, sender: Sender, symbol: str, side: Side) -> NewOrder:
+    """The order manager fills in the group, and whatever a lenient session's replace leaves out."""
+    type_code, validity_code = message.get(Tag.ORD_TYPE), message.get(Tag.TIME_IN_FORCE)
+    type = LIMIT if type_code is None else ORDER_TYPES.get(type_code)
     if type is None:
-        raise _unsupported(Tag.ORD_TYPE, message)
-    validity = VALIDITIES.get(message.get(Tag.TIME_IN_FORCE) or "0")
+        raise unsupported(Tag.ORD_TYPE, type_code)
+    validity = DAY if validity_code is None else VALIDITIES.get(validity_code)
     if validity is None:
-        raise _unsupported(Tag.TIME_IN_FORCE, message)
+        raise unsupported(Tag.TIME_IN_FORCE, validity_code)
+    member = sender.member
     if type is _MIDPOINT and message.get(Tag.PEG_PRICE_TYPE) != _MID_PRICE:
-        text = f"a pegged order must have {describe(Tag.PEG_PRICE_TYPE)} {_MID_PRICE}, the midpoint"
-        raise Refusal(ErrorCode.UNSUPPORTED, text)
+        is_kept = member.is_lenient and message.type == MsgType.ORDER_CANCEL_REPLACE_REQUEST
+        if not is_kept or message.get(Tag.PEG_PRICE_TYPE) is not None:
+            text = f"a pegged order must have {describe(Tag.PEG_PRICE_TYPE)} {_MID_PRICE}, the midpoint"
+            raise Refusal(ErrorCode.UNSUPPORTED, text)
     terms = NewOrder(
         group="",
-        symbol=message.get(Tag.SYMBOL),
+        symbol=symbol,
         session=member.comp_id,
         firm=member.firm,
         client_id=message.get(Tag.CL_ORD_ID),
         side=side,
         type=type,
         quantity=message.get(Tag.ORDER_QTY),
-        price=message.get(Tag.PRICE),
+        price=None if type is MARKET and member.is_lenient else message.get(Tag.PRICE),
         validity=validity,
-        account=_check_length(Tag.ACCOUNT, message.get(Tag.ACCOUNT) or ""),
+        account=check_length(Tag.ACCOUNT, message.get(Tag.ACCOUNT) or ""),
     )
     if not message.structure.is_ordinary:
-        _read_rare_terms(message, terms)
+        read_rare_terms(message, terms, sender.version.capacity_tag)
     return terms
 
 
-def _read_rare_terms(message: Message, terms: NewOrder) -> None:
-    account_code = message.get(Tag.ACCOUNT_CODE) or message.get(Tag.RULE_80A)
-    terms.account_type = None if account_code is None else ACCOUNT_TYPES.get(str(account_code), _CLIENT)
-    terms.stop_price, terms.peak = message.get(Tag.STOP_PX), message.get(Tag.MAX_FLOOR)
-    terms.expires, terms.minimum = message.get(Tag.EXPIRE_DATE), message.get(Tag.MIN_QTY)
-    terms.improvement, terms.instructions = message.get(Tag.PEG_DIFFERENCE), _read_instructions(message)
-
-
-def _read_instructions(message: Message) -> Instructions | None:
-    dark, stp_rule = message.get(Tag.DARK_EXECUTION_INSTRUCTION), message.get(Tag.STP_AGGRESSOR_INDICATOR)
-    stp_id, routing = message.get(Tag.SELF_MATCH_PREVENTION_ID), message.get(Tag.ROUTING_INSTRUCTION)
-    if dark is None and stp_rule is None and stp_id is None and routing is None:
-        return None
-    return _instructions(dark, stp_rule, stp_id, routing)
-
-
-@lru_cache(maxsize=1_024)  # So that orders share them.
-def _instructions(
-    dark: str | None, stp_rule: int | None, stp_id: str | None, routing: int | None
-) -> Instructions:
-    flags = {position for position, flag in enumerate((dark or "").split(" ")) if flag == "1"}
-    return Instructions(
-        stp_rule=None if stp_rule is None else STP_RULES[stp_rule],
-        stp_id=_check_length(Tag.SELF_MATCH_PREVENTION_ID, stp_id or ""),
-        dark=0 in flags,
-        sweep=3 in flags,
-        minimum_per_fill=4 in flags,
-        dark_stp=5 in flags,
-        retail=None if routing is None else routing == 1,
-    )
-
-
-def _read_entries(message: Message) -> list[QuoteEntry]:
-    symbols, bids, bid_sizes, asks, ask_sizes = [
-        message.column(Tag.NO_QUOTE_ENTRIES, tag)
-        for tag in (Tag.SYMBOL, Tag.BID_PX, Tag.BID_SIZE, Tag.OFFER_PX, Tag.OFFER_SIZE)
-    ]
-    return [
-        QuoteEntry(symbols[at], bids[at], bid_sizes[at], asks[at], ask_sizes[at])
-        for at in range(len(symbols))
-    ]
-
-
-def _read_scope(request: MassRequest, message: Message, scope_tag: int) -> None:
+def _read_scope(
+    request: MassRequest, message: Message, scope_tag: int, symbol: str, misnamed: Refusal | None
+) -> None:
     """With all symbols, 55 is passed over: engines that always send it fill it with something like [N/A]."""
     scope = str(message.get(scope_tag))
     if scope not in (_ONE_SYMBOL, _ALL):
-        raise _unsupported(scope_tag, message)
+        raise unsupported(scope_tag, scope, ": send 1 for one symbol, or 7 for all")
     if message.get(Tag.SIDE) and request.side is None:
-        raise _unsupported(Tag.SIDE, message)
+        raise unsupported(Tag.SIDE, message.get(Tag.SIDE))
     if scope == _ONE_SYMBOL:
-        request.symbol = message.get(Tag.SYMBOL)
-        if request.symbol is None:
+        if misnamed is not None:
+            raise misnamed
+        if symbol == NO_SYMBOL and message.get(Tag.SYMBOL) is None:
             raise Refusal(ErrorCode.MISSING_FIELD, f"a request for one symbol needs {describe(Tag.SYMBOL)}")
-
-
-def _check_length(tag: int, text: str) -> str:
-    if len(text) > MAX_IDENTIFIER:
-        raise Refusal(ErrorCode.UNSUPPORTED, f"{describe(tag)} is longer than {MAX_IDENTIFIER} characters")
-    return text
-
-
-def _unsupported(tag: int, message: Message) -> Refusal:
-    return Refusal(ErrorCode.UNSUPPORTED, f"{describe(tag)} {message.get(tag)} is not supported")
+        request.symbol = symbol
 
 
 def _order_id(message: Message) -> int:

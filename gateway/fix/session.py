@@ -7,8 +7,10 @@ from gateway.context import Context
 from gateway.fix.outbox import AS_IS, Outbox
 from gateway.fix.reports import ReportWriter
 from gateway.fix.saved import SavedSession
+from gateway.fix.sender import Sender
 from gateway.fix.sent import Sent, cut, sent_between
 from gateway.fix.states import Event, State, new_life
+from gateway.fix.tolerance import tolerance_of
 from gateway.fix.values import Stamp, optional
 from gateway.members import GatewayRules
 from gateway.orders.reports import Report
@@ -20,11 +22,15 @@ from venuewire.fix.framing import SOH, frame
 from venuewire.fix.messages import SESSION_TYPES
 from venuewire.fix.tags import MsgType, Tag
 
-# The last three are notices that would mislead if they came late.
+# Beside the session's own, notices and market data, which would mislead if they came late.
 _NOT_RESENT: Final = SESSION_TYPES | {
     MsgType.ASK_FOR_QUOTE,
     MsgType.REQUEST_FOR_EXECUTION,
     MsgType.ONE_SIDE_ONLY_NOTICE,
+    MsgType.QUOTE_REQUEST,
+    MsgType.MARKET_DATA_SNAPSHOT_FULL_REFRESH,
+    MsgType.MARKET_DATA_INCREMENTAL_REFRESH,
+    MsgType.MARKET_DATA_REQUEST_REJECT,
 }
 
 
@@ -36,6 +42,7 @@ class Session(Recipient):
         rules: GatewayRules,
         context: Context,
         writer: ReportWriter,
+        sender: Sender,
         active: "list[Session]",
     ) -> None:
         self.trader = trader
@@ -43,12 +50,14 @@ class Session(Recipient):
         self.comp_id = trader.comp_id
         self.version = writer.version
         self.writer = writer
+        self.sender = sender
+        self.tolerance = tolerance_of(trader.member)
         self.next_in = 1
         self.next_out = 1
         self.wire: Wire | None = None
         self.life: StateMachine[State, Event] = new_life()  # Of its latest connection.
         self.last_sent = 0
-        self.outbox = Outbox(writer.version.begin_string)
+        self.outbox = Outbox(writer.version.dialect.begin_string)
         self.store = MessageStore(context.pages, cut, rules.max_resend_messages)
         self.unsent: list[tuple[int, int]] = []  # Ranges of numbers that no connection has carried.
         self._unsealed = 0  # How many messages are in the outbox.
@@ -57,7 +66,7 @@ class Session(Recipient):
         self._times = context.times
         self._stamp = Stamp()
         self._active = active
-        self._begin_string = writer.version.begin_string
+        self._begin_string = writer.version.dialect.begin_string
         self._comp_ids = optional(Tag.SENDER_COMP_ID, rules.comp_id) + optional(
             Tag.TARGET_COMP_ID, self.comp_id
         )

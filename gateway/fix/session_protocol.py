@@ -5,17 +5,26 @@ from typing import Final
 
 from exchange.errors import ErrorCode, Refusal
 from exchange.schedule import SECOND, Time
-from gateway.fix.admission import duplicate_violation, header_violation, logon_refusal
+from gateway.fix.admission import (
+    RESET_CURE,
+    application_violation,
+    duplicate_violation,
+    header_violation,
+    logon_refusal,
+    restarts_numbers,
+)
+from gateway.fix.complaints import complaint
 from gateway.fix.gaps import Gap
-from gateway.fix.gateway import NAME, FixGateway
+from gateway.fix.gateway import MAX_LOGGED_TEXT, NAME, FixGateway
 from gateway.fix.message import Message, Violation, out_of_range
 from gateway.fix.parser import Parser
 from gateway.fix.requests import read_request
 from gateway.fix.session import Session
 from gateway.fix.states import PROBING, Event
+from gateway.fix.tolerance import tolerance_of
 from gateway.fix.values import optional
 from gateway.jobs import COMMIT, Job, job_of
-from gateway.orders.requests import OrderRequest
+from gateway.orders.requests import OrderRequest, Remark
 from gateway.orders.resends import is_repeat
 from venuewire.faults import FaultKind
 from venuewire.fix.messages import SESSION_TYPES
@@ -30,6 +39,7 @@ class SessionProtocol:
         self.session = session
         self._gateway = gateway
         self._parser = parser
+        self._dialect = session.version.dialect
         self._context = gateway.context
         self._times = gateway.context.times
         self._monitor = gateway.context.monitor
@@ -40,7 +50,7 @@ class SessionProtocol:
     def log_on(self, logon: Message) -> Job:
         session, fields = self.session, logon.fields
         owed = []
-        if fields.get(Tag.RESET_SEQ_NUM_FLAG) or session.member.reset_on_logon:
+        if restarts_numbers(logon, session.member):
             owed = session.reset()
             self._gap = Gap(self._gateway.rules.max_gap_messages)
         if fields[Tag.MSG_SEQ_NUM] < session.next_in:
@@ -50,8 +60,13 @@ class SessionProtocol:
         self.hear()
         terms = optional(Tag.ENCRYPT_METHOD, 0) + optional(Tag.HEART_BT_INT, fields[Tag.HEART_BT_INT])
         reset = optional(Tag.RESET_SEQ_NUM_FLAG, "Y" if fields.get(Tag.RESET_SEQ_NUM_FLAG) else None)
-        session.send(MsgType.LOGON, terms + reset)
+        number = session.next_out
+        session.send(
+            MsgType.LOGON, terms + reset + optional(Tag.DEFAULT_APPL_VER_ID, self._dialect.appl_ver_id)
+        )
         self._monitor.note(session.comp_id, "logged on", f"MsgSeqNum {fields[Tag.MSG_SEQ_NUM]}")
+        if (expected := fields.get(Tag.NEXT_EXPECTED_MSG_SEQ_NUM, number)) < number:
+            yield from self._send_again(expected, number)
         yield from self._count(logon)
         for sent in owed:
             session.send(sent.type, sent.body)
@@ -60,7 +75,7 @@ class SessionProtocol:
         """The job that deals with a frame. Nearly always that is the order manager's. Raises Garbled."""
         session = self.session
         self._monitor.received(NAME, session.comp_id, text)
-        message = self._parser.parse(text, session.member.ignore_unknown_tags)
+        message = self._parser.parse(text, session.tolerance)
         self.hear()
         session.touch()
         if self._context.faults.armed and self._is_ignored(message):
@@ -91,7 +106,7 @@ class SessionProtocol:
         session.touch()
         text = self._gap.take(session.next_in)
         if text:
-            yield from self._take(self._parser.parse(text, session.member.ignore_unknown_tags))
+            yield from self._take(self._parser.parse(text, session.tolerance))
         else:
             session.next_in += 1
         if self._gap.held and not self.has_next and session.wire is not None:
@@ -139,11 +154,19 @@ class SessionProtocol:
         session = self.session
         session.next_in += 1
         violation = message.violation
-        if violation is None and message.get(Tag.POSS_DUP_FLAG):
-            violation = duplicate_violation(message)
+        if violation is not None and message.type not in session.sender.types:
+            # It will be refused whatever its body holds.
+            message = self._parser.parse(message.text, tolerance_of(session.member, reads_body=False))
+            violation = message.violation
+        if violation is None and not message.structure.is_ordinary:
+            violation = application_violation(message, self._dialect)
+            if violation is None and message.get(Tag.POSS_DUP_FLAG):
+                violation = duplicate_violation(message)
         if violation is not None or message.type in SESSION_TYPES:
             return self._serve(message, violation)
-        orders, request = self._gateway.orders, read_request(message, session.member)
+        orders, request = self._gateway.orders, read_request(message, session.sender)
+        if isinstance(request, Remark):
+            self._monitor.warn(session.comp_id, *complaint(message, session.member, self._dialect))
         if (
             self._context.faults.armed
             and isinstance(request, OrderRequest)
@@ -166,12 +189,11 @@ class SessionProtocol:
         elif message.type == MsgType.RESEND_REQUEST:
             yield from self._resend(message)
         elif message.type == MsgType.REJECT:
-            reason = f"message {fields[Tag.REF_SEQ_NUM]}: {fields.get(Tag.TEXT, 'no reason given')}"
-            self._monitor.warn(session.comp_id, "member rejected a message", reason)
+            self._monitor.warn(session.comp_id, *complaint(message, session.member, self._dialect))
         elif message.type == MsgType.SEQUENCE_RESET:
             self._skip_to(message)
         elif message.type == MsgType.LOGOUT:
-            yield from self._gateway.log_out(session, "")
+            yield from self._gateway.answer_logout(session, fields.get(Tag.TEXT))
         elif message.type == MsgType.LOGON:
             self._reject(message, Violation(Tag.MSG_TYPE, None, "The session is already logged on"))
 
@@ -186,9 +208,12 @@ class SessionProtocol:
         if last and last < first:
             self._reject(request, out_of_range(Tag.END_SEQ_NO, f"must be 0, or at least {first}"))
             return
+        yield from self._send_again(first, min(last or latest, latest))
+
+    def _send_again(self, first: int, last: int) -> Job:
+        session = self.session
         yield COMMIT
         if session.wire is not None:
-            last = min(last or latest, latest)
             self._monitor.note(session.comp_id, "resending", f"{first} to {last}")
             session.wire.stream(self._watched(session.resend(first, last)))
 
@@ -228,9 +253,13 @@ class SessionProtocol:
         elif number == session.next_in:
             yield from self._take(message)
         elif is_sound and type == MsgType.LOGOUT and not fields.get(Tag.POSS_DUP_FLAG):
-            yield from self._gateway.log_out(
-                session, "" if number > session.next_in else self._low_text(number)
-            )
+            if number > session.next_in:
+                yield from self._gateway.answer_logout(session, fields.get(Tag.TEXT))
+            else:
+                self._monitor.note(
+                    session.comp_id, "member's Logout", fields.get(Tag.TEXT, "")[:MAX_LOGGED_TEXT]
+                )
+                yield from self._too_low(number)
         elif is_sound and type == MsgType.RESEND_REQUEST:
             # Served at once, or two ends that each wait for a resend would wait for ever.
             yield from self._resend(message)
@@ -243,7 +272,7 @@ class SessionProtocol:
             self._reject(message, violation)
 
     def _log_on_again(self, logon: Message) -> Job:
-        refusal = logon_refusal(logon, self.session.member, self._gateway.rules, self._times.wall)
+        refusal = logon_refusal(logon, self.session.member, self._gateway.rules, self._times.wall, next_out=1)
         if refusal is None:
             yield COMMIT
             yield from self.log_on(logon)
@@ -279,7 +308,7 @@ class SessionProtocol:
         return self._gateway.log_out(self.session, self._low_text(number))
 
     def _low_text(self, number: int) -> str:
-        return f"MsgSeqNum too low, expecting {self.session.next_in} but received {number}"
+        return f"MsgSeqNum too low, expecting {self.session.next_in} but received {number}{RESET_CURE}"
 
     def _reject(self, message: Message, violation: Violation) -> None:
         self.session.send(MsgType.REJECT, self.session.writer.reject(message, violation))

@@ -20,7 +20,7 @@ def read_ticket(
     gateway: FixGateway, session: Session, type: str, given: Sequence[tuple[int, str]]
 ) -> Message:
     """Fill in the header, and any identifier or TransactTime that is required. It may have a violation."""
-    spec, fresh = session.version.messages.get(type), f"T-{token_hex(6)}"
+    spec, fresh = session.version.dialect.messages.get(type), f"T-{token_hex(6)}"
     required = {slot.tag for slot in spec.slots.values() if slot.required} if spec else set()
     missing = required - dict(given).keys()
     defaults = {Tag.TRANSACT_TIME: session.writer.executions.transact_time}
@@ -36,7 +36,7 @@ def read_ticket(
         *given,
     ]
     text = "".join(f"{tag}={value}{SOH}" for tag, value in fields)
-    return gateway.parsers[session.version].parse(text, session.member.ignore_unknown_tags)
+    return gateway.parsers[session.version].parse(text, session.tolerance)
 
 
 def enter_ticket(
@@ -46,7 +46,7 @@ def enter_ticket(
     monitor, times, first = gateway.context.monitor, gateway.context.times, session.next_out
     # A note, since the member never sent it: certification must not take it for the member's work.
     monitor.note(session.comp_id, "ticket", readable(message.text))
-    yield from gateway.orders.submit(session.trader, read_request(message, session.member))
+    yield from gateway.orders.submit(session.trader, read_request(message, session.sender))
     yield COMMIT
     for sent in islice(sent_between(session.store, first, session.next_out - 1), most):
         (text,) = SPLITTER.texts(session.framed(sent))

@@ -5,16 +5,18 @@ from collections.abc import Callable
 from datetime import UTC, date, datetime
 from decimal import Decimal
 from functools import lru_cache
-from typing import Final, final
+from typing import Final, TypeAlias, final
 
 from exchange.schedule import SECOND, Time, to_datetime, to_time
 from venuewire.fix.framing import SOH
+
+Written: TypeAlias = tuple[str, str]  # A MsgType and a body.
 
 _INT: Final = re.compile(r"-?0*[0-9]{1,18}")
 _FLOAT: Final = re.compile(r"-?(?:[0-9]{1,64}(?:\.[0-9]{0,64})?|\.[0-9]{1,64})")
 _MILLISECONDS: Final = [f"{count:03d}" for count in range(1000)]
 _DATE: Final = re.compile(r"[0-9]{8}")
-_MONTH: Final = re.compile(r"[0-9]{4}(?:0[1-9]|1[0-2])")
+_MONTH: Final = re.compile(r"[0-9]{4}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01]|w[1-5])?")
 _TIMESTAMP: Final = re.compile(r"([0-9]{8}-[0-9]{2}:[0-9]{2}):([0-5][0-9]|60)(?:\.((?:[0-9]{3}){1,3}))?")
 
 
@@ -81,16 +83,17 @@ _DECIMAL: Final = (_read_float, "a decimal number with no exponent")
 # For each type, a function that raises ValueError, and what it expects. Other types are plain text.
 READERS: Final[dict[str, tuple[Callable[[str], object], str]]] = {
     "INT": (_read_int, "a whole number"),
-    "LENGTH": (_read_int, "a whole number"),
+    **dict.fromkeys(("LENGTH", "SEQNUM", "NUMINGROUP", "TAGNUM"), (_read_int, "a whole number")),
     "QTY": (_read_quantity, _DECIMAL[1]),
     "PRICE": _DECIMAL,
     "PRICEOFFSET": _DECIMAL,
     "AMT": _DECIMAL,
     "FLOAT": _DECIMAL,
+    "PERCENTAGE": _DECIMAL,
     "CHAR": (_read_char, "one character"),
     "BOOLEAN": (_read_boolean, "Y or N"),
     "LOCALMKTDATE": (_read_date, "a date, YYYYMMDD"),
-    "MONTHYEAR": (lambda text: _matching(_MONTH, text), "a month, YYYYMM"),
+    "MONTHYEAR": (lambda text: _matching(_MONTH, text), "a month, YYYYMM, perhaps with a day or a week"),
     "DAYOFMONTH": (_read_day, "a day of the month"),
     "UTCTIMESTAMP": (_read_timestamp, "a time, YYYYMMDD-HH:MM:SS with 0, 3, 6 or 9 decimals"),
 }
@@ -131,3 +134,8 @@ def optional(tag: int, value: object) -> str:
 
 def flag(value: bool) -> str:
     return "Y" if value else "N"
+
+
+def fields_of(*pairs: tuple[int, object]) -> str:
+    """Those that have a value."""
+    return "".join([optional(tag, value) for tag, value in pairs])

@@ -14,6 +14,8 @@ from gateway.orders.quotes import QuoteHandler
 from gateway.orders.reporter import Reporter
 from gateway.orders.reports import Declined, PhaseStatus, RequestRefused
 from gateway.orders.requests import (
+    CrossRequest,
+    Inquiry,
     MassCancelRequest,
     MassRequest,
     MassStatusRequest,
@@ -21,7 +23,9 @@ from gateway.orders.requests import (
     OrderRequest,
     OwnershipRequest,
     PhaseRequest,
+    QuoteCancelRequest,
     QuoteRequest,
+    QuoteStatusRequest,
     Remark,
     Request,
     StatusRequest,
@@ -47,7 +51,7 @@ class OrderManager:
         self.exchange = exchange
         self._times = times
         self._changed: dict[str, Trader] = {}
-        self._saved_exec_id = 0
+        self._saved_exec_id = self._saved_notice = 0
         self._packed = PackedIds()
         self._ids_today = 0
         self.max_unpacked = MAX_UNPACKED
@@ -55,6 +59,7 @@ class OrderManager:
         drop_copies = by_firm(self.traders.values(), Role.DROP_COPY)
         for trader in self.traders.values():
             trader.copies = drop_copies.get(trader.member.firm, [])
+            trader.hears_pending |= any(copy.member.has_standard_states for copy in trader.copies)
         self.reporter = Reporter(exchange, self.traders, on_failure)
         self._orders = OrderHandler(exchange, self.reporter)
         self._mass = MassHandler(exchange, self.reporter, self.traders)
@@ -71,7 +76,8 @@ class OrderManager:
         remember(trader, request)
         role = _role_for(request)
         if role is not None and role is not trader.member.role:
-            return _decline(trader, request, _unsupported(request, f" for the {trader.member.role} role"))
+            audience = f' for the {trader.member.role} role: it needs a session with role = "{role}"'
+            return _decline(trader, request, _unsupported(request, audience))
         if isinstance(request, OrderRequest):
             return self._orders.enter(trader, request)
         if isinstance(request, TargetedRequest) and not isinstance(request, StatusRequest):
@@ -97,16 +103,17 @@ class OrderManager:
 
     def seal(self) -> SavedTraders | None:
         """End the batch. Returns what it changed, if anything."""
-        if not self._changed and self._saved_exec_id == self.reporter.last_exec_id:
+        exec_id, notice = self.reporter.last_exec_id, self.reporter.last_notice
+        if not self._changed and self._saved_exec_id == exec_id and self._saved_notice == notice:
             return None
-        self._saved_exec_id = self.reporter.last_exec_id
+        self._saved_exec_id, self._saved_notice = exec_id, notice
         traders = [trader.seal() for trader in self._changed.values()]
         self._count_ids(traders)
         if self._ids_today > self.max_unpacked:
             for trader in self._changed.values():
                 trader.client_ids.pack()
         self._changed.clear()
-        return SavedTraders(self._saved_exec_id, traders)
+        return SavedTraders(exec_id, traders, notice)
 
     def save(self) -> Iterator[SavedTraders]:
         """Everything, in parts that are shared with the live traders. Read them all at once."""
@@ -115,11 +122,14 @@ class OrderManager:
             yield SavedTraders(
                 exec_id, [SavedTrader(comp_id, ids, [], False) for comp_id, ids in piece.items()]
             )
-        yield SavedTraders(exec_id, [trader.save() for trader in self.traders.values()])
+        yield SavedTraders(
+            exec_id, [trader.save() for trader in self.traders.values()], self.reporter.last_notice
+        )
 
     def restore(self, parts: list[SavedTraders]) -> None:
         for part in parts:
             self.reporter.last_exec_id = self._saved_exec_id = part.last_exec_id
+            self.reporter.last_notice = self._saved_notice = part.last_notice
             for saved in part.traders:
                 self.traders[saved.comp_id].restore(saved)
             self._count_ids(part.traders)
@@ -134,7 +144,16 @@ class OrderManager:
         try:
             match request:
                 case QuoteRequest():
+                    self.reporter.quote_request = request
                     yield self._quotes.quote(trader, request)
+                case QuoteCancelRequest():
+                    yield from self._quotes.cancel(trader, request)
+                case QuoteStatusRequest():
+                    self.reporter.count += self._quotes.status(trader, request)
+                case CrossRequest():
+                    yield from self._orders.cross(trader, request)
+                case Inquiry():
+                    yield from request.answer()
                 case OneSideRequest():
                     yield self._quotes.start_one_side(trader, request)
                 case StatusRequest():
@@ -150,9 +169,11 @@ class OrderManager:
                 case Remark():
                     pass
                 case _:
-                    trader.tell(Declined(request, _unsupported(request, "")))
+                    trader.tell(Declined(request, request.problem or _unsupported(request, "")))
         except Refusal as refusal:
             trader.tell(RequestRefused(request, refusal))
+        finally:
+            self.reporter.quote_request = None
 
     def _tell_phases(self, trader: Trader, request: PhaseRequest) -> None:
         groups = self.exchange.groups
@@ -169,9 +190,13 @@ class OrderManager:
 
 def _role_for(request: Request) -> Role | None:
     """The one role that may send it. None if any may, or none."""
-    if isinstance(request, (OrderRequest, TargetedRequest, MassRequest, OwnershipRequest)):
+    if isinstance(request, (OrderRequest, TargetedRequest, MassRequest, OwnershipRequest, CrossRequest)):
         return _BROKER
-    return Role.LP if isinstance(request, (QuoteRequest, OneSideRequest)) else None
+    return (
+        Role.LP
+        if isinstance(request, (QuoteRequest, OneSideRequest, QuoteCancelRequest, QuoteStatusRequest))
+        else None
+    )
 
 
 def _unsupported(request: Request, audience: str) -> Refusal:

@@ -1,15 +1,19 @@
 """A liquidity provider's requests."""
 
-from exchange.commands import BulkQuote, QuoteEntry, StartOneSide
+from collections import defaultdict
+
+from exchange.commands import BulkQuote, Command, PullQuotes, QuoteEntry, StartOneSide
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
+from exchange.market import Market
 from exchange.schedule import Phase
-from gateway.orders.requests import OneSideRequest, QuoteRequest
+from gateway.orders.reports import QuotesCancelled, QuoteStanding
+from gateway.orders.requests import OneSideRequest, QuoteCancelRequest, QuoteRequest, QuoteStatusRequest
 from gateway.orders.trader import Trader
 
 
 class QuoteHandler:
-    """Each method gives the request's command, or raises Refusal."""
+    """Each method raises Refusal if there is nothing that it can do."""
 
     def __init__(self, exchange: Exchange) -> None:
         self._exchange = exchange
@@ -18,7 +22,9 @@ class QuoteHandler:
         if request.problem is not None:
             raise request.problem
         group, entries = self._group_of(request.entries), request.entries
-        return BulkQuote(group, trader.comp_id, trader.member.firm, request.id, entries, request.account)
+        return BulkQuote(
+            group, trader.comp_id, trader.member.firm, request.id, entries, request.account, request.extras
+        )
 
     def start_one_side(self, trader: Trader, request: OneSideRequest) -> StartOneSide:
         trader.claim(request)
@@ -26,6 +32,42 @@ class QuoteHandler:
         return StartOneSide(
             group, request.symbol, trader.comp_id, trader.member.firm, request.id, request.side
         )
+
+    def cancel(self, trader: Trader, request: QuoteCancelRequest) -> list[Command]:
+        """The answer comes first, as that to a quote does."""
+        if request.problem is not None:
+            raise request.problem
+        firm, by_group = trader.member.firm, defaultdict(list)
+        named = request.symbols
+        for market in self._quoted_by(firm) if named is None else [self._own(firm, each) for each in named]:
+            by_group[market.instrument.group].append(market.symbol)
+        trader.tell(QuotesCancelled(request))
+        return [PullQuotes(group, symbols) for group, symbols in by_group.items()]
+
+    def status(self, trader: Trader, request: QuoteStatusRequest) -> int:
+        """Returns how many reports that made."""
+        if request.problem is not None:
+            raise request.problem
+        firm = trader.member.firm
+        if request.symbol is None:
+            markets = self._quoted_by(firm)
+        else:
+            market = self._exchange.markets.get(request.symbol)
+            markets = [market] if market is not None and _is_quoted_by(firm, market) else []
+        for market in markets:
+            trader.tell(QuoteStanding(request, market.instrument, *market.quotes()))
+        if not markets:
+            trader.tell(QuoteStanding(request))
+        return len(markets)
+
+    def _quoted_by(self, firm: str) -> list[Market]:
+        return [market for market in self._exchange.markets.values() if _is_quoted_by(firm, market)]
+
+    def _own(self, firm: str, symbol: str) -> Market:
+        market = self._exchange.market(symbol)
+        if market.instrument.lp != firm:
+            raise Refusal(ErrorCode.NOT_THE_LP, f"{firm} is not the LP of {symbol}")
+        return market
 
     def _group_of(self, entries: list[QuoteEntry]) -> str:
         """The one group that the entries name, or any that takes quotes if no symbol is listed."""
@@ -46,3 +88,7 @@ class QuoteHandler:
             if group.takes_quotes and group.phase is not Phase.CLOSED:
                 return group.id
         raise Refusal(ErrorCode.UNKNOWN_SYMBOL, "none of the symbols is listed")
+
+
+def _is_quoted_by(firm: str, market: Market) -> bool:
+    return market.instrument.lp == firm and any(side is not None for side in market.quotes())

@@ -3,7 +3,7 @@
 from typing import Final
 
 from exchange.core import Exchange
-from exchange.errors import OnFailure, Refusal
+from exchange.errors import ErrorCode, OnFailure, Refusal
 from exchange.events import (
     Accepted,
     Action,
@@ -31,6 +31,7 @@ from gateway.orders.reports import (
     NEW,
     REPLACED,
     Change,
+    ChangePending,
     ExecutionPending,
     Fill,
     FillBusted,
@@ -44,7 +45,7 @@ from gateway.orders.reports import (
     QuoteWanted,
     Report,
 )
-from gateway.orders.requests import OrderRequest
+from gateway.orders.requests import OrderRequest, QuoteRequest
 from gateway.orders.trader import Trader, by_firm
 
 _CROSS: Final = TradeKind.CROSS
@@ -54,7 +55,11 @@ _PERIOD_EDGES: Final = (Action.ONE_SIDE_BEGINS, Action.ONE_SIDE_ENDS)
 class Reporter:
     def __init__(self, exchange: Exchange, traders: dict[str, Trader], on_failure: OnFailure) -> None:
         self.last_exec_id = 0  # Of reports other than fills, which are known by their trade.
+        self.last_notice = 0  # Of the requests to LPs.
         self.count = 0  # Of events and status reports, as a measure of work.
+        # What the events of the command in hand do not say.
+        self.quote_request: QuoteRequest | None = None
+        self.pending: Order | None = None  # As it stood before a request that a session is told is pending.
         self._ledger = exchange.ledger
         self._markets = exchange.markets
         self._traders = traders
@@ -69,18 +74,26 @@ class Reporter:
             except Exception as error:
                 self._on_failure(error)
 
-    def status(self, order: Order, mass_id: str = "", total: int = 0, is_last: bool = False) -> None:
+    def status(
+        self, order: Order, mass_id: str = "", total: int = 0, is_last: bool = False, request_id: str = ""
+    ) -> None:
         self.count += 1
         instrument = self._markets[order.symbol].instrument
-        self._traders[order.session].tell(OrderStatus(order, instrument, mass_id, total, is_last))
+        self._traders[order.session].tell(OrderStatus(order, instrument, mass_id, total, is_last, request_id))
 
     def refuse_order(self, trader: Trader, request: OrderRequest, refusal: Refusal) -> None:
-        trader.tell_and_copy(OrderRefused(request, refusal, self._next_exec_id()))
+        report = OrderRefused(request, refusal, self._next_exec_id())
+        if refusal.code is ErrorCode.DUPLICATE_ID:
+            order = self._ledger.orders.get(trader.client_ids.order_of(request.id))
+            if order is not None and order.session == trader.comp_id:
+                report.namesake = OrderStatus(order, self._markets[order.symbol].instrument)
+        trader.tell_and_copy(report)
 
     def _report(self, event: Event) -> None:
         if isinstance(event, Trade):
             if event.kind is _CROSS:
-                self._name(event.buy)
+                self._name(event.sell)
+                self._name(event.buy)  # Where the two share a ClOrdID, it names the buy.
             instrument = self._markets[event.symbol].instrument
             self._traders[event.buy.session].tell_and_copy(Fill(event, event.buy, instrument))
             self._traders[event.sell.session].tell_and_copy(Fill(event, event.sell, instrument))
@@ -105,13 +118,18 @@ class Reporter:
             case Restated():
                 self._change(Change.RESTATED, event.order, "", event.reason)
             case QuotesAccepted():
-                traders[event.session].tell(QuotesTaken(event.quote_id, event.refused))
+                traders[event.session].tell(QuotesTaken(event.quote_id, event.refused, self.quote_request))
             case OneSideAccepted():
                 traders[event.session].tell(OneSideTaken(event.client_id, event.symbol, event.side))
             case RequestForExecution():
-                _notify(self._providers.get(event.firm, []), ExecutionPending(event.symbol))
+                _notify(
+                    self._providers.get(event.firm, []), ExecutionPending(event.symbol, self._next_notice())
+                )
             case AskForQuote():
-                _notify(self._providers.get(event.firm, []), QuoteWanted(event.symbol, event.reason))
+                _notify(
+                    self._providers.get(event.firm, []),
+                    QuoteWanted(event.symbol, event.reason, self._next_notice()),
+                )
             case StateChanged() if event.action in _PERIOD_EDGES and event.one_side is not None:
                 begins = event.action is Action.ONE_SIDE_BEGINS
                 _notify(list(traders.values()), OneSideNotice(event.symbol, event.one_side, begins))
@@ -132,6 +150,12 @@ class Reporter:
     def _change(self, change: Change, order: Order, orig_id: str, reason: str) -> None:
         instrument = self._markets[order.symbol].instrument
         report = OrderChanged(change, order, instrument, self._next_exec_id(), orig_id, reason)
+        if orig_id and self.pending is not None and self.pending.id == order.id:
+            before, self.pending = self.pending, None
+            before.client_id, before.extras = order.client_id, order.extras
+            self._traders[order.session].tell_and_copy(
+                ChangePending(change, before, instrument, report.exec_id, orig_id)
+            )
         self._traders[order.session].tell_and_copy(report)
 
     def _bust(self, bust: TradeBusted, order: Order) -> None:
@@ -148,6 +172,10 @@ class Reporter:
 
     def _name(self, order: Order) -> None:
         self._traders[order.session].use(order.client_id, order.id)
+
+    def _next_notice(self) -> int:
+        self.last_notice += 1
+        return self.last_notice
 
     def _next_exec_id(self) -> int:
         self.last_exec_id += 1

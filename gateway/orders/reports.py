@@ -9,7 +9,15 @@ from exchange.events import AfqReason, RefusedEntry, Trade, TradeBusted
 from exchange.listing import Instrument
 from exchange.orders import Order, Side
 from exchange.schedule import Phase
-from gateway.orders.requests import MassCancelRequest, OrderRequest, Request, TargetedRequest
+from gateway.orders.requests import (
+    MassCancelRequest,
+    OrderRequest,
+    QuoteCancelRequest,
+    QuoteRequest,
+    QuoteStatusRequest,
+    Request,
+    TargetedRequest,
+)
 
 
 class Report:
@@ -70,6 +78,7 @@ class OrderStatus(Report):
     mass_id: str = ""  # Of the mass request that it answers, as one of `total`.
     total: int = 0
     is_last: bool = False
+    request_id: str = ""  # Of the single request that it answers, if that had one.
 
 
 @dataclass
@@ -77,6 +86,18 @@ class OrderRefused(Report):
     request: OrderRequest
     refusal: Refusal
     exec_id: int
+    namesake: OrderStatus | None = None  # The order that already has its ClOrdID, if that is why.
+
+
+@dataclass
+class ChangePending(Report):
+    """The order as it was, under the ClOrdID of a request whose own report follows at once."""
+
+    change: Change
+    order: Order
+    instrument: Instrument
+    exec_id: int  # Of that report.
+    orig_id: str
 
 
 @dataclass
@@ -114,6 +135,22 @@ class MassCancelled(Report):
 class QuotesTaken(Report):
     quote_id: str
     refused: list[RefusedEntry]
+    request: QuoteRequest | None = None
+
+
+@dataclass
+class QuotesCancelled(Report):
+    request: QuoteCancelRequest
+
+
+@dataclass
+class QuoteStanding(Report):
+    """An instrument's quote. With no instrument, there is none to tell of."""
+
+    request: QuoteStatusRequest
+    instrument: Instrument | None = None
+    bid: Order | None = None
+    ask: Order | None = None
 
 
 @dataclass
@@ -138,11 +175,13 @@ class PhaseStatus(Report):
 class QuoteWanted(Report):
     symbol: str
     reason: AfqReason
+    number: int = 0  # No other request to an LP has it.
 
 
 @dataclass
 class ExecutionPending(Report):
     symbol: str
+    number: int = 0
 
 
 @dataclass

@@ -1,12 +1,14 @@
 """What a member asks, in whichever protocol it came."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from enum import StrEnum
 from typing import Final, final
 
 from exchange.commands import NewOrder, QuoteEntry
 from exchange.errors import Refusal
-from exchange.orders import CrossPurpose, Side
+from exchange.orders import CrossPurpose, Extras, Side
+from gateway.jobs import Job
 
 MAX_IDENTIFIER: Final = 255  # Characters, of any text of a member's that the venue keeps.
 
@@ -52,10 +54,24 @@ class OrderRequest(Request):
         self.account = account
         self.is_cross = False
         self.purpose: CrossPurpose | None = None
+        self.extras: Extras | None = None
+
+
+@final
+class CrossRequest(Request):
+    """A cross whose sides each have a ClOrdID and an account. Its id is the first side's.
+
+    Unless it has a problem, there are two: a buy and a sell, in either order, and alike in all else.
+    """
+
+    def __init__(self, sides: list[OrderRequest], purpose: CrossPurpose | None) -> None:
+        super().__init__(sides[0].id)
+        self.sides = sides
+        self.purpose = purpose
 
 
 class TargetedRequest(Request):
-    """It names an order by a ClOrdID, and perhaps by the venue's id too. `side` is None if it is neither."""
+    """It names an order by a ClOrdID, by the venue's id, or by both. `side` is None if it is neither."""
 
     def __init__(self, id: str, orig_id: str, symbol: str, side: Side | None, order_id: int = 0) -> None:
         super().__init__(id)
@@ -63,6 +79,7 @@ class TargetedRequest(Request):
         self.symbol = symbol
         self.side = side
         self.order_id = order_id
+        self.route = ""  # As in an order's Extras.
 
 
 @final
@@ -77,11 +94,18 @@ class ReplaceRequest(TargetedRequest):
     ) -> None:
         super().__init__(id, orig_id, symbol, side, order_id)
         self.terms = terms
+        self.omitted: frozenset[str] = frozenset()  # The names of terms that are to stay as they are.
 
 
 @final
 class StatusRequest(TargetedRequest):
-    """It has no id of its own, so `id` is the order's."""
+    """`id` is the order's."""
+
+    def __init__(
+        self, id: str, orig_id: str, symbol: str, side: Side | None, order_id: int = 0, status_id: str = ""
+    ) -> None:
+        super().__init__(id, orig_id, symbol, side, order_id)
+        self.status_id = status_id  # Its own, if it has one.
 
 
 class MassRequest(Request):
@@ -124,6 +148,34 @@ class QuoteRequest(Request):
         super().__init__(id)
         self.entries = entries
         self.account = account
+        self.extras: Extras | None = None
+
+
+@final
+class QuoteCancelRequest(Request):
+    """For the firm's quotes in these symbols, or with None in all. Its id may be used again."""
+
+    def __init__(self, id: str, symbols: list[str] | None) -> None:
+        super().__init__(id)
+        self.symbols = symbols
+
+
+@final
+class QuoteStatusRequest(Request):
+    """For the firm's quote in one symbol, or with None in all. Its id may be used again."""
+
+    def __init__(self, id: str, symbol: str | None) -> None:
+        super().__init__(id)
+        self.symbol = symbol
+
+
+@final
+class Inquiry(Request):
+    """A question about what is public. Its protocol answers it, once the throttle has let it pass."""
+
+    def __init__(self, id: str, answer: Callable[[], Job]) -> None:
+        super().__init__(id)
+        self.answer = answer
 
 
 @final

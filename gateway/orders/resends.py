@@ -2,9 +2,12 @@
 
 from gateway.orders.requests import (
     MAX_IDENTIFIER,
+    Inquiry,
     MassStatusRequest,
     PhaseRequest,
+    QuoteCancelRequest,
     QuoteRequest,
+    QuoteStatusRequest,
     Request,
     StatusRequest,
     Subscription,
@@ -13,13 +16,13 @@ from gateway.orders.trader import Trader
 
 
 def is_repeat(trader: Trader, request: Request) -> bool:
-    if not request.is_resend or isinstance(request, StatusRequest):
+    if not request.is_resend or isinstance(request, StatusRequest | QuoteStatusRequest | Inquiry):
         return False
     if isinstance(request, PhaseRequest) and request.subscription is Subscription.SUBSCRIBE:
         # One that ended with its connection is due again.
         groups = list(trader.phase_requests) if request.group is None else [request.group]
         return any(trader.phase_requests.get(group) == request.id for group in groups)
-    if isinstance(request, QuoteRequest | MassStatusRequest | PhaseRequest):
+    if isinstance(request, QuoteRequest | QuoteCancelRequest | MassStatusRequest | PhaseRequest):
         return trader.has_answered(_key(request))
     return trader.client_ids.is_used(request.id)
 
@@ -34,6 +37,8 @@ def _key(request: Request) -> str:
     """Empty unless the request has an id of its own kind. Keys are stored, so these words never change."""
     if isinstance(request, QuoteRequest):
         kind = "quote"
+    elif isinstance(request, QuoteCancelRequest):
+        kind = "quote cancel"
     elif isinstance(request, MassStatusRequest):
         kind = "status"
     elif isinstance(request, PhaseRequest) and request.subscription is Subscription.SNAPSHOT:

@@ -15,3 +15,4 @@ class SavedTrader(Struct, array_like=True, gc=False):
 class SavedTraders(Struct, array_like=True, gc=False):
     last_exec_id: int
     traders: list[SavedTrader]
+    last_notice: int = 0

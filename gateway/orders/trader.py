@@ -29,6 +29,7 @@ class Trader:
         self.comp_id = member.comp_id
         self.recipient = Recipient()  # Until its protocol attaches one.
         self.copies: list[Trader] = []  # Its firm's drop copy sessions.
+        self.hears_pending = member.has_standard_states  # It does, or one of those.
         self.is_connected = False
         self.input: Input | None = None  # Of its latest connection.
         self.throttle = None if member.throttle is None else Throttle(member.throttle)

@@ -11,7 +11,6 @@ from exchange.schedule import SECOND
 from gateway.context import Context
 from gateway.fix.connection import FixConnection
 from gateway.fix.gateway import FixGateway
-from gateway.fix.versions import VERSIONS
 from gateway.members import GatewayRules, Member
 from tests.support.fix import frame
 from tests.support.in_memory import START, Trading
@@ -32,11 +31,11 @@ def order(cl_ord_id, side=1, quantity=10, price=10):
 class FixVenue(Trading):
     """Its sessions are A and B unless members are given. `rules` are those of GatewayRules."""
 
-    def __init__(self, *members, versions=VERSIONS, **rules):
+    def __init__(self, *members, **rules):
         members = members or (Member(comp_id="A", firm="A"), Member(comp_id="B", firm="B"))
         context = Context(PagesInMemory())
         super().__init__(members, context.times)
-        self.gateway = FixGateway(GatewayRules(comp_id="VENUE", members=members, **rules), context, versions)
+        self.gateway = FixGateway(GatewayRules(comp_id="VENUE", members=members, **rules), context)
         self.gateway.begin(self.orders, START)
 
     @property

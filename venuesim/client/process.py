@@ -36,6 +36,8 @@ class Login:
     role: str
     password: str | None = field(repr=False)
     reset_on_logon: bool
+    fix_version: str
+    is_plain: bool
 
 
 class VenueProcess:

@@ -18,6 +18,8 @@ def attach(settings: Settings) -> None:
             "role": member.role,
             "password": member.password,
             "reset_on_logon": member.reset_on_logon,
+            "fix_version": member.fix_version,
+            "is_plain": member.is_plain,
         }
         for member in settings.gateway_rules().members
     ]

@@ -109,7 +109,7 @@ class Settings(Section):
         return self
 
     def _check_sessions(self) -> None:
-        traders = {session.firm for session in self.sessions if session.role != "drop_copy"}
+        traders = {session.firm for session in self.sessions if session.role in ("broker", "lp")}
         for place, session in enumerate(self.sessions):
             if session.comp_id == self.venue.comp_id:
                 raise InvalidSetting(

@@ -1,13 +1,31 @@
 """Who may log on, and on what terms."""
 
+from decimal import Decimal
 from math import ceil
-from typing import Annotated, Literal, Self
+from typing import Annotated, Final, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
+from gateway.fix.echoes import why_not_echoed
 from gateway.members import Member, Role, ThrottleRules
-from venuesim.settings.errors import InvalidSetting
+from venuesim.settings.errors import InvalidSetting, quoted
 from venuesim.settings.fields import CompId, Password, Real, Section, TimeOfDay, Whole
+from venuewire.fix.dialects import DEFAULT_VERSION, FixVersion
+
+MAX_ECHO_TAGS: Final = 50
+
+_RESET_RULES: Final = bool | Literal["when_numbered_1"]
+
+
+def _reset_rule(value: object) -> object:
+    if not isinstance(value, bool) and value != "when_numbered_1":
+        raise ValueError(f'{quoted(value)} should be true, false or "when_numbered_1"')
+    return value
+
+
+def _version_name(value: object) -> object:
+    """As people write it: 4.4 with no quotes, or 5.0SP2."""
+    return str(value).lower() if isinstance(value, str | Decimal | float) else value
 
 
 class ThrottleEntry(Section):
@@ -27,22 +45,32 @@ class ThrottleEntry(Section):
 class SessionEntry(Section):
     comp_id: CompId
     firm: CompId = ""
-    role: Literal["broker", "lp", "drop_copy"] = "broker"
+    role: Literal["broker", "lp", "drop_copy", "market_data"] = "broker"
     password: Password | None = None
-    reset_on_logon: bool = False
+    reset_on_logon: Annotated[
+        bool | Literal["when_numbered_1"], PlainValidator(_reset_rule, json_schema_input_type=_RESET_RULES)
+    ] = False
     daily_reset: TimeOfDay | None = None
     cancel_on_disconnect: bool = False
-    dialect: Literal["full", "plain"] = "full"
+    fix_version: Annotated[FixVersion, BeforeValidator(_version_name)] = "4.2"
+    dialect: Literal["full", "plain"] = "full"  # Unless given: plain in the later versions.
     unknown_tags: Literal["reject", "ignore"] = "reject"
+    echo_tags: Annotated[
+        list[Annotated[Whole, Field(ge=1, le=999_999_999)]],
+        Field(max_length=MAX_ECHO_TAGS, default_factory=list),
+    ]
+    lenient: bool = False
+    order_states: Literal["simple", "standard"] = "simple"
     throttle: ThrottleEntry | None = None
 
     @model_validator(mode="after")
-    def _fits_the_role(self) -> Self:
+    def _fill_in_and_check(self) -> Self:
         self.firm = self.firm or self.comp_id
-        if self.role == "lp" and self.dialect == "plain":
-            raise InvalidSetting(
-                ("dialect",), "an lp session cannot be plain: stock FIX 4.2 lacks its messages"
-            )
+        if "dialect" not in self.model_fields_set and self.fix_version != DEFAULT_VERSION:
+            self.dialect = "plain"
+        for place, tag in enumerate(self.echo_tags):
+            if cause := why_not_echoed(tag, self.fix_version):
+                raise InvalidSetting(("echo_tags", place), cause)
         return self
 
     def member(self) -> Member:
@@ -51,7 +79,12 @@ class SessionEntry(Section):
             firm=self.firm,
             role=Role(self.role),
             password=None if self.password is None else self.password.get_secret_value(),
-            reset_on_logon=self.reset_on_logon,
+            reset_on_logon=self.reset_on_logon is True,
+            resets_at_one=self.reset_on_logon == "when_numbered_1",
+            fix_version=self.fix_version,
+            is_lenient=self.lenient,
+            echo_tags=tuple(dict.fromkeys(self.echo_tags)),
+            has_standard_states=self.order_states == "standard",
             daily_reset=self.daily_reset,
             cancel_on_disconnect=self.cancel_on_disconnect,
             is_plain=self.dialect == "plain",
