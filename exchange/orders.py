@@ -237,7 +237,7 @@ class Order:
         self.is_noted = False
 
     def __eq__(self, other: object) -> bool:
-        # A sorted list finds an order by equality, and nearly always has the very one.
+        # A list finds an order by equality, and nearly always has the very one.
         return self is other or (
             isinstance(other, Order) and self.id == other.id and astuple(self.copy()) == astuple(other.copy())
         )
