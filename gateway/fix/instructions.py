@@ -12,7 +12,7 @@ from gateway.fix.values import flag
 from gateway.orders.requests import MAX_IDENTIFIER
 from venuewire.fix.fields import describe
 from venuewire.fix.instructions import REFUSED_TAGS
-from venuewire.fix.tags import Tag
+from venuewire.fix.tags import MsgType, Tag
 
 POST_ONLY: Final = "6"  # ExecInst.
 
@@ -45,7 +45,7 @@ def read_rare_terms(message: Message, terms: NewOrder, capacity_tag: int) -> Non
     _read_peak(message, terms)
     _read_exec_inst(message, terms)
     dark, stp_id = message.get(Tag.DARK_EXECUTION_INSTRUCTION), message.get(Tag.SELF_MATCH_PREVENTION_ID)
-    stp_rule, routing = _stp_rule(message), message.get(Tag.ROUTING_INSTRUCTION)
+    stp_rule, routing = _stp_rule(message, terms), message.get(Tag.ROUTING_INSTRUCTION)
     if dark is not None or stp_rule is not None or stp_id is not None or routing is not None:
         terms.instructions = _instructions(dark, stp_rule, stp_id, routing)
 
@@ -84,7 +84,7 @@ def _read_exec_inst(message: Message, terms: NewOrder) -> None:
             terms.validity = Validity.FOK
 
 
-def _stp_rule(message: Message) -> StpRule | None:
+def _stp_rule(message: Message, terms: NewOrder) -> StpRule | None:
     own = STP_RULES.get(message.get(Tag.STP_AGGRESSOR_INDICATOR))
     stock = STOCK_STP_RULES.get(message.get(Tag.SELF_MATCH_PREVENTION_INSTRUCTION))
     if own is not None and stock is not None and own is not stock:
@@ -92,6 +92,10 @@ def _stp_rule(message: Message) -> StpRule | None:
             f"{describe(Tag.STP_AGGRESSOR_INDICATOR)} and {describe(Tag.SELF_MATCH_PREVENTION_INSTRUCTION)}"
         )
         raise Refusal(ErrorCode.UNSUPPORTED, f"{tags} differ: send only one of them")
+    is_new = message.type != MsgType.ORDER_CANCEL_REPLACE_REQUEST
+    if stock is not None and is_new and terms.account_type is not AccountType.HOUSE:
+        cure = f": it holds between house orders, which have {describe(Tag.ORDER_CAPACITY)} P"
+        raise unsupported(Tag.SELF_MATCH_PREVENTION_INSTRUCTION, "on a client's order", cure)
     return own or stock
 
 

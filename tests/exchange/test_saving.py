@@ -10,10 +10,12 @@ from exchange import saving
 from exchange.orders import (
     SELL,
     AccountType,
+    Extras,
     Instructions,
     Order,
     OrderType,
     Place,
+    ShortSale,
     Status,
     StpRule,
     Validity,
@@ -53,6 +55,7 @@ ORDER = Order(
     is_large=True,
     improvement=13,
     busted=14,
+    extras=Extras(15, True, ShortSale.EXEMPT, "cross id", "parties", "route", ((16, "echo"),)),
 )
 CASES = [
     (ORDER, saving.save_order, saving.restore_order),

@@ -65,9 +65,8 @@ def test_a_refusal_is_silent_if_the_member_would_count_it(venue):
     assert venue.connect().send("A", 2, TERMS) == [f"35=A|34=2|{TERMS}"]
 
 
-def test_the_first_message_must_be_a_logon_of_this_version(venue):
+def test_the_first_message_must_be_a_logon(venue):
     assert venue.connect().send("D", 1, order("a")) == [CLOSED]
-    assert venue.connect().send("A", 1, TERMS, version="FIX.4.1") == [CLOSED]
     assert venue.connect().send_bytes(b"GET / HTTP/1.1\r\n") == [CLOSED]
 
 

@@ -103,7 +103,8 @@ def test_a_malformed_message_is_rejected_and_uses_its_number(client, type, field
 
 def test_a_number_that_is_too_low_ends_the_session(client):
     assert client.send("D", 1, order("a")) == ["35=5|34=2", CLOSED]
-    assert client.text == "MsgSeqNum too low, expecting 2 but received 1"
+    assert client.text.startswith("MsgSeqNum too low, expecting 2 but received 1")
+    assert "ResetSeqNumFlag (141)" in client.text
 
 
 def test_so_does_that_of_a_logon(venue, client):

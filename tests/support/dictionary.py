@@ -10,7 +10,7 @@ _DATE = r"[0-9]{4}(0[1-9]|1[0-2])(0[1-9]|[12][0-9]|3[01])"
 _FORMATS = {
     **dict.fromkeys(("PRICE", "QTY", "AMT", "FLOAT", "PRICEOFFSET"), _DECIMAL),
     "INT": r"-?[0-9]+",
-    "LENGTH": r"[0-9]+",
+    **dict.fromkeys(("LENGTH", "SEQNUM", "NUMINGROUP"), r"[0-9]+"),
     "CHAR": r"[!-~]",
     "BOOLEAN": r"[YN]",
     "LOCALMKTDATE": _DATE,
@@ -28,22 +28,41 @@ class Invalid(Exception):
 
 
 class Dictionary:
-    def __init__(self, name, xml):
+    def __init__(self, name, *xmls):
+        """FIXT's dictionary comes before the application's."""
         self.name = name
-        root = ElementTree.fromstring(xml)
-        fields = {int(field.get("number")): field for field in root.find("fields")}
-        self._tags = {field.get("name"): tag for tag, field in fields.items()}
+        roots = [ElementTree.fromstring(xml) for xml in xmls]
+        root = roots[0]
+        fields = {int(field.get("number")): field for each in roots for field in each.find("fields")}
+        self._components = {
+            part.get("name"): part for each in roots for part in each.iterfind("components/*")
+        }
+        self._expanded = {}
+        self._tags = {
+            field.get("name"): int(field.get("number")) for each in roots for field in each.find("fields")
+        }
         self._types = {tag: field.get("type") for tag, field in fields.items()}
         self._formats = {tag: re.compile(_FORMATS.get(kind, "(?s).+")) for tag, kind in self._types.items()}
         self._values = {tag: {value.get("enum") for value in field} for tag, field in fields.items()}
         self._header, self._trailer = self._slots(root.find("header")), self._slots(root.find("trailer"))
-        self.messages = {message.get("msgtype"): self._slots(message) for message in root.find("messages")}
-
-    def _slots(self, element):
-        return {
-            self._tags[child.get("name")]: Slot(child.get("required") == "Y", self._slots(child))
-            for child in element
+        self.messages = {
+            message.get("msgtype"): self._slots(message)
+            for each in roots
+            for message in each.find("messages")
         }
+        self._values[35] = set(self.messages)
+
+    def _slots(self, element, may_require=True):
+        slots = {}
+        for child in element:
+            key = name, is_required = child.get("name"), may_require and child.get("required") == "Y"
+            if child.tag != "component":
+                slots[self._tags[name]] = Slot(is_required, self._slots(child))
+                continue
+            if key not in self._expanded:
+                self._expanded[key] = self._slots(self._components[name], is_required)
+            slots |= self._expanded[key]
+        return slots
 
     def fault(self, fields):
         """Why an engine would reject these pairs of tag and value, or None if it would not."""
@@ -72,7 +91,7 @@ class Dictionary:
             raise Invalid(f"tag {tag} is not defined")
         if not self._formats[tag].fullmatch(value):
             raise Invalid(f"tag {tag} is not a {self._types[tag]}")
-        given = value.split(" ") if self._types[tag] == "MULTIPLEVALUESTRING" else [value]
+        given = value.split(" ") if self._types[tag].startswith("MULTIPLE") else [value]
         if self._values[tag] and not self._values[tag].issuperset(given):
             raise Invalid(f"tag {tag} cannot be {value}")
 

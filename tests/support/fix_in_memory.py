@@ -31,10 +31,10 @@ def order(cl_ord_id, side=1, quantity=10, price=10):
 class FixVenue(Trading):
     """Its sessions are A and B unless members are given. `rules` are those of GatewayRules."""
 
-    def __init__(self, *members, **rules):
+    def __init__(self, *members, rfe=False, **rules):
         members = members or (Member(comp_id="A", firm="A"), Member(comp_id="B", firm="B"))
         context = Context(PagesInMemory())
-        super().__init__(members, context.times)
+        super().__init__(members, context.times, rfe=rfe)
         self.gateway = FixGateway(GatewayRules(comp_id="VENUE", members=members, **rules), context)
         self.gateway.begin(self.orders, START)
 

@@ -9,16 +9,17 @@ from gateway.orders.manager import OrderManager
 from tests.support.core import ZONE, listed, moment
 
 START = moment("10:00")
+ISIN = "FR0000000002"  # T's.
 
 
 class Trading:
     """The shares S and T are in the group E. The warrant W is in the group G, and its LP is ISSUER."""
 
-    def __init__(self, members, times, start=START):
-        groups = [OrderDrivenRules(id="E"), WarrantRules(id="G")]
+    def __init__(self, members, times, start=START, rfe=False):
+        groups = [OrderDrivenRules(id="E"), WarrantRules(id="G", rfe=rfe)]
         instruments = [
             listed("S", "E", 1, reference="10.00"),
-            listed("T", "E", 2, reference="10.00"),
+            listed("T", "E", 2, reference="10.00", isin=ISIN, currency="EUR"),
             listed("W", "G", 3, reference="10.00", lp="ISSUER"),
         ]
         times.set(start, start)
@@ -35,6 +36,13 @@ class Trading:
             except StopIteration:
                 return self.commit()
             refusal = self.commit() if isinstance(step, Step) else self._execute(step)
+
+    def advance(self, duration):
+        end = self.times.market + duration
+        while (deadline := self.exchange.deadline()) <= end:
+            self.times.market = deadline
+            self.run(self.exchange.due(deadline))
+        self.times.market = end
 
     def commit(self):
         """With no protocol, there is nothing to send."""

@@ -9,10 +9,15 @@ from xml.etree import ElementTree
 import pytest
 
 from exchange.errors import ErrorCode
+from tests.support import dictionary as judge
 from tests.support.fix import stock_dictionary
+from tests.support.versions import ALL, LATER, STOCK_FILES, stock_folder
+from tools.stock_tables import table
+from venuewire.fix.dialects import dialect_of
 from venuewire.fix.dictionary import quickfix_xml
-from venuewire.fix.fields import FIELDS, Origin, is_defined
+from venuewire.fix.fields import FIELDS, Origin
 from venuewire.fix.messages import MESSAGES, STOCK_TYPES
+from venuewire.fix.stock import path_of
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -63,7 +68,7 @@ def test_the_manual_lists_every_error_code():
 
 def test_the_stock_tags_and_message_types_are_known(stock):
     assert {
-        tag for tag in range(1000) if is_defined(tag) and tag not in FIELDS
+        tag for tag in range(1000) if dialect_of("4.2").is_defined(tag) and tag not in FIELDS
     } == stock.fields.keys() - FIELDS
     assert {
         tag for tag, field in FIELDS.items() if field.origin is Origin.STOCK
@@ -102,3 +107,22 @@ def test_a_stock_message_keeps_its_tags(stock, ours, spec):
         assert layout.items() <= stock.layout(theirs).items()
     else:
         assert layout == stock.layout(theirs)
+
+
+@pytest.mark.parametrize("version", ALL)
+def test_the_stock_tables_are_the_scripts_output(version):
+    assert path_of(version).read_text() == table(stock_folder(), version)
+
+
+@pytest.mark.parametrize("version", LATER)
+def test_a_later_dialect_only_adds_optional_tags_to_the_stock_messages(version):
+    texts = [(stock_folder() / name).read_text() for name in STOCK_FILES[version]]
+    stock, ours = (
+        judge.Dictionary("stock", *texts),
+        judge.Dictionary("ours", *texts[:-1], quickfix_xml(version)),
+    )
+
+    for type in ours.messages.keys() & stock.messages.keys():
+        mine, theirs = ours.messages[type], stock.messages[type]
+        assert [tag for tag in mine if tag in theirs] == list(theirs)
+        assert {tag for tag in mine if mine[tag].required} == {tag for tag in theirs if theirs[tag].required}

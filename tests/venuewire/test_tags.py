@@ -1,5 +1,6 @@
 """The constants say what the dialect's tables say, apart from how a name is spelt."""
 
+from venuewire.fix.dialects import dialect_of
 from venuewire.fix.fields import FIELDS
 from venuewire.fix.messages import MESSAGES
 from venuewire.fix.tags import MsgType, Tag
@@ -14,8 +15,13 @@ def constants(holder):
 
 
 def test_each_field_has_one_constant_of_its_name():
-    assert constants(Tag) == sorted((tag, letters(field.name)) for tag, field in FIELDS.items())
+    later = dialect_of("5.0sp2").fields
+    fields = {tag: later[tag] for tag, _ in constants(Tag) if tag not in FIELDS} | dict(FIELDS)
+
+    assert constants(Tag) == sorted((tag, letters(field.name)) for tag, field in fields.items())
 
 
 def test_each_message_has_one_constant_of_its_name():
-    assert constants(MsgType) == sorted((type, letters(spec.name)) for type, spec in MESSAGES.items())
+    messages = {**dialect_of("4.4").messages, **MESSAGES}
+
+    assert constants(MsgType) == sorted((type, letters(spec.name)) for type, spec in messages.items())
