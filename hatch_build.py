@@ -24,8 +24,8 @@ HOT_MODULES = {
     "gateway": "context members monitor states times",
     "gateway/orders": "answered client_ids manager orders quotes reporter reports requests resends trader",
     "gateway/transport": "connection message_store output reader",
-    "gateway/fix": "admission connection echoes executions extras fields gaps gateway instructions message "
-    "naming outbox parser quoting reports requests sender session session_protocol "
+    "gateway/fix": "admission connection echoes executions extras fields gaps gateway inquiries instructions "
+    "message naming outbox parser quoting reports requests sender session session_protocol "
     "tolerance validator values",
     "marketdata": "books publisher updates view",
     "marketdata/utp": "codes encoder feed history injection listing packets writer",

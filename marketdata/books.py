@@ -1,6 +1,6 @@
 """An instrument and its displayed book, as the public knows them."""
 
-from typing import Final, final
+from typing import Final, TypeAlias, final
 
 from mypy_extensions import mypyc_attr
 
@@ -12,6 +12,9 @@ from exchange.prices import Price
 from exchange.pricing import Auction
 
 NO_PRICE: Final = 0  # Of the level of market orders.
+ALL_LEVELS: Final = BOTTOM
+
+PricedLevel: TypeAlias = tuple[Price, int, int]  # With its quantity and its count of orders.
 
 
 @final
@@ -55,6 +58,20 @@ class PublicSide:
     def top(self, count: int) -> list[PublicLevel]:
         """Copies."""
         return [self._levels[depth].copy() for depth in range(min(count, self.depth))]
+
+    def priced(self, count: int) -> list[PricedLevel]:
+        """The best, leaving out market orders."""
+        first = 1 if self.depth and self._levels[0].price == NO_PRICE else 0
+        levels = self._levels[first : min(first + count, self.depth)]
+        return [(level.price, level.quantity, level.orders) for level in levels]
+
+    def deepen(self, side: BookSide, most: int) -> None:
+        self.follow(side, most, self._marks_quote, reads_all=True)
+        self.forget_changes()
+
+    def cut(self, most: int) -> None:
+        self.depth = min(self.depth, most)
+        del self._levels[most:]
 
     def follow(self, side: BookSide, most: int, marks_quote: bool, reads_all: bool) -> None:
         """Look at the levels that the book says may have changed."""
@@ -122,6 +139,15 @@ class PublicBook:
         self.indicative, self.collars = market.indicative(), market.collars()
         self.bids.follow(market.book.bids, self.depth, market.marks_quote(BUY, self.indicative), reads_all)
         self.asks.follow(market.book.asks, self.depth, market.marks_quote(SELL, self.indicative), reads_all)
+
+    def keep(self, market: Market, depth: int) -> None:
+        if depth > self.depth:
+            self.bids.deepen(market.book.bids, depth)
+            self.asks.deepen(market.book.asks, depth)
+        else:
+            self.bids.cut(depth)
+            self.asks.cut(depth)
+        self.depth = depth
 
     def forget_changes(self) -> None:
         self.bids.forget_changes()

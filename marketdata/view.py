@@ -69,6 +69,10 @@ class PublicView:
                 ), trade.at
         return None
 
+    def keep(self, symbol: str, depth: int) -> None:
+        """Keep that many levels of a book, or the usual if that is more. Deepen it only between batches."""
+        self.books[symbol].keep(self._exchange.markets[symbol], max(depth, self._depth))
+
     # What the runtime calls
 
     def add(self, market: Market, now: Time) -> None:

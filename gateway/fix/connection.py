@@ -64,13 +64,16 @@ class FixConnection(Reader):
         self.pace = DONE
         if self._framer.unread > SLICE_BYTES // 4:
             yield COMMIT  # The answers to earlier jobs need not wait for this long one.
+        if self._protocol is not None and self._protocol.unfinished is not None and self.is_open:
+            yield from self._protocol.go_on(self._protocol.unfinished)
         reporter = self._gateway.orders.reporter
         budget, last_size, most_reports = SLICE_BYTES, 0, reporter.count + SLICE_REPORTS
         while self.is_open:
-            if budget <= last_size or reporter.count > most_reports:
+            protocol = self._protocol
+            is_answering = protocol is not None and protocol.unfinished is not None
+            if is_answering or budget <= last_size or reporter.count > most_reports:
                 self.pace = SLICED
                 return
-            protocol = self._protocol
             if protocol is not None and protocol.has_next:
                 if self._must_wait(protocol, protocol.next_text):
                     return

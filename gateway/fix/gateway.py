@@ -9,6 +9,7 @@ import structlog
 from exchange.schedule import Time, next_occurrence
 from gateway.context import Context
 from gateway.fix.injection import write_with_faults
+from gateway.fix.inquiries import Desk
 from gateway.fix.parser import Parser
 from gateway.fix.reports import ReportWriter
 from gateway.fix.saved import SavedSession
@@ -44,6 +45,7 @@ class FixGateway:
         self.rules = rules
         self.context = context
         self.sessions: dict[str, Session] = {}
+        self.desk: Desk | None = None  # Without one, it serves no market data.
         spoken = {
             FIX_42,
             *[VERSIONS[member.fix_version] for member in rules.members if member.protocol == NAME],
@@ -161,6 +163,8 @@ class FixGateway:
             wire, session.wire = session.wire, None
             if wire is not None:
                 session.life.on(Event.END)
+                if self.desk is not None:
+                    self.desk.part(session)
                 if logout is not None:
                     session.send(MsgType.LOGOUT, logout)
                 finish = partial(self._hang_up, session.comp_id, wire, session.outbox.peek(), reason)

@@ -1,6 +1,7 @@
 """The FIX session protocol on one connection, from the Logon onwards. It does no I/O."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Final
 
 from exchange.errors import ErrorCode, Refusal
@@ -16,15 +17,15 @@ from gateway.fix.admission import (
 from gateway.fix.complaints import complaint
 from gateway.fix.gaps import Gap
 from gateway.fix.gateway import MAX_LOGGED_TEXT, NAME, FixGateway
+from gateway.fix.inquiries import request_in
 from gateway.fix.message import Message, Violation, out_of_range
 from gateway.fix.parser import Parser
-from gateway.fix.requests import read_request
 from gateway.fix.session import Session
 from gateway.fix.states import PROBING, Event
 from gateway.fix.tolerance import tolerance_of
 from gateway.fix.values import optional
-from gateway.jobs import COMMIT, Job, job_of
-from gateway.orders.requests import OrderRequest, Remark
+from gateway.jobs import COMMIT, PAUSE, Job, job_of
+from gateway.orders.requests import Inquiry, OrderRequest, Remark
 from gateway.orders.resends import is_repeat
 from venuewire.faults import FaultKind
 from venuewire.fix.messages import SESSION_TYPES
@@ -37,6 +38,7 @@ _ON_DEMAND: Final = Refusal(ErrorCode.INJECTED_FAULT, "refused on demand, by an 
 class SessionProtocol:
     def __init__(self, gateway: FixGateway, session: Session, parser: Parser) -> None:
         self.session = session
+        self.unfinished: Job | None = None  # A long answer. No later message is read before its end.
         self._gateway = gateway
         self._parser = parser
         self._dialect = session.version.dialect
@@ -164,9 +166,11 @@ class SessionProtocol:
                 violation = duplicate_violation(message)
         if violation is not None or message.type in SESSION_TYPES:
             return self._serve(message, violation)
-        orders, request = self._gateway.orders, read_request(message, session.sender)
+        orders, request = self._gateway.orders, request_in(message, session, self._gateway.desk)
         if isinstance(request, Remark):
             self._monitor.warn(session.comp_id, *complaint(message, session.member, self._dialect))
+        elif isinstance(request, Inquiry):
+            request.answer = partial(self.go_on, request.answer())
         if (
             self._context.faults.armed
             and isinstance(request, OrderRequest)
@@ -176,6 +180,15 @@ class SessionProtocol:
             orders.refuse(session.trader, request, _ON_DEMAND)
             return job_of()
         return orders.submit(session.trader, request)
+
+    def go_on(self, answer: Job) -> Job:
+        """As far as its next pause. That holds up this connection, where the pipeline's would hold up all."""
+        self.unfinished = None
+        for step in answer:
+            if step is PAUSE:
+                self.unfinished = answer
+                return
+            yield step
 
     def _serve(self, message: Message, violation: Violation | None) -> Job:
         session, fields = self.session, message.fields

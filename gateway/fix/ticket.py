@@ -5,8 +5,8 @@ from itertools import islice
 from secrets import token_hex
 
 from gateway.fix.gateway import NAME, FixGateway
+from gateway.fix.inquiries import request_in
 from gateway.fix.message import Message
-from gateway.fix.requests import read_request
 from gateway.fix.sent import SPLITTER, sent_between
 from gateway.fix.session import Session
 from gateway.jobs import COMMIT, Job
@@ -46,7 +46,7 @@ def enter_ticket(
     monitor, times, first = gateway.context.monitor, gateway.context.times, session.next_out
     # A note, since the member never sent it: certification must not take it for the member's work.
     monitor.note(session.comp_id, "ticket", readable(message.text))
-    yield from gateway.orders.submit(session.trader, read_request(message, session.sender))
+    yield from gateway.orders.submit(session.trader, request_in(message, session, gateway.desk))
     yield COMMIT
     for sent in islice(sent_between(session.store, first, session.next_out - 1), most):
         (text,) = SPLITTER.texts(session.framed(sent))

@@ -55,7 +55,7 @@ _PERIOD_EDGES: Final = (Action.ONE_SIDE_BEGINS, Action.ONE_SIDE_ENDS)
 class Reporter:
     def __init__(self, exchange: Exchange, traders: dict[str, Trader], on_failure: OnFailure) -> None:
         self.last_exec_id = 0  # Of reports other than fills, which are known by their trade.
-        self.last_notice = 0  # Of the requests to LPs.
+        self.last_notice = 0  # Of the requests to LPs, and the answers about instruments.
         self.count = 0  # Of events and status reports, as a measure of work.
         # What the events of the command in hand do not say.
         self.quote_request: QuoteRequest | None = None
@@ -123,12 +123,12 @@ class Reporter:
                 traders[event.session].tell(OneSideTaken(event.client_id, event.symbol, event.side))
             case RequestForExecution():
                 _notify(
-                    self._providers.get(event.firm, []), ExecutionPending(event.symbol, self._next_notice())
+                    self._providers.get(event.firm, []), ExecutionPending(event.symbol, self.next_notice())
                 )
             case AskForQuote():
                 _notify(
                     self._providers.get(event.firm, []),
-                    QuoteWanted(event.symbol, event.reason, self._next_notice()),
+                    QuoteWanted(event.symbol, event.reason, self.next_notice()),
                 )
             case StateChanged() if event.action in _PERIOD_EDGES and event.one_side is not None:
                 begins = event.action is Action.ONE_SIDE_BEGINS
@@ -173,7 +173,7 @@ class Reporter:
     def _name(self, order: Order) -> None:
         self._traders[order.session].use(order.client_id, order.id)
 
-    def _next_notice(self) -> int:
+    def next_notice(self) -> int:
         self.last_notice += 1
         return self.last_notice
 

@@ -1,6 +1,6 @@
 """The markets, the protocols and the feeds in step: one command at a time, and one commit for each batch."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import partial
 from math import inf
@@ -47,7 +47,9 @@ class Engine:
         protocols: Sequence[OrderEntry],
         feeds: Sequence[Feed],
         folder: DataFolder | None,
+        followers: Sequence[Callable[[PublicView], None]] = (),
     ) -> None:
+        """`followers` are given each new public view."""
         self.context = context
         self.protocols = list(protocols)
         self.feeds = list(feeds)
@@ -55,6 +57,7 @@ class Engine:
         self._settings = settings
         self._times = context.times
         self._folder = folder
+        self._followers = followers
         self._is_snapshot_due = False
         self._is_new_era = False  # The next commit cannot be told as a change to the last.
         self._newly_listed: Listed | None = None
@@ -189,6 +192,8 @@ class Engine:
         self.view = PublicView(exchange, _log_failure)
         for feed in self.feeds:
             feed.begin(self.view, now, parts.get(feed.name, []))
+        for follower in self._followers:
+            follower(self.view)
         self.time = Timekeeper(clock, self._times, exchange, self.protocols, self._release_the_day)
         self.listings = listings
         self.listing_version += 1

@@ -20,7 +20,9 @@ from marketdata.utp.feed import UtpFeed
 from marketdata.utp.injection import PacketFaults
 from marketdata.utp.packets import number_of
 from marketdata.utp.recovery import RecoveryService
+from marketdata.view import PublicView
 from venuesim.diagnostics.errors import VenueError
+from venuesim.inquiries.desk import InquiryDesk
 from venuesim.runtime.clock import wall_time
 from venuesim.runtime.pipeline import Pipeline
 from venuesim.runtime.sockets import address_of, listening_socket
@@ -42,6 +44,9 @@ class ProtocolService(Service, Protocol):
     @property
     def protocol(self) -> OrderEntry: ...
 
+    def follow(self, view: PublicView) -> None:
+        """What is public from now on, for a protocol that serves market data."""
+
 
 class FeedService(Service, Protocol):
     @property
@@ -51,9 +56,13 @@ class FeedService(Service, Protocol):
 class FixService:
     def __init__(self, settings: Settings, context: Context) -> None:
         self.protocol = FixGateway(settings.gateway_rules(), context)
+        self._desk = InquiryDesk(self.protocol)
         self._tls = fix_context(settings.fix)
         self._listener = listening_socket(settings.fix.host, settings.fix.port, "fix")
         self.addresses = {"fix": address_of(self._listener)}
+
+    def follow(self, view: PublicView) -> None:
+        self._desk.begin(view)
 
     def serve(self, pipeline: Pipeline, resources: ExitStack) -> None:
         gateway = self.protocol

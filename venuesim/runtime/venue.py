@@ -69,7 +69,12 @@ class Venue:
         feeds = [service(settings, context) for service in FEEDS]
         self._services: list[Service] = [*protocols, *feeds]
         self._engine = Engine(
-            settings, context, [each.protocol for each in protocols], [each.feed for each in feeds], folder
+            settings,
+            context,
+            [each.protocol for each in protocols],
+            [each.feed for each in feeds],
+            folder,
+            [each.follow for each in protocols],
         )
         self._pipeline = Pipeline(self._engine, self.failure)
         resources.callback(self._pipeline.close)

@@ -1,0 +1,1 @@
+"""Market data and reference data over FIX: where the gateway's sessions meet the public view."""
