@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping
 from xml.etree import ElementTree
 
-from venuewire.fix.dialects import DEFAULT_VERSION, Dialect, dialect_of
+from venuewire.fix.dialects import BEGIN_STRINGS, DEFAULT_VERSION, Dialect, dialect_of
 from venuewire.fix.fields import FIELDS, Field
+from venuewire.fix.instructions import HONOURED, REFUSED
 from venuewire.fix.layout import Part, Slot, parts_of
 from venuewire.fix.messages import HEADER, MESSAGES, SESSION_TYPES, TRAILER
 from venuewire.fix.tags import Tag
@@ -68,9 +69,33 @@ def markdown() -> str:
         "[The FIX dialect](fix.md) explains it.\n\n"
         "## Messages\n\nRequired tags are bold. Brackets hold one entry of a repeating group.\n\n"
         f"{_table(('Type', 'Message', 'Sent by', 'Tags'), messages)}\n"
+        "Those are FIX 4.2's. In the later versions a stock message has its stock tags, and the dialect's.\n"
+        "These have their stock tags in each version that has them:\n\n"
+        f"{_table(('Type', 'Message', 'Sent by', 'Versions'), _standard_messages())}\n"
+        "## Instructions\n\n"
+        "Any other tag of an order, a replace or a quote only routes, books or describes it.\n"
+        "A value in brackets asks for nothing special, and is taken.\n\n"
+        f"{_table(('Asks for', 'The venue', 'Tags'), _instructions())}\n"
         "## Tags\n\nA value listed without a meaning is well formed, but the venue ignores or refuses it.\n\n"
         f"{_table(('Tag', 'Name', 'Type', 'Values', 'Tag comes from'), fields)}"
     )
+
+
+def _standard_messages() -> list[tuple[str, ...]]:
+    dialects = [dialect_of(version) for version in BEGIN_STRINGS]
+    specs = {type: spec for each in dialects for type, spec in each.messages.items() if type not in MESSAGES}
+    return [
+        (f"`{type}`", spec.name, spec.sender, ", ".join(d.version for d in dialects if type in d.messages))
+        for type, spec in sorted(specs.items())
+    ]
+
+
+def _instructions() -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = [(subject, "honours", tags) for subject, tags in HONOURED.items()]
+    for subject, refused in REFUSED.items():
+        words = [f"{tag} ({', '.join(sorted(free))})" if free else str(tag) for tag, free in refused.items()]
+        rows.append((subject, "refuses", " ".join(words)))
+    return rows
 
 
 def _tags(slots: Mapping[int, Slot]) -> str:
