@@ -8,6 +8,9 @@ SCRIPTS := bin
 PATH_SEPARATOR := :
 endif
 
+# The tests start hundreds of processes, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 WORKERS ?= 2
 BIN := .venv/$(SCRIPTS)
 INSTALLED := .venv/installed
@@ -24,7 +27,7 @@ HOT_TESTS := test_build.py test_native.py e2e exchange gateway marketdata quickf
 	store/test_kill.py store/test_restart.py store/test_save_and_restore.py venuesim/test_api*.py
 SOURCES := $(shell find exchange gateway marketdata venuesim venuewire config -type f ! -name '*.pyc')
 
-.PHONY: run test test-compiled test-install test-lowest benchmark lint format lock
+.PHONY: run test test-compiled test-install test-lowest builds benchmark lint format lock
 
 run: $(INSTALLED)
 	$(BIN)/venuesim run $(FILE)
@@ -47,6 +50,8 @@ test-lowest: $(LOWEST)
 test-compiled: $(COMPILED)
 	$(USE_COMPILED) $(BIN)/pytest -n $(WORKERS) -o "pythonpath=$(COMPILED_PACKAGES) build/compiled ." \
 		--ignore tests/e2e/test_sandbox.py $(addprefix tests/,$(HOT_TESTS))
+
+builds: $(COMPILED) $(LOWEST)
 
 benchmark: $(COMPILED)
 	$(USE_COMPILED) $(BIN)/python -m benchmarks $(ARGS)
