@@ -1,4 +1,4 @@
-"""Runs four loads, three of them beside QuickFIX's C++ ordermatch, and prints the ratios. Linux only."""
+"""Runs five loads, three of them beside QuickFIX's C++ ordermatch, and prints the ratios. Linux only."""
 
 import argparse
 import os
@@ -13,10 +13,12 @@ from tempfile import TemporaryDirectory, mkdtemp
 from typing import Any, Final, TypeVar
 
 from benchmarks import growth, orders, quotes, venues
+from venuewire.fix.dialects import DEFAULT_VERSION
 
 T = TypeVar("T", orders.Throughput, orders.Latency)
 
-LOADS: Final = ("orders", "latency", "quotes", "growth")
+LOADS: Final = ("orders", "versions", "latency", "quotes", "growth")
+WITH_PEER: Final = frozenset({"orders", "latency", "quotes"})
 
 
 class Bench:
@@ -27,6 +29,17 @@ class Bench:
     def run_orders(self) -> None:
         ours, theirs = self._side_by_side(orders.throughput, self._sized(100_000), nodelay=False)
         _compare("orders a second", ours, theirs, "orders_a_second", 1)
+
+    def run_versions(self) -> None:
+        """The Orders load, in two versions by turns."""
+        runs: dict[str, list[orders.Throughput]] = {DEFAULT_VERSION: [], orders.LATER_VERSION: []}
+        for version in [*runs] * self._rounds:
+            with self._scratch() as folder, venues.venuesim(folder, orders.venue_file(version)) as venue:
+                runs[version].append(orders.throughput(venue, self._sized(100_000), version))
+        _check_fills([run for each in runs.values() for run in each])
+        usual, later = (_median(each, "orders_a_second") for each in runs.values())
+        figures = f"{later:,.0f}, in {DEFAULT_VERSION} {usual:,.0f}, ratio {later / usual:.2f}"
+        print(f"orders a second in FIX {orders.LATER_VERSION}: {figures}", flush=True)
 
     def run_latency(self) -> None:
         ours, theirs = self._side_by_side(orders.latency, self._sized(20_000), nodelay=True)
@@ -85,8 +98,7 @@ class Bench:
             if self._peer is not None:
                 with self._scratch() as folder, venues.peer(folder, self._peer, nodelay) as venue:
                     theirs.append(load(venue, count))
-        if len(fills := {run.fills for run in ours + theirs}) != 1:
-            sys.exit(f"the runs disagree on the number of fills: {sorted(fills)}")
+        _check_fills(ours + theirs)
         return ours, theirs
 
     def _sized(self, full: int) -> int:
@@ -97,6 +109,11 @@ class Bench:
         folder = Path(mkdtemp(dir=self._folder))
         yield folder / "run"
         shutil.rmtree(folder)
+
+
+def _check_fills(runs: Sequence[orders.Throughput | orders.Latency]) -> None:
+    if len(fills := {run.fills for run in runs}) != 1:
+        sys.exit(f"the runs disagree on the number of fills: {sorted(fills)}")
 
 
 def _median(runs: Sequence[Any], name: str) -> float:
@@ -130,7 +147,7 @@ def main() -> None:
     loads = options.loads or LOADS
     if not set(loads) <= set(LOADS) or options.rounds < 1 or not 0 < options.scale <= 1:
         parser.error(f"choose loads from {', '.join(LOADS)}, at least one round, and a scale from 0 to 1")
-    has_peer = not options.no_peer and set(loads) != {"growth"}
+    has_peer = not options.no_peer and not WITH_PEER.isdisjoint(loads)
     if has_peer:
         _isolate()
     subprocess.run([venues.COMMAND, "--version"], check=True)

@@ -6,14 +6,24 @@ from typing import Final, NamedTuple
 
 from benchmarks.venues import Running
 from benchmarks.wire import Client, Tally
+from venuewire.fix.dialects import DEFAULT_VERSION
 
 SYMBOLS: Final = [f"SHARE{number}" for number in range(10)]
 WINDOW: Final = 256
+LATER_VERSION: Final = "4.4"
 
-VENUE: Final = '[[groups]]\nid = "E1"\nmodel = "order_driven"\n[[sessions]]\ncomp_id = "BROKER"\n' + "".join(
-    f'[[instruments]]\nsymbol = "{symbol}"\ngroup = "E1"\ntick = 0.01\nreference_price = 100\n'
-    for symbol in SYMBOLS
-)
+
+def venue_file(fix_version: str) -> str:
+    """The dialect is the full one in any version, so that the reports say as much."""
+    session = f'[[sessions]]\ncomp_id = "BROKER"\nfix_version = "{fix_version}"\ndialect = "full"\n'
+    shares = "".join(
+        f'[[instruments]]\nsymbol = "{symbol}"\ngroup = "E1"\ntick = 0.01\nreference_price = 100\n'
+        for symbol in SYMBOLS
+    )
+    return f'[[groups]]\nid = "E1"\nmodel = "order_driven"\n{session}{shares}'
+
+
+VENUE: Final = venue_file(DEFAULT_VERSION)
 
 
 class Throughput(NamedTuple):
@@ -27,8 +37,8 @@ class Latency(NamedTuple):
     fills: int
 
 
-def throughput(venue: Running, count: int) -> Throughput:
-    with Client(venue.address, "BROKER") as client:
+def throughput(venue: Running, count: int, fix_version: str = DEFAULT_VERSION) -> Throughput:
+    with Client(venue.address, "BROKER", fix_version) as client:
         return send_all(client, count)
 
 
@@ -46,8 +56,8 @@ def send_all(client: Client, count: int, first: int = 0) -> Throughput:
     return Throughput(count / seconds, _fills(client, replies))
 
 
-def latency(venue: Running, count: int) -> Latency:
-    with Client(venue.address, "BROKER") as client:
+def latency(venue: Running, count: int, fix_version: str = DEFAULT_VERSION) -> Latency:
+    with Client(venue.address, "BROKER", fix_version) as client:
         acks, replies, times = Tally("|150=0|"), [], []
         for number, order in enumerate(_orders(client, count), 1):
             began = time.perf_counter()
@@ -79,4 +89,4 @@ def _orders(client: Client, count: int, first: int = 0) -> list[bytes]:
 
 def _fills(client: Client, replies: list[bytes]) -> int:
     everything = b"".join([*replies, client.barrier()])
-    return Tally("|150=1|").add(everything) + Tally("|150=2|").add(everything)
+    return sum(Tally(f"|150={exec_type}|").add(everything) for exec_type in "12F")

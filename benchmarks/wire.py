@@ -4,6 +4,7 @@ import socket
 from datetime import UTC, datetime
 from typing import Final, Self
 
+from venuewire.fix.dialects import BEGIN_STRINGS, DEFAULT_VERSION
 from venuewire.fix.framing import SOH, frame
 
 PATIENCE_SECONDS: Final = 60
@@ -25,8 +26,9 @@ class Tally:
 
 
 class Client:
-    def __init__(self, address: tuple[str, int], comp_id: str) -> None:
+    def __init__(self, address: tuple[str, int], comp_id: str, fix_version: str = DEFAULT_VERSION) -> None:
         self.comp_id = comp_id
+        self._begin_string = BEGIN_STRINGS[fix_version]
         self.stamp()
         self.socket = socket.create_connection(address, PATIENCE_SECONDS)
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -49,7 +51,7 @@ class Client:
         """The next message. `body` has | for SOH."""
         self._number += 1
         text = f"35={type}|34={self._number}|49={self.comp_id}|56=VENUE|52={self.now}|{body}"
-        return frame(text.replace("|", SOH))
+        return frame(text.replace("|", SOH), self._begin_string)
 
     def order(self, name: str, symbol: str, side: int, quantity: int, price: str, more: str = "") -> bytes:
         terms = f"55={symbol}|54={side}|60={self.now}|38={quantity}|40=2|44={price}|59=0|{more}"

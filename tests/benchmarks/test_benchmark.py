@@ -11,7 +11,7 @@ from benchmarks import growth
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 def test_the_loads_run_at_a_small_scale():
-    command = [sys.executable, "-m", "benchmarks", "orders", "latency", "quotes", "--no-peer"]
+    command = [sys.executable, "-m", "benchmarks", "orders", "versions", "latency", "quotes", "--no-peer"]
 
     output = subprocess.check_output(
         [*command, "--rounds", "1", "--scale", "0.02"], cwd=Path(__file__).parents[2], text=True
@@ -19,6 +19,7 @@ def test_the_loads_run_at_a_small_scale():
 
     assert [line.partition(":")[0] for line in output.splitlines()[1:]] == [
         "orders a second",
+        "orders a second in FIX 4.4",
         "p50 to the acknowledgement, µs",
         "p99 to the acknowledgement, µs",
         "quote entries a second",
