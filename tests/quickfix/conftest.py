@@ -1,5 +1,6 @@
 """QuickFIX as the client: initiator.cpp, run with the settings file that the project ships."""
 
+import functools
 import os
 import queue
 import re
@@ -70,18 +71,30 @@ class EngineSession(Member):
         self.symbol = symbol
         self._engine = engine
 
-    def command(self, name, argument):
+    def command(self, name, argument=""):
         self._engine.command(f"{self.comp_id} {name} {argument}")
 
     def send(self, msg_type, fields=()):
         self.command("send", "".join(f"{tag}={value}\x01" for tag, value in [(35, msg_type), *pairs(fields)]))
 
+    def drop(self):
+        self.command("drop")
+        self.wait_for("logout")
+
+    def log_on(self):
+        """Returns the venue's Logon."""
+        self.command("logon")
+        answer = self.receive()
+        assert answer.type == "A", f"{self.comp_id} was refused: {answer}"
+        self.wait_for("logon")
+        return answer
+
     def receive(self):
         return self.wait_for("in")
 
-    def wait_for(self, wanted):
+    def wait_for(self, wanted, seconds=TIMEOUT_SECONDS):
         while True:
-            event, message = self._engine.events[self.comp_id].get(timeout=TIMEOUT_SECONDS)
+            event, message = self._engine.events[self.comp_id].get(timeout=seconds)
             assert event != "out" or message.type != "3", f"QuickFIX rejected a message: {message}"
             if event == wanted:
                 return message
@@ -91,15 +104,27 @@ class EngineSession(Member):
 def initiator(tmp_path_factory):
     if not (shutil.which("g++") and Path("/usr/include/quickfix").is_dir()):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs g++ and libquickfix-dev")
-    program = tmp_path_factory.mktemp("quickfix") / "initiator"
-    options = ["-std=c++14", "-Wno-deprecated", "-lquickfix", "-lpthread"]
-    subprocess.run(["g++", SOURCE, "-o", program, *options], check=True)
+    import fcntl
+
+    # Workers, and the folders that import this fixture, share one build.
+    folder = tmp_path_factory.getbasetemp()
+    program = (folder.parent if os.environ.get("PYTEST_XDIST_WORKER") else folder) / "quickfix-initiator"
+    with program.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not program.exists():
+            options = ["-std=c++14", "-Wno-deprecated", "-lquickfix", "-lpthread"]
+            subprocess.run(["g++", SOURCE, "-o", program, *options], check=True)
     return program
+
+
+@functools.cache
+def own_dictionary(*options):
+    return subprocess.check_output([sys.executable, "-m", "venuesim", "dictionary", *options])
 
 
 @pytest.fixture(scope="session")
 def dictionary():
-    return subprocess.check_output([sys.executable, "-m", "venuesim", "dictionary"])
+    return own_dictionary()
 
 
 @pytest.fixture

@@ -2,65 +2,16 @@
 
 import pytest
 
+from tests.quickfix.days import CALL, EXEC_TYPES, SHARE, play_a_day
 from tests.support.fix import BUY, CROSS, SELL, midpoint, retail, rlp, stock_dictionary
-from tests.support.outcomes import BID_ONLY, RESTING, ack, fill, summary, told
+from tests.support.outcomes import RESTING, ack, fill, summary, told
 from tests.support.process import MANUAL_CLOCK
 from tests.support.venues import shipped
 from venuewire.fix.messages import MESSAGES, SESSION_TYPES
 
 SANDBOX = shipped("sandbox.toml") + MANUAL_CLOCK
-KEEPING_NUMBERS = SANDBOX.replace("reset_on_logon = true", "")
+KEEPING_NUMBERS = SANDBOX.replace('reset_on_logon = "when_numbered_1"', "")
 PLAIN_BROKER = SANDBOX.replace('comp_id = "BROKER1"', 'comp_id = "BROKER1"\ndialect = "plain"')
-CALL, PUT, TURBO = "FR0010000001", "FR0010000002", "FR0020000001"
-SHARE = "FR0000000001"
-EXEC_TYPES = set("012458CD")
-
-
-def play_a_day(market, broker, issuer):
-    """Provokes every application message and kind of report. Returns what the broker was sent."""
-    received = []
-
-    def settle():
-        issuer.sync()
-        received.extend(broker.sync())
-        issuer.sync()
-
-    broker.send("g", {335: "PHASES", 263: 1})
-    issuer.bulk_quote([(CALL, (100, "0.10"), (100, "0.20")), (PUT, (1, "0.805"), (1, "0.905"))])
-    issuer.quote((100, "2.48"), (100, "2.52"), symbol=TURBO)
-    issuer.bulk_quote([(CALL, (1, "0.10"), None), (TURBO, (1, "2.48"), None)])
-    issuer.one_side_only(BID_ONLY)
-    issuer.one_side_only(BID_ONLY, symbol=PUT)
-    settle()
-
-    resting = broker.buy(50, "0.12", tags={1: "ACCOUNT", 47: "P", 59: 6, 432: 20260310, 111: 10})
-    resting = broker.replace(resting, BUY, 60, "0.12", tags={1: "ACCOUNT", 47: "P"})
-    broker.status(resting, BUY)
-    broker.status("UNKNOWN", BUY)
-    broker.cancel(resting, BUY)
-    broker.cancel(resting, BUY)
-    broker.replace("UNKNOWN", BUY, 10, "0.12")
-    broker.buy(10, "0.125")
-    broker.order(CROSS, 10, "0.15")
-    broker.buy(10, tags={40: 3, 99: "0.21"})
-    broker.buy(10, "2.52", symbol=TURBO)
-    settle()
-    market.advance(0.6)
-    issuer.quote((100, "0.10"), (100, "0.21"))
-    settle()
-
-    broker.buy(200, "0.21")
-    broker.send("AF", {584: "STATUS", 585: 7})
-    broker.send("U18", {11: "MINE"})
-    broker.send("q", {11: "ALL", 530: 7})
-    broker.send("q", {11: "UNLISTED", 530: 1, 55: "UNLISTED"})
-    broker.send("AF", {584: "NONE", 585: 7})
-    broker.send("g", {335: "NOWHERE", 263: 0, 336: "NOWHERE"})
-    broker.sell(10, "0.30")
-    settle()
-    market.phase("W1", "closed")
-    settle()
-    return received
 
 
 def test_a_brokers_and_an_issuers_day_and_its_resend_pass_validation(open_venue, start_engine):
