@@ -125,8 +125,8 @@ def test_a_date_against_the_stated_order_is_refused():
 
 
 def test_other_columns_are_named_and_left_out(caplog):
-    assert read("ISIN,Parity,Symbol\nFR1,50,A") == [{"symbol": "A"}]
-    assert caplog.messages == ['list: row 1: not using "ISIN", "Parity"']
+    assert read("Ticker,Parity,Symbol\nFR1,50,A") == [{"symbol": "A"}]
+    assert caplog.messages == ['list: row 1: not using "Ticker", "Parity"']
 
 
 def test_a_workbook_s_cells_keep_their_meaning():

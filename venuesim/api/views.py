@@ -49,6 +49,7 @@ class InstrumentSummary(BaseModel):
     index: int
     group: str
     name: str
+    isin: str | None
     currency: str
     lot: int
     underlying: str | None
@@ -86,6 +87,7 @@ def summary(market: Market) -> InstrumentSummary:
         index=instrument.index,
         group=instrument.group,
         name=instrument.name,
+        isin=instrument.isin or None,
         currency=instrument.currency,
         lot=instrument.lot,
         underlying=instrument.underlying or None,

@@ -8,14 +8,15 @@ from typing import Final
 
 from venuesim.settings.errors import quoted
 from venuesim.settings.instruments import InstrumentEntry
-from venuesim.settings.warrant_terms import WARRANT_TERMS
+from venuesim.settings.warrant_terms import DESCRIPTIVE_TERMS
 
 MAX_TITLE_ROWS: Final = 50
 _LONGEST_TITLE: Final = 100
+_ISIN_TITLES: Final = ("isin", "isin code", "code isin")  # They give the key isin only beside "symbol".
 
 # Where a list has two titles for one key, the key itself wins, and then the earlier of these.
 _ALIASES: Final = {
-    "symbol": ("isin", "isin code", "code isin", "ticker"),
+    "symbol": (*_ISIN_TITLES, "ticker"),
     "group": ("trading group", "group id"),
     "tick": ("tick size", "tick table"),
     "lot": ("lot size", "round lot"),
@@ -49,10 +50,11 @@ def _bare(title: object) -> str:
 _KEYS: Final = {
     _bare(title): key
     for key in InstrumentEntry.known_keys()
+    if key != "isin"
     for title in (*_PREFERRED.get(key, ()), key, *_ALIASES.get(key, ()))
 }
 # A warrant's terms only describe it, so their columns neither make a list nor have one refused.
-_TRADING_KEYS: Final = {title: key for title, key in _KEYS.items() if key not in WARRANT_TERMS}
+_TRADING_KEYS: Final = {title: key for title, key in _KEYS.items() if key not in DESCRIPTIVE_TERMS}
 
 
 def count_keys(titles: Iterable[object]) -> int:
@@ -75,6 +77,9 @@ def find_columns(titles: Sequence[str]) -> dict[str, int]:
         for title, key in reversed(_KEYS.items())
         if title in places and title not in doubled
     }
+    isins = [places[title] for title in map(_bare, _ISIN_TITLES) if title in places]
+    if isins and "symbol" in places:
+        columns["isin"] = isins[0]
     missing = [title for title, key in _TRADING_KEYS.items() if key not in columns]
     for title in titles:
         near = get_close_matches(

@@ -24,7 +24,7 @@ from venuesim.settings.fields import (
     is_number,
     matching,
 )
-from venuesim.settings.warrant_terms import Currency, Kind, Strike, Underlying
+from venuesim.settings.warrant_terms import ISIN, Currency, Isin, Kind, Strike, Underlying
 
 
 class Band(Section):
@@ -92,6 +92,7 @@ class InstrumentEntry(Section):
     category: Literal["warrant", "share", "other"] | None = None
     index: Annotated[Whole, Field(ge=1, le=2**32 - 1)] = 0  # Unless given: its place in the list.
     name: Annotated[str, matching(r"[^\x00-\x1f\x7f-\x9f]{0,200}", "one line of up to 200 characters")] = ""
+    isin: Isin | None = None  # Unless given: the symbol, if that is one.
     currency: Currency = ""
     underlying: Underlying | None = None
     strike: Strike | None = None
@@ -110,6 +111,10 @@ class InstrumentEntry(Section):
             raise InvalidSetting(("volume_cap",), "there is no dark book to cap; set dark = true")
         return self
 
+    @property
+    def known_isin(self) -> str:
+        return self.isin or (self.symbol if ISIN.fullmatch(self.symbol) else "")
+
     def instrument(self, ticks: TickTable, category: str) -> Instrument:
         return Instrument(
             symbol=self.symbol,
@@ -119,6 +124,7 @@ class InstrumentEntry(Section):
             reference_price=ticks.scaled(self.reference_price),
             lot=self.lot,
             name=self.name,
+            isin=self.known_isin,
             currency=self.currency,
             category=self.category or category,
             lp=self.lp or "",
@@ -135,6 +141,10 @@ class InstrumentEntry(Section):
             strike_currency=self.strike_currency or (self.currency if self.strike else ""),
             kind=self.kind or "",
         )
+
+
+def isin_is_taken(isin: str, owner: str) -> str:
+    return f"duplicate: {quoted(isin)} is already the ISIN of {owner}"
 
 
 class Grids:

@@ -18,7 +18,7 @@ from venuesim.settings.errors import InvalidSetting, quoted, unknown
 from venuesim.settings.fields import Section
 from venuesim.settings.firms import FirmEntry
 from venuesim.settings.groups import MODEL_KEYS, AnyGroup, CalendarEntry
-from venuesim.settings.instruments import Grids, InstrumentEntry, TableName, TickBands
+from venuesim.settings.instruments import Grids, InstrumentEntry, TableName, TickBands, isin_is_taken
 from venuesim.settings.sections import (
     ClockSection,
     DataSection,
@@ -97,6 +97,7 @@ class Settings(Section):
         _refuse_duplicates("sessions", self.sessions, "comp_id")
         _refuse_duplicates("instruments", self.instruments, "symbol")
         _refuse_duplicates("instruments", self.instruments, "index")
+        self._check_isins()
         for place, group in enumerate(self.groups):
             if cause := group.calendar_problem(self.calendars):
                 raise InvalidSetting(("groups", place, "calendar"), cause)
@@ -108,6 +109,14 @@ class Settings(Section):
         self.counterparties.check(self.sessions, self.instruments)
         return self
 
+    def _check_isins(self) -> None:
+        owners: dict[str, str] = {}
+        for place, entry in enumerate(self.instruments):
+            isin = entry.known_isin
+            if isin and owners.setdefault(isin, entry.symbol) != entry.symbol:
+                key = "isin" if entry.isin else "symbol"
+                raise InvalidSetting(("instruments", place, key), isin_is_taken(isin, owners[isin]))
+
     def _check_sessions(self) -> None:
         traders = {session.firm for session in self.sessions if session.role in ("broker", "lp")}
         for place, session in enumerate(self.sessions):
@@ -115,7 +124,7 @@ class Settings(Section):
                 raise InvalidSetting(
                     ("sessions", place, "comp_id"), f"{quoted(session.comp_id)} is the venue's own"
                 )
-            if session.firm not in traders:
+            if session.role == "drop_copy" and session.firm not in traders:
                 cause = f"there is nothing to copy: no broker or lp session has firm = {quoted(session.firm)}"
                 raise InvalidSetting(("sessions", place, "firm"), cause)
 

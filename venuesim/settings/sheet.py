@@ -20,7 +20,7 @@ from venuesim.settings.notation import (
     read_number,
     read_truth,
 )
-from venuesim.settings.warrant_terms import WARRANT_TERMS, read_kind, term_problem
+from venuesim.settings.warrant_terms import DESCRIPTIVE_TERMS, read_kind, term_problem
 
 Entries: TypeAlias = dict[str, dict[str, str]]
 Names: TypeAlias = Mapping[str, Collection[str]]
@@ -115,12 +115,14 @@ class _Table:
             if key in _NUMBERS
         }
         marks = _conventions(readings for column in numbers.values() for readings in column.values())
-        plain = {key: self._words(key, names.get(key, ())) for key in self._cells if key not in WARRANT_TERMS}
+        plain = {
+            key: self._words(key, names.get(key, ())) for key in self._cells if key not in DESCRIPTIVE_TERMS
+        }
         for key, column in numbers.items():
             plain[key].update(self._numbers(key, column, marks).items())
         if "expiry" in plain:
             plain["expiry"] = self._dates(date_order)
-        plain |= {key: self._terms(key, marks) for key in self._cells if key in WARRANT_TERMS}
+        plain |= {key: self._terms(key, marks) for key in self._cells if key in DESCRIPTIVE_TERMS}
         return {f"{self._prefix}row {number}": self._entry(row, plain) for number, row in self._rows.items()}
 
     def _entry(self, row: dict[str, Cell], plain: dict[str, dict[Cell, str]]) -> dict[str, str]:

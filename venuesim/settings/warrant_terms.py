@@ -1,4 +1,4 @@
-"""What a warrant is written on: reference data that the feed publishes, and that no rule uses."""
+"""An ISIN, and what a warrant is written on: reference data that the venue publishes, and no rule uses."""
 
 import re
 from decimal import Decimal
@@ -11,6 +11,8 @@ from exchange.prices import MAX_PRICE, decimals, format_scaled
 from venuesim.settings.errors import first_invalid
 from venuesim.settings.fields import Amount, identifier, matching
 
+ISIN: Final = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")  # Its shape. Test data seldom has a true check digit.
+
 
 def _fits_the_feed(strike: Decimal) -> Decimal:
     scale = decimals(strike)
@@ -20,12 +22,18 @@ def _fits_the_feed(strike: Decimal) -> Decimal:
     return strike
 
 
+Isin = Annotated[
+    str,
+    matching(f"(?ai){ISIN.pattern}", "an ISIN: two letters, nine letters or digits, and a digit"),
+    AfterValidator(str.upper),
+]
 Underlying = Annotated[str, identifier(12)]
 Strike = Annotated[Amount, AfterValidator(_fits_the_feed)]
 Currency = Annotated[str, matching("([A-Za-z]{3})?", "three letters"), AfterValidator(str.upper)]
 Kind = Literal["call", "put", "call_and_put", "long", "short"]
 
-WARRANT_TERMS: Final[dict[str, Any]] = {
+DESCRIPTIVE_TERMS: Final[dict[str, Any]] = {
+    "isin": Isin,
     "underlying": Underlying,
     "strike": Strike,
     "strike_currency": Currency,
@@ -53,4 +61,4 @@ def term_problem(key: str, text: str) -> str | None:
 
 @cache
 def _adapter(key: str) -> TypeAdapter[object]:
-    return TypeAdapter(WARRANT_TERMS[key])
+    return TypeAdapter(DESCRIPTIVE_TERMS[key])

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from exchange.listing import Instrument
 from venuesim.settings import Settings
 from venuesim.settings.errors import InvalidSetting, first_invalid, quoted
-from venuesim.settings.instruments import InstrumentEntry
+from venuesim.settings.instruments import InstrumentEntry, isin_is_taken
 from venuesim.store.fingerprint import instrument_fingerprint, misfit
 from venuesim.store.model import Listed, StoredEntry
 
@@ -55,6 +55,7 @@ class Listings:
                 raise Conflict((place, "index"), f"duplicate: another instrument has {entry.index}")
             symbols.add(entry.symbol)
             indexes.add(entry.index)
+        self._refuse_taken_isins((entry.symbol, entry.known_isin) for entry in entries)
         free = _free(indexes, len(self.instruments) + 1)
         for entry in entries:
             entry.index = entry.index or next(free)
@@ -90,7 +91,9 @@ class Listings:
                 raise misfit(folder, f"instrument {symbol} has index {index}, which is stored for {owner}")
         self._added = [entry for entry in saved.entries if entry["symbol"] not in in_file]
         try:
-            self.instruments += self._checked(self._added)
+            added = self._checked(self._added)
+            self._refuse_taken_isins((each.symbol, each.isin) for each in added)
+            self.instruments += added
         except InvalidSetting as invalid:
             entry = self._added[int(invalid.key[0])]
             name = f"instrument {entry['symbol']}, which was added through the API"
@@ -98,6 +101,14 @@ class Listings:
 
     def _taken(self) -> set[int]:
         return {each.index for each in self.instruments}
+
+    def _refuse_taken_isins(self, newcomers: Iterable[tuple[str, str]]) -> None:
+        """Each is a symbol, with its ISIN if it has one."""
+        owners = {each.isin: each.symbol for each in self.instruments}
+        for place, (symbol, isin) in enumerate(newcomers):
+            if isin and owners.setdefault(isin, symbol) != symbol:
+                key = "symbol" if isin == symbol else "isin"
+                raise Conflict((place, key), isin_is_taken(isin, owners[isin]))
 
     def _checked(self, entries: Sequence[InstrumentEntry | StoredEntry]) -> list[Instrument]:
         """Judge the entries as those of a venue file that has this one's groups, tables and members."""
