@@ -1,6 +1,6 @@
 """SecurityListRequest and SecurityDefinitionRequest, and their answers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import ClassVar, Final
 
 from exchange.errors import Refusal
@@ -20,6 +20,13 @@ from venuesim.inquiries.subscriber import Subscriber
 from venuewire.fix.tags import MsgType, Tag
 
 INSTRUMENTS_A_SLICE: Final = 100  # And in one fragment of a list.
+
+_TERMS: Final[dict[int, Callable[[Instrument], object]]] = {
+    Tag.MATURITY_DATE: lambda each: each.expiry and each.expiry.isoformat().replace("-", ""),
+    Tag.MIN_PRICE_INCREMENT: lambda each: each.ticks.text(min(each.ticks.ticks)),
+    Tag.CURRENCY: lambda each: each.currency,
+    Tag.ROUND_LOT: lambda each: each.lot,
+}
 
 
 def answer_definitions(subscriber: Subscriber, message: Message, gateway: FixGateway) -> Iterator[None]:
@@ -107,11 +114,10 @@ class _List(_Answer):
     refused, no_match = 1, 2
 
     def send(self, instruments: Sequence[Instrument], total: int, is_last: bool) -> None:
-        slots = self._slots[Tag.NO_RELATED_SYM].entry
-        entries = [
-            full_name(each) + fields_of(*[term for term in _terms(each) if term[0] in slots])
-            for each in instruments
-        ]
+        tags = [
+            tag for tag in self._slots[Tag.NO_RELATED_SYM].entry if tag in _TERMS
+        ]  # Each version's order.
+        entries = [full_name(each) + _terms(each, tags) for each in instruments]
         count = optional(Tag.NO_RELATED_SYM, len(entries))
         self._send(self._outcome(0, total, is_last) + count + "".join(entries))
 
@@ -133,13 +139,13 @@ class _Definitions(_Answer):
     refused, no_match = 5, 6
 
     def send(self, instruments: Sequence[Instrument], total: int, is_last: bool) -> None:
-        outcome = self._outcome(1, total)
+        outcome, tags = self._outcome(1, total), [tag for tag in _TERMS if tag in self._slots]
         for each in instruments:
             body = outcome + full_name(each)
             if each.expiry is not None and Tag.MATURITY_DATE not in self._slots:
                 month, day = f"{each.expiry:%Y%m}", each.expiry.day
                 body += fields_of((Tag.MATURITY_MONTH_YEAR, month), (Tag.MATURITY_DAY, day))
-            body += self._where_defined(*_terms(each))
+            body += _terms(each, tags)
             if Tag.NO_MARKET_SEGMENTS in self._slots:
                 market = (Tag.MARKET_ID, self._gateway.rules.comp_id)
                 body += fields_of((Tag.NO_MARKET_SEGMENTS, 1), market, (Tag.ROUND_LOT, each.lot))
@@ -153,12 +159,5 @@ class _Definitions(_Answer):
         return self._where_defined((Tag.SECURITY_RESPONSE_TYPE, result), (Tag.TOT_NO_RELATED_SYM, total))
 
 
-def _terms(instrument: Instrument) -> tuple[tuple[int, object], ...]:
-    """In the order of a list's entry."""
-    expiry, ticks = instrument.expiry, instrument.ticks
-    return (
-        (Tag.MATURITY_DATE, expiry and expiry.isoformat().replace("-", "")),
-        (Tag.MIN_PRICE_INCREMENT, ticks.text(min(ticks.ticks))),
-        (Tag.CURRENCY, instrument.currency),
-        (Tag.ROUND_LOT, instrument.lot),
-    )
+def _terms(instrument: Instrument, tags: list[int]) -> str:
+    return fields_of(*[(tag, _TERMS[tag](instrument)) for tag in tags])
