@@ -26,6 +26,8 @@ def why_not_echoed(tag: int, fix_version: str) -> str | None:
             Tag.ORD_STATUS_REQ_ID,
             *tags_within({Tag.NO_PARTY_IDS: order[Tag.NO_PARTY_IDS]}),
         }
+    if version.reports_expire_time:
+        written.add(Tag.EXPIRE_TIME)
     if tag in tags_within(dialect.header, dialect.trailer):
         return f"{describe(tag)} belongs to the header or the trailer"
     if tag in written:

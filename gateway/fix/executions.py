@@ -18,7 +18,7 @@ from gateway.fix.codes import (
 from gateway.fix.echoes import parties_in
 from gateway.fix.message import Fields
 from gateway.fix.outbox import AS_IS, Outbox
-from gateway.fix.values import Stamp, flag, optional
+from gateway.fix.values import Stamp, flag, optional, timestamp_text
 from gateway.fix.versions import Style
 from gateway.orders.reports import (
     NEW,
@@ -164,11 +164,7 @@ class Executions:
         out.write(_NEWS, order.id, order.client_id, exec_id, kind + figures)
         self._describe(out, order, ticks, optional(Tag.TRADE_TYPE, TRADE_TYPE_CODES[bust.kind]), copy_of)
 
-    def status(
-        self,
-        out: Outbox,
-        report: OrderStatus,
-    ) -> None:
+    def status(self, out: Outbox, report: OrderStatus) -> None:
         order, mass = report.order, ""
         news = self._kind(_STATUS, self._version.status, order_status(order)) + _NO_FILL
         if report.total:
@@ -177,14 +173,13 @@ class Executions:
             )
             mass += optional(Tag.LAST_RPT_REQUESTED, flag(report.is_last))
         stock, own = (mass, "") if self._version.has_mass_reports else ("", mass)
-        self._begin(out, order, "")
-        out.write(
-            _NEWS,
-            order.id,
-            order.client_id,
-            0,
-            news + optional(Tag.ORD_STATUS_REQ_ID, report.request_id) + stock,
-        )
+        request = report.request
+        if request is not None and request.route:  # Another desk may ask than the one that sent the order.
+            out.write(AS_IS, request.route)
+        else:
+            self._begin(out, order, "")
+        news += optional(Tag.ORD_STATUS_REQ_ID, None if request is None else request.status_id)
+        out.write(_NEWS, order.id, order.client_id, 0, news + stock)
         self._describe(out, order, report.instrument.ticks, own, "")
 
     def order_refused(self, fields: Fields, report: OrderRefused, copy_of: str) -> str:
@@ -211,6 +206,8 @@ class Executions:
     def _tail(self, extras: Extras, copy_of: str) -> str:
         """What comes back as it was sent, and whose a copy is."""
         echoed = "".join([optional(tag, value) for tag, value in extras.echoed if tag in self._echo_tags])
+        if extras.expires_at is not None and self._version.reports_expire_time:
+            echoed += optional(Tag.EXPIRE_TIME, timestamp_text(extras.expires_at))
         if not self._version.has_parties:
             return optional(Tag.CLIENT_ID, copy_of) + echoed
         return (
@@ -259,21 +256,24 @@ class Executions:
     def _refusal(self, fields: Fields, refusal: Refusal, news: str, namesake: OrderStatus | None) -> str:
         quantity, price, side = fields.get(Tag.ORDER_QTY), fields.get(Tag.PRICE), fields[Tag.SIDE]
         id, leaves, filled, mean = "NONE", 0, 0, "0"
+        symbol, limit = fields[Tag.SYMBOL], None if price is None else f"{price:f}"
         if namesake is not None:
-            order = namesake.order
+            order, ticks = namesake.order, namesake.instrument.ticks
+            symbol, side = order.symbol, SIDE_CODES[order.side]
+            limit = None if order.price is None else ticks.text(order.price)
             id, quantity, leaves, filled = str(order.id), order.quantity, order.leaves, order.filled
-            mean = _average_price(order.value, filled, namesake.instrument.ticks) if filled else mean
+            mean = _average_price(order.value, filled, ticks) if filled else mean
         return "".join(
             [
                 optional(Tag.ORDER_ID, id),
                 optional(Tag.CL_ORD_ID, fields.get(Tag.CL_ORD_ID)),
                 news,
                 optional(Tag.ORD_REJ_REASON, _ORDER_REASONS.get(refusal.code, 0)),
-                optional(Tag.SYMBOL, fields[Tag.SYMBOL]),
+                optional(Tag.SYMBOL, symbol),
                 optional(Tag.SIDE, side if self._version.takes(Tag.SIDE, side) else UNDISCLOSED),
                 optional(Tag.ORDER_QTY, quantity if isinstance(quantity, int | None) else f"{quantity:f}"),
                 optional(Tag.ACCOUNT, fields.get(Tag.ACCOUNT)),
-                optional(Tag.PRICE, None if price is None else f"{price:f}"),
+                optional(Tag.PRICE, limit),
                 _NO_FILL,
                 optional(Tag.LEAVES_QTY, leaves),
                 optional(Tag.CUM_QTY, filled),

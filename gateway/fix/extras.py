@@ -6,11 +6,11 @@ from typing import Final
 from exchange.orders import NO_EXTRAS, Extras
 from gateway.fix.codes import SHORT_SALES
 from gateway.fix.instructions import POST_ONLY, check_length, exec_inst
-from gateway.fix.message import Message
+from gateway.fix.message import Message, Structure
 from gateway.fix.sender import Sender
 from gateway.fix.values import optional
 from venuewire.fix.framing import SOH
-from venuewire.fix.tags import Tag
+from venuewire.fix.tags import MsgType, Tag
 from venuewire.fix.text import split_fields
 
 MAX_PARTIES_LENGTH: Final = 4_096
@@ -34,7 +34,7 @@ def read_extras(message: Message, sender: Sender) -> Extras | None:
     as_sent = list(split_fields(message.text, sender.data_after)) if kept or parties else []
     party_fields = []
     for place, entries in parties or []:
-        within = [at for entry in entries for at in entry if structure.tags[at] not in structure.ignored]
+        within = [at for entry in entries for at in _in_stock_order(entry, structure, sender)]
         party_fields = [as_sent[at] + SOH for at in [place, *within]]
     extras = Extras(
         expires_at=message.get(Tag.EXPIRE_TIME),
@@ -60,6 +60,13 @@ def read_route(message: Message) -> str:
     return "".join(
         [optional(back, check_length(tag, message.get(tag) or "")) for tag, back in REVERSE_ROUTE.items()]
     )
+
+
+def _in_stock_order(party: range, structure: Structure, sender: Sender) -> list[int]:
+    """The places of its fields. Some engines reject a report that has them in another order."""
+    stock = list(sender.version.dialect.messages[MsgType.NEW_ORDER_SINGLE].slots[Tag.NO_PARTY_IDS].entry)
+    tags = {at: structure.tags[at] for at in party if structure.tags[at] not in structure.ignored}
+    return sorted(tags, key=lambda at: stock.index(tags[at]) if tags[at] in stock else len(stock))
 
 
 @lru_cache(maxsize=1_024)

@@ -11,7 +11,7 @@ from gateway.fix.message import Message
 from gateway.fix.values import flag
 from gateway.orders.requests import MAX_IDENTIFIER
 from venuewire.fix.fields import describe
-from venuewire.fix.instructions import REFUSED_TAGS
+from venuewire.fix.instructions import INSTRUCTION_TAGS, REFUSED_TAGS
 from venuewire.fix.tags import MsgType, Tag
 
 POST_ONLY: Final = "6"  # ExecInst.
@@ -25,10 +25,10 @@ def refuse_the_unsupported(message: Message) -> None:
     """In any of its groups too."""
     structure = message.structure
     for place, tag in enumerate(structure.tags):
-        if tag in REFUSED_TAGS and tag not in structure.ignored:
-            value = message.at(place)
-            if (flag(value) if isinstance(value, bool) else str(value)) not in REFUSED_TAGS[tag]:
-                cure = f"send {' or '.join(sorted(REFUSED_TAGS[tag]))}, or " if REFUSED_TAGS[tag] else ""
+        if tag in (INSTRUCTION_TAGS if tag in structure.ignored else REFUSED_TAGS):
+            harmless, value = REFUSED_TAGS.get(tag, frozenset()), message.at(place)
+            if (flag(value) if isinstance(value, bool) else str(value)) not in harmless:
+                cure = f"send {' or '.join(sorted(harmless))}, or " if harmless else ""
                 raise Refusal(ErrorCode.UNSUPPORTED, f"{describe(tag)} is not supported: {cure}leave it out")
 
 

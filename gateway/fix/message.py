@@ -6,6 +6,7 @@ from typing import Any, Final, NamedTuple, TypeAlias, final
 from mypy_extensions import mypyc_attr
 
 from venuewire.fix.fields import describe
+from venuewire.fix.instructions import INSTRUCTION_TAGS
 from venuewire.fix.tags import Tag
 
 Fields: TypeAlias = dict[int, Any]  # Values have the types that `values` gives them.
@@ -81,7 +82,7 @@ class Structure:
                 self.places[tag] = place
                 if 0 <= tag < _LOW_TAGS:
                     self.low_places[tag] = place
-        self.is_ordinary = _ORDINARY_TAGS.issuperset(self.places)
+        self.is_ordinary = _ORDINARY_TAGS.issuperset(self.places) and INSTRUCTION_TAGS.isdisjoint(ignored)
         self.tags = tags
         self._columns: dict[tuple[int, int], list[int]] = {}
 

@@ -213,8 +213,9 @@ class ReportWriter:
             (Tag.BUSINESS_REJECT_REF_ID, request.id),
             (Tag.BUSINESS_REJECT_REASON, _BUSINESS_REASONS.get(refusal.code, 0)),
         )
-        spec = self.version.dialect.messages.get(request.name)
-        if spec is None or spec.sender == "venue":  # As QuickFIX's own acceptor does.
+        if (
+            request.name == MsgType.EXECUTION_REPORT
+        ):  # The acceptance scripts expect it, though it is not stock.
             body += optional(Tag.DEFAULT_APPL_VER_ID, self.version.dialect.appl_ver_id)
         return MsgType.BUSINESS_MESSAGE_REJECT, body + self._why(refusal)
 

@@ -150,8 +150,10 @@ def _read_other(message: Message, sender: Sender) -> Request:
         if isinstance(request, ReplaceRequest):
             _read_replacement(request, message, sender)
         elif isinstance(request, MassCancelRequest):
+            _refuse_other_filters(message, sender)
             _read_scope(request, message, Tag.MASS_CANCEL_REQUEST_TYPE, symbol, misnamed)
         elif isinstance(request, MassStatusRequest):
+            _refuse_other_filters(message, sender)
             _read_scope(request, message, Tag.MASS_STATUS_REQ_TYPE, symbol, misnamed)
     except Refusal as problem:
         request.problem = problem
@@ -250,6 +252,15 @@ def _read_scope(
         if symbol == NO_SYMBOL and message.get(Tag.SYMBOL) is None:
             raise Refusal(ErrorCode.MISSING_FIELD, f"a request for one symbol needs {describe(Tag.SYMBOL)}")
         request.symbol = symbol
+
+
+def _refuse_other_filters(message: Message, sender: Sender) -> None:
+    """To pass over one would touch orders that the member meant to leave alone."""
+    tag = sender.version.group_tag
+    if message.get(tag) in sender.exchange.groups:
+        raise unsupported(tag, "on a mass request", ": name a symbol, or leave it out")
+    if message.get(Tag.NO_TARGET_PARTY_IDS):
+        raise unsupported(Tag.NO_TARGET_PARTY_IDS, "on a mass request", ": leave it out")
 
 
 def _order_id(message: Message) -> int:

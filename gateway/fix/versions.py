@@ -17,6 +17,7 @@ class Version:
     dialect_order_types: frozenset[str]  # Those that the stock version lacks, and a plain session is spared.
     has_exec_trans_type: bool
     has_mass_reports: bool  # The mass cancel report, and the tags of a mass status, are stock.
+    reports_expire_time: bool  # The dialect's 4.2 report has no place for it.
     has_parties: bool  # A drop copy names its original there, and not in ClientID.
     capacity_tag: int  # Its P is a house order.
     group_tag: int  # Of `g` and `h`. If it is not TradingSessionID, that is 1.
@@ -58,6 +59,7 @@ FIX_42: Final = Version(
     dialect_order_types=frozenset("KW"),
     has_exec_trans_type=True,
     has_mass_reports=False,
+    reports_expire_time=False,
     has_parties=False,
     capacity_tag=Tag.RULE_80A,
     group_tag=Tag.TRADING_SESSION_ID,
@@ -74,6 +76,7 @@ FIX_44: Final = Version(
     dialect_order_types=frozenset("W"),
     has_exec_trans_type=False,
     has_mass_reports=True,
+    reports_expire_time=True,
     has_parties=True,
     capacity_tag=Tag.ORDER_CAPACITY,
     group_tag=Tag.TRADING_SESSION_ID,

@@ -83,7 +83,7 @@ class OrderHandler:
         if order is None:
             trader.tell(TargetRefused(request, _unknown(request), None))
         else:
-            self._reporter.status(order, request_id=request.status_id)
+            self._reporter.status(order, request=request)
 
     def _group_of(self, request: OrderRequest) -> str:
         if request.problem is not None and request.problem.code is ErrorCode.UNKNOWN_SYMBOL:

@@ -45,7 +45,7 @@ from gateway.orders.reports import (
     QuoteWanted,
     Report,
 )
-from gateway.orders.requests import OrderRequest, QuoteRequest
+from gateway.orders.requests import OrderRequest, QuoteRequest, StatusRequest
 from gateway.orders.trader import Trader, by_firm
 
 _CROSS: Final = TradeKind.CROSS
@@ -75,11 +75,16 @@ class Reporter:
                 self._on_failure(error)
 
     def status(
-        self, order: Order, mass_id: str = "", total: int = 0, is_last: bool = False, request_id: str = ""
+        self,
+        order: Order,
+        mass_id: str = "",
+        total: int = 0,
+        is_last: bool = False,
+        request: StatusRequest | None = None,
     ) -> None:
         self.count += 1
         instrument = self._markets[order.symbol].instrument
-        self._traders[order.session].tell(OrderStatus(order, instrument, mass_id, total, is_last, request_id))
+        self._traders[order.session].tell(OrderStatus(order, instrument, mass_id, total, is_last, request))
 
     def refuse_order(self, trader: Trader, request: OrderRequest, refusal: Refusal) -> None:
         report = OrderRefused(request, refusal, self._next_exec_id())

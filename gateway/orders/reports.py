@@ -16,6 +16,7 @@ from gateway.orders.requests import (
     QuoteRequest,
     QuoteStatusRequest,
     Request,
+    StatusRequest,
     TargetedRequest,
 )
 
@@ -78,7 +79,7 @@ class OrderStatus(Report):
     mass_id: str = ""  # Of the mass request that it answers, as one of `total`.
     total: int = 0
     is_last: bool = False
-    request_id: str = ""  # Of the single request that it answers, if that had one.
+    request: StatusRequest | None = None  # If it answers one for this order alone.
 
 
 @dataclass

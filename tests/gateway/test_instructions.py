@@ -51,6 +51,34 @@ def test_tags_that_only_route_book_or_describe_are_taken(version):
     assert shown(party.ask("D", limit("a", more=more)), 150) == ["150=0"]
 
 
+@pytest.mark.parametrize(("version", "tag"), [("4.2", 847), ("4.2", 1100), ("4.4", 1100), ("4.4", 1138)])
+def test_an_instruction_from_a_later_version_is_not_passed_over_as_unknown(version, tag):
+    _, party = trading(A={"fix_version": version, "dialect": "full", "lenient": True})
+
+    assert refusal(party.ask("D", limit("a", more=f"|{tag}=1")), tag) == "35=8|9955=1004"
+    assert shown(party.ask("D", limit("b", more="|854=0|1084=1")), 150) == ["150=0"]
+
+
+@pytest.mark.parametrize(("version", "tag"), [("4.4", 336), ("5.0sp2", 1300)])
+def test_a_mass_cancel_for_one_group_is_refused_and_cancels_nothing(version, tag):
+    _, party, _ = two_brokers(version)
+    party.ask("D", limit("a"))
+
+    assert refusal(party.ask("q", f"11=b|530=7|{tag}=E|60={AT_START}"), tag) == "35=r|9955=1004"
+
+
+@pytest.mark.parametrize("version", LATER)
+def test_parties_come_back_in_the_dictionarys_order_and_the_expiry_time_too(version):
+    _, party, _ = two_brokers(version)
+
+    (report,) = party.ask(
+        "D", limit("a", more=f"|453=1|448=A|802=1|523=x|803=1|452=1|447=D|59=6|126={TOMORROW}")
+    )
+
+    assert report.only(448, 447, 452, 802, 523, 803) == "448=A|447=D|452=1|802=1|523=x|803=1"
+    assert report.get(126) == f"{TOMORROW}.000"
+
+
 def test_a_replace_is_judged_like_an_order():
     _, party, _ = two_brokers()
     party.ask("D", limit("a"))
@@ -203,6 +231,7 @@ def test_reports_go_back_the_way_that_the_latest_request_came(version):
     other.ask("D", limit("o", 2, 1))
     assert shown(party.read(), *route) == ["128=C|129=D|57=E|50=F"]
     assert shown(party.ask("G", f"50=G|41=a|{limit('b')}"), *route) == ["57=G"]
+    assert shown(party.ask("H", "50=J|11=b|55=S|54=1"), *route) == ["57=J"]
     assert shown(party.ask("F", f"50=H|{cancel('c', 'x')}"), 35, *route) == ["35=9|57=H"]
     assert shown(party.ask("F", f"50=I|{cancel('d', 'b')}"), *route) == ["57=I"]
     assert shown(party.ask("2", "7=2|16=2"), 43, *route) == ["43=Y|128=C|129=D|57=E|50=F"]

@@ -124,8 +124,8 @@ def test_a_replace_and_a_cancel_are_pending_first(version):
 def test_a_duplicate_tells_the_live_orders_state(version):
     _, party = partly_filled(version)
 
-    assert shown(party.ask("D", limit("X")), *STATE, 103) == [
-        "11=X|150=8|39=1|38=10000|14=7000|151=3000|103=6"
+    assert shown(party.ask("D", limit("X", 2, price=9, symbol="T")), *STATE, 103, 55, 54, 44) == [
+        "11=X|150=8|39=1|38=10000|14=7000|151=3000|103=6|55=S|54=1|44=10.00"
     ]
 
 

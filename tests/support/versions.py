@@ -63,8 +63,8 @@ class Party(Client):
         told = Told(
             (int(tag), value) for tag, _, value in (each.partition("=") for each in body.split("|")[:-1])
         )
-        # The acceptance scripts demand 1137 in a business reject, which the stock dictionary does not allow.
-        unasked = {*self.member.echo_tags, *([1137] if told.get(35) in "Aj" else [])}
+        # The acceptance scripts demand 1137 in one business reject, where the stock dictionary has none.
+        unasked = {*self.member.echo_tags, *([1137] if told.only(35, 372) == "35=j|372=8" else [])}
         fields = [
             (8, self._begin_string),
             (9, "1"),

@@ -44,3 +44,5 @@ REFUSED: Final[Mapping[str, Mapping[int, frozenset[str]]]] = {
     "Other handling": _rows("797=N 1390=1 1685 2679=0"),
 }
 REFUSED_TAGS: Final = {tag: harmless for rows in REFUSED.values() for tag, harmless in rows.items()}
+# Not even a session that may send unknown tags can borrow one of these from another version, and be ignored.
+INSTRUCTION_TAGS: Final = frozenset({*REFUSED_TAGS, 1138, 2964})
