@@ -17,7 +17,7 @@ SUFFIXES = {"4.2": "42", "4.4": "44", "5.0sp2": "50"}
 LOGINS = {
     "COPY": ('firm = "STOCK{}"', 'role = "drop_copy"', 'dialect = "plain"'),
     "QUOTES": ('firm = "ISSUER"', 'role = "lp"', 'dialect = "plain"'),
-    "PRICES": ('firm = "BROKER2"', 'role = "market_data"', 'dialect = "plain"'),
+    "PRICES": ('role = "market_data"', 'dialect = "plain"'),
     "MISMATCHED": ('dialect = "full"',),
     "OWN": ('firm = "BROKER1"', 'dialect = "full"'),
     "OWN_QUOTES": ('firm = "ISSUER"', 'role = "lp"', 'dialect = "full"'),
@@ -204,7 +204,7 @@ def test_a_brokers_day(market, join, version):
     broker.cancel(order, BUY)
     broker.replace("UNKNOWN", BUY, 10, "47")
     broker.send("Q", {37: day[0][37], 17: "1B", 127: "D", 55: SHARE, 54: BUY, 38: 80})
-    broker.send("Z", {117: "NO_LP", 298: 4, 295: 0})
+    broker.send("K", {66: "A LIST", 60: timestamp()})
     assert told(35, 150, 434) == [("8", "4", None), ("9", None, "1"), ("9", None, "2"), ("j", None, None)]
 
     broker.order("5", 10, "48.10", tags={59: 6, 126: "20260302-07:00:30"})
@@ -349,7 +349,7 @@ def test_a_market_data_subscription(market, join, version):
     prices.send("c", {320: "ALL", 321: 3})
     one, none, *listed = told()
     assert picked([one, none], 35, 323) == [("d", "1"), ("d", "6")]
-    assert one.pick(55, 15) == (SHARE, "EUR")
+    assert one.pick(55, 48, 22, 15) == (SHARE, SHARE, "4", "EUR")
     symbols = [message[55] for message in listed]
     assert len(symbols) == VENUE_FILE.count("[[instruments]]")
     if version != "4.2":
