@@ -75,9 +75,9 @@ def test_the_attributes_that_only_an_instance_has(venue):
     instances = [
         (venue, f"{addresses} aio feed process"),
         (venue.aio, f"{addresses} blocking"),
-        (broker, "comp_id engine"),
+        (broker, "comp_id engine fix_version is_plain"),
         (broker.engine, "next_in"),
-        (broker.expect("8"), "fields type"),
+        (broker.expect("8"), "fields fix_version type"),
         (FeedBook(), "by_index instruments phases"),
         (FeedDecoder(), "symbols"),
         (InstrumentView(), "quotes"),

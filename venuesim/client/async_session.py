@@ -9,8 +9,9 @@ from typing import Self
 from venuesim.client.engine import MAX_KEPT, FixEngine, SessionError
 from venuesim.client.mailbox import Mailbox
 from venuesim.client.message import Fields, Message, Value, pairs_of
-from venuesim.client.requests import Requests
+from venuesim.client.requests import Dialect, Requests
 from venuewire.address import host_and_port
+from venuewire.fix.dialects import DEFAULT_VERSION
 
 
 class AsyncSession(Requests[Awaitable[str]]):
@@ -27,10 +28,12 @@ class AsyncSession(Requests[Awaitable[str]]):
         heartbeat: int = 30,
         tls: SSLContext | None = None,
         max_kept: int = MAX_KEPT,
+        fix_version: str = DEFAULT_VERSION,
+        dialect: Dialect | None = None,
     ) -> None:
-        super().__init__()
+        super().__init__(fix_version, dialect)
         self.comp_id = comp_id
-        self.engine = FixEngine(comp_id, target, max_kept)
+        self.engine = FixEngine(comp_id, target, max_kept, fix_version)
         self._mailbox = Mailbox(self.engine)
         self._address = host_and_port(address)
         self._password = password

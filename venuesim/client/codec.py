@@ -2,53 +2,69 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Final
+from functools import cache
+from typing import NamedTuple
 
 import simplefix
 
 from venuesim.client.message import Message
-from venuewire.fix.fields import DATA_AFTER, FIELDS
-from venuewire.fix.messages import HEADER, TRAILER
+from venuewire.fix.dialects import dialect_of
+from venuewire.fix.fields import FIELDS
+from venuewire.fix.layout import tags_within
 from venuewire.fix.tags import Tag
 
-_DATA: Final = frozenset(DATA_AFTER.values())
-_ENCODED: Final = frozenset(tag for tag in _DATA if FIELDS[tag].name.startswith("Encoded"))
+
+class _Tags(NamedTuple):
+    header: set[int]
+    trailer: set[int]
+    data: set[int]
+    encoded: set[int]  # The data fields whose text is in the MessageEncoding.
 
 
-def in_wire_order(pairs: Iterable[tuple[int, str]]) -> list[tuple[int, str]]:
+@cache
+def _tags_of(version: str) -> _Tags:
+    dialect = dialect_of(version)
+    data = set(dialect.stock.data_after.values())
+    encoded = {tag for tag in data if dialect.stock.fields[tag][0].startswith("Encoded")}
+    return _Tags(tags_within(dialect.header), tags_within(dialect.trailer), data, encoded)
+
+
+def in_wire_order(pairs: Iterable[tuple[int, str]], version: str) -> list[tuple[int, str]]:
     """Header, body and trailer, each in the order given."""
-    return sorted(pairs, key=lambda pair: (pair[0] in TRAILER) - (pair[0] in HEADER))
+    tags = _tags_of(version)
+    return sorted(pairs, key=lambda pair: (pair[0] in tags.trailer) - (pair[0] in tags.header))
 
 
 def encode(message: Message) -> bytes:
-    encoder = simplefix.FixMessage()
+    encoder, tags = simplefix.FixMessage(), _tags_of(message.fix_version)
     for tag, text in message.fields:
-        encoder.append_pair(tag, _bytes_of(tag, text, message.get(Tag.MESSAGE_ENCODING)))
+        encoder.append_pair(tag, _bytes_of(tag, text, message.get(Tag.MESSAGE_ENCODING), tags))
     return bytes(encoder.encode())
 
 
-def decode(data: bytes) -> Message:
+def decode(data: bytes, version: str) -> Message:
     parser = simplefix.FixParser(allow_empty_values=True)
     parser.append_buffer(data)
     pairs = [(int(tag), value) for tag, value in parser.get_message().pairs]
     encoding = next((value.decode("latin-1") for tag, value in pairs if tag == Tag.MESSAGE_ENCODING), None)
-    return Message((tag, _text_of(value, _codec(tag, encoding))) for tag, value in pairs)
+    tags = _tags_of(version)
+    return Message((tag, _text_of(value, _codec(tag, encoding, tags))) for tag, value in pairs)
 
 
-def _codec(tag: int, message_encoding: str | None) -> str:
+def _codec(tag: int, message_encoding: str | None, tags: _Tags) -> str:
     is_declared = (
-        tag in _ENCODED and message_encoding and message_encoding in FIELDS[Tag.MESSAGE_ENCODING].values
+        tag in tags.encoded and message_encoding and message_encoding in FIELDS[Tag.MESSAGE_ENCODING].values
     )
     return str(message_encoding) if is_declared else "utf-8"
 
 
-def _bytes_of(tag: int, text: str, message_encoding: str | None) -> bytes:
+def _bytes_of(tag: int, text: str, message_encoding: str | None, tags: _Tags) -> bytes:
     """Latin-1, as the venue reads it, unless that cannot hold the text or would be taken for UTF-8."""
-    if tag not in _DATA:
+    if tag not in tags.data:
         with suppress(UnicodeEncodeError):
             if _text_of(data := text.encode("latin-1"), "utf-8") == text:
                 return data
-    return text.encode(_codec(tag, message_encoding))
+    return text.encode(_codec(tag, message_encoding, tags))
 
 
 def _text_of(data: bytes, codec: str) -> str:

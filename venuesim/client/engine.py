@@ -9,8 +9,10 @@ from sortedcontainers import SortedDict
 
 from venuesim.client.codec import decode, encode, in_wire_order
 from venuesim.client.message import Fields, Message, Value, pairs_of, text_of
-from venuewire.fix.framing import Framer, Garbled, frame
-from venuewire.fix.messages import BEGIN_STRING, SESSION_TYPES
+from venuewire.fix.dialects import APPL_VER_IDS, BEGIN_STRINGS, DEFAULT_VERSION
+from venuewire.fix.framing import Framer, Garbled, Unreadable, frame
+from venuewire.fix.glossary import version_named
+from venuewire.fix.messages import SESSION_TYPES
 from venuewire.fix.tags import Tag
 
 MAX_MESSAGE_BYTES: Final = 2**24
@@ -44,11 +46,15 @@ class FixEngine:
     It can resend what went out under its latest `max_kept` numbers, and fills the gap over the rest.
     """
 
-    def __init__(self, comp_id: str, target: str, max_kept: int = MAX_KEPT) -> None:
+    def __init__(
+        self, comp_id: str, target: str, max_kept: int = MAX_KEPT, fix_version: str = DEFAULT_VERSION
+    ) -> None:
         if max_kept < 0:
             raise ValueError(f"max_kept must be 0 or more, not {max_kept}")
         self.comp_id = comp_id
         self.target = target
+        self.fix_version = version_named(fix_version)
+        self._begin_string = BEGIN_STRINGS[self.fix_version]
         self.resets_on_logon = False  # As the venue file's reset_on_logon.
         self.next_out = 1
         self.next_in = 1
@@ -59,7 +65,7 @@ class FixEngine:
 
     def connected(self) -> None:
         """A new connection begins, so nothing is left of the last one's bytes."""
-        self._framer = Framer(MAX_MESSAGE_BYTES)
+        self._framer = Framer(MAX_MESSAGE_BYTES, [self._begin_string])
         self._output = bytearray()
         # None stands for one that has been dealt with.
         self._held: SortedDict[int, Message | None] = SortedDict()
@@ -76,6 +82,7 @@ class FixEngine:
                 Tag.HEART_BT_INT: heartbeat,
                 Tag.RESET_SEQ_NUM_FLAG: reset or None,
                 Tag.PASSWORD: password,
+                Tag.DEFAULT_APPL_VER_ID: APPL_VER_IDS.get(self.fix_version),
             },
         )
 
@@ -94,7 +101,7 @@ class FixEngine:
 
     def write(self, type: str, number: int, fields: Fields) -> Message:
         header: dict[int, Value] = {
-            Tag.BEGIN_STRING: BEGIN_STRING,
+            Tag.BEGIN_STRING: self._begin_string,
             Tag.MSG_TYPE: type,
             Tag.MSG_SEQ_NUM: number,
             Tag.SENDER_COMP_ID: self.comp_id,
@@ -106,7 +113,8 @@ class FixEngine:
             raise SessionError("BodyLength(9) and CheckSum(10) cannot be set: the client works them out")
         header |= {tag: value for tag, value in given if tag in header}
         pairs = [*header.items(), *((tag, value) for tag, value in given if tag not in header)]
-        message = Message(in_wire_order((tag, text_of(value)) for tag, value in pairs if value is not None))
+        texts = ((tag, text_of(value)) for tag, value in pairs if value is not None)
+        message = Message(in_wire_order(texts, self.fix_version), fix_version=self.fix_version)
         self._output += encode(message)
         self.transcript.append(("sent", message))
         return message
@@ -124,9 +132,11 @@ class FixEngine:
             except Garbled as garbled:
                 self.transcript.append(("dropped", str(garbled)))
                 continue
+            except Unreadable as unreadable:
+                raise SessionError(f"{self.comp_id}: {unreadable}") from None
             if text is None:
                 return
-            message = decode(frame(text))
+            message = decode(frame(text, self._begin_string), self.fix_version)
             self.transcript.append(("received", message))
             yield from self.sequence(message)
 
@@ -170,7 +180,7 @@ class FixEngine:
     def resend(self, first: int, last: int) -> None:
         for number in list(self._sent.irange(first, last)):
             self.gap_fill(first, number)
-            message = decode(self._sent[number])
+            message = decode(self._sent[number], self.fix_version)
             body = [(tag, value) for tag, value in message.fields if tag not in _REWRITTEN]
             self.write(
                 message.type,

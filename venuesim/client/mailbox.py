@@ -5,8 +5,7 @@ from itertools import count
 from typing import Final
 
 from venuesim.client.engine import FixEngine
-from venuesim.client.message import Fields, Message, named, pairs_of, text_of
-from venuewire.fix.messages import MESSAGES
+from venuesim.client.message import Fields, Message, named, named_type, pairs_of, text_of
 from venuewire.fix.tags import Tag
 
 MAX_UNREAD: Final = 1_000_000  # Past it the oldest are forgotten.
@@ -55,9 +54,11 @@ class Mailbox:
         return messages
 
     def not_found(self, type: str | None, fields: Fields) -> AssertionError:
-        name = f"{MESSAGES[type].name}({type})" if type and type in MESSAGES else type or "a message"
+        version = self._engine.fix_version
+        name = named_type(type, version) if type else "a message"
         wanted = [
-            named(tag, "<absent>" if value is None else text_of(value)) for tag, value in pairs_of(fields)
+            named(tag, "<absent>" if value is None else text_of(value), version)
+            for tag, value in pairs_of(fields)
         ]
         return self.failure(f"expected {' '.join([name, *wanted])}")
 

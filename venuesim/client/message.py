@@ -5,16 +5,16 @@ from datetime import UTC, date, datetime
 from decimal import Decimal, InvalidOperation
 from typing import Any, Final, TypeAlias
 
-from venuewire.fix.fields import FIELDS, SECRET_TAGS
-from venuewire.fix.messages import MESSAGES
+from venuesim.client.groups import entries_in
+from venuewire.fix.dialects import DEFAULT_VERSION
+from venuewire.fix.fields import SECRET_TAGS
+from venuewire.fix.glossary import VERSION_OF, glossary_of, tag_named, version_named
 from venuewire.fix.tags import Tag
 
 TagOrName: TypeAlias = int | str  # A number, or a name such as "ClOrdID".
 Value: TypeAlias = str | int | float | Decimal | bool | date | None
 Fields: TypeAlias = Mapping[Any, Value] | Iterable[tuple[TagOrName, Value]]
 
-_TAGS: Final = {field.name.lower(): tag for tag, field in FIELDS.items()}
-_NUMERIC: Final = ("PRICE", "QTY", "PRICEOFFSET", "AMT", "FLOAT", "INT")
 _DULL: Final = frozenset(
     {
         Tag.BEGIN_STRING,
@@ -31,9 +31,10 @@ _DULL: Final = frozenset(
 def tag_of(tag: TagOrName) -> int:
     if isinstance(tag, int) or tag.isdecimal():
         return int(tag)
-    if tag.lower() not in _TAGS:
+    number = tag_named(tag)
+    if number is None:
         raise KeyError(f"the dialect has no field named {tag}")
-    return _TAGS[tag.lower()]
+    return number
 
 
 def text_of(value: Value) -> str:
@@ -54,10 +55,14 @@ def pairs_of(fields: Fields) -> list[tuple[int, Value]]:
 class Message:
     """`message[55]` and `message["Symbol"]` give a tag's first value, as text."""
 
-    def __init__(self, fields: Iterable[tuple[int, str]]) -> None:
+    def __init__(self, fields: Iterable[tuple[int, str]], *, fix_version: str | None = None) -> None:
+        """Unless it is given, the version is that of the BeginString, or else FIX 4.2."""
         self.fields = list(fields)
         self._first = dict(reversed(self.fields))
         self.type = self._first.get(Tag.MSG_TYPE, "")
+        begun = VERSION_OF.get(self._first.get(Tag.BEGIN_STRING, ""), DEFAULT_VERSION)
+        self.fix_version = begun if fix_version is None else version_named(fix_version)
+        self._layout = self.type  # An entry has no type, but its own groups are laid out by its message's.
 
     def __getitem__(self, tag: TagOrName) -> str:
         value = self.get(tag)
@@ -71,13 +76,14 @@ class Message:
     def get(self, tag: TagOrName) -> str | None:
         return self._first.get(tag_of(tag))
 
-    def entries(self) -> list["Message"]:
-        """The entries of a bulk quote or of its answer."""
-        tags = [tag for tag, _ in self.fields]
-        group = tags.index(Tag.NO_QUOTE_ENTRIES) if Tag.NO_QUOTE_ENTRIES in tags else len(tags)
-        starts = [at for at in range(group, len(tags)) if tags[at] == Tag.SYMBOL]
-        ends = [*starts[1:], len(tags) - (tags[-1] == 10)]
-        return [Message(self.fields[start:end]) for start, end in zip(starts, ends, strict=False)]
+    def entries(self, group: TagOrName | None = None) -> list["Message"]:
+        """Of the group with that count tag. By default, the message's quotes, prices, symbols or sides."""
+        count = None if group is None else tag_of(group)
+        found = entries_in(self.fields, self.fix_version, self._layout, count)
+        entries = [Message(fields, fix_version=self.fix_version) for fields in found]
+        for entry in entries:
+            entry._layout = self._layout
+        return entries
 
     def matches(self, type: str | None, fields: Fields = ()) -> bool:
         """Numbers are compared as numbers. None asks for a tag to be absent."""
@@ -88,24 +94,27 @@ class Message:
         if value is None or found is None:
             return value is found
         try:
-            if tag in FIELDS and FIELDS[tag].type in _NUMERIC:
+            if (term := glossary_of(self.fix_version).term(tag)) and term.is_number:
                 return Decimal(found) == Decimal(text_of(value))
         except InvalidOperation:
             pass
         return found == text_of(value)
 
     def __repr__(self) -> str:
-        name = MESSAGES[self.type].name if self.type in MESSAGES else "Message"
-        return " ".join(
-            [f"{name}({self.type})", *(named(*field) for field in self.fields if field[0] not in _DULL)]
-        )
+        fields = (named(tag, value, self.fix_version) for tag, value in self.fields if tag not in _DULL)
+        return " ".join([named_type(self.type, self.fix_version), *fields])
 
 
-def named(tag: int, value: str) -> str:
+def named_type(type: str, version: str) -> str:
+    """A MsgType for people: ExecutionReport(8)."""
+    return f"{glossary_of(version).types.get(type, 'Message')}({type})"
+
+
+def named(tag: int, value: str, version: str) -> str:
     """A field for people: ExecType(150)=2(fill)."""
     value = "***" if tag in SECRET_TAGS else value if value.isprintable() else ascii(value)
-    field = FIELDS.get(tag)
-    if field is None:
+    term = glossary_of(version).term(tag)
+    if term is None:
         return f"{tag}={value}"
-    meaning = field.values.get(value, "").lower().replace("_", " ")
-    return f"{field.name}({tag})={value}" + (f"({meaning})" if meaning else "")
+    meaning = term.meanings.get(value)
+    return f"{term.name}({tag})={value}" + (f"({meaning})" if meaning else "")

@@ -6,11 +6,15 @@ from itertools import count
 from secrets import token_hex
 from typing import Final, Generic, Literal, TypeAlias, TypeVar
 
-from venuesim.client.message import Fields, TagOrName, Value, pairs_of
+from venuesim.client.message import Fields, Value, pairs_of
+from venuesim.client.quotes import Entry, quote_message
+from venuewire.fix.dialects import DEFAULT_VERSION
+from venuewire.fix.glossary import version_named
 from venuewire.fix.tags import Tag
 
 R = TypeVar("R")
 
+Dialect: TypeAlias = Literal["full", "plain"]
 QuoteSide: TypeAlias = (
     tuple[int, Value] | None
 )  # Size and price. (0, None) deletes, and None leaves as it is.
@@ -38,7 +42,12 @@ class Requests(Generic[R]):
     Keywords add or override fields by name, as in `TimeInForce=3`, and None takes one out.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, fix_version: str = DEFAULT_VERSION, dialect: Dialect | None = None) -> None:
+        """As in a venue file, the dialect is by default full in FIX 4.2 and plain in the later versions."""
+        if dialect not in (None, "full", "plain"):
+            raise ValueError(f'dialect must be "full" or "plain", not {dialect!r}')
+        self.fix_version = version_named(fix_version)
+        self.is_plain = dialect == "plain" if dialect else self.fix_version != DEFAULT_VERSION
         self._ids = count(1)
         self._prefix = token_hex(3)  # A venue remembers ClOrdIDs all day, and so outlives many clients.
         self._orders: dict[str, dict[int, Value]] = {}
@@ -124,18 +133,13 @@ class Requests(Generic[R]):
         return self.bulk_quote([(symbol, bid, ask)])
 
     def bulk_quote(self, entries: Iterable[tuple[str, QuoteSide, QuoteSide]]) -> R:
-        """Each entry is a symbol, its bid and its ask."""
-        pairs: list[tuple[TagOrName, Value]] = []
+        """Each entry is a symbol, its bid and its ask. A plain session sends them as a MassQuote."""
+        quotes = []
         for symbol, bid, ask in entries:
             (bid_size, bid_price), (ask_size, ask_price) = bid or (None, None), ask or (None, None)
-            pairs += [
-                (Tag.SYMBOL, symbol),
-                (Tag.BID_PX, bid_price),
-                (Tag.BID_SIZE, bid_size),
-                (Tag.OFFER_PX, ask_price),
-                (Tag.OFFER_SIZE, ask_size),
-            ]
-        return self._identified("UB", Tag.QUOTE_ID, [(Tag.NO_QUOTE_ENTRIES, len(pairs) // 5), *pairs])
+            quotes.append(Entry(symbol, bid_price, bid_size, ask_price, ask_size))
+        type, fields = quote_message(quotes, self.fix_version, self.is_plain)
+        return self._identified(type, Tag.QUOTE_ID, fields)
 
     def bid_only(self, symbol: str) -> R:
         return self._identified("UO", Tag.CL_ORD_ID, {Tag.SYMBOL: symbol, Tag.ONE_SIDE_ONLY: "A"})

@@ -71,6 +71,9 @@ class Venue(Controls[Any]):
     def lp(self, comp_id: str | None = None) -> Session:
         return self.session(self._playing("lp", comp_id))
 
+    def market_data(self, comp_id: str | None = None) -> Session:
+        return self.session(self._playing("market_data", comp_id))
+
     def conversation(self) -> str:
         """What each session has sent and received, with the tags' names."""
         return "\n".join(f"{name}\n{each.engine.message_log()}" for name, each in self._sessions.items())
@@ -114,7 +117,14 @@ class Venue(Controls[Any]):
         if comp_id not in logins:
             raise ValueError(f"the venue file has no session {comp_id}, only {', '.join(logins)}")
         login = logins[comp_id]
-        session = kind(self.fix_address, comp_id, target=self.comp_id, password=login.password)
+        session = kind(
+            self.fix_address,
+            comp_id,
+            target=self.comp_id,
+            password=login.password,
+            fix_version=login.fix_version,
+            dialect="plain" if login.is_plain else "full",
+        )
         session.engine.resets_on_logon = login.reset_on_logon
         self._sessions[comp_id] = session
         return session, True
@@ -154,6 +164,9 @@ class AsyncVenue(Controls[Awaitable[Any]]):
 
     async def lp(self, comp_id: str | None = None) -> AsyncSession:
         return await self.session(self.blocking._playing("lp", comp_id))
+
+    async def market_data(self, comp_id: str | None = None) -> AsyncSession:
+        return await self.session(self.blocking._playing("market_data", comp_id))
 
     async def reset(self) -> None:
         self.blocking.close_sessions()  # On the loop's own thread.
