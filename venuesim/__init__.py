@@ -1,4 +1,4 @@
-"""An exchange simulator that brokers and issuers test against over FIX 4.2."""
+"""An exchange simulator that brokers and issuers test against over FIX."""
 
 from venuesim.startup import add_finder
 

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import pytest
 from selenium.webdriver import Keys
 
+from tests.support.every_version import EVERY_VERSION
 from tests.support.fix import frame
 from tests.support.process import FREE_PORTS, MANUAL_CLOCK, WARRANTS_FILE, VenueProcess
 from venuesim.bundle import bundled
@@ -321,3 +322,17 @@ def test_it_shows_a_warrants_terms_and_why_an_expired_one_is_closed(page, venue)
 
     page.shows("#flags", "closedexpired: its last trading day was 2026-03-02")
     page.shows("#instruments", "OLDexpired")
+
+
+def test_the_ticket_serves_each_version_and_offers_only_traders(page, tmp_path):
+    with VenueProcess(tmp_path, EVERY_VERSION + FREE_PORTS) as process:
+        page.open(process)
+        page.shows("#ticket-symbol", CALL)
+        page.shows("#ticket", "L50plain")
+        assert "COPY1" not in page.text("#ticket") and "PRICES" not in page.text("#ticket")
+        for session, size in [("L42plain", "111"), ("L44full", "222"), ("L50plain", "333")]:
+            page.submit("#ticket", session=session, bidSize=size, bid="0.10", askSize=size, ask="0.15")
+            page.shows("#depth", size)
+        page.submit("#ticket", session="B44plain", quantity="30", price="0.15")
+        page.shows("#replies", "trade: buy 30")
+        page.leave()

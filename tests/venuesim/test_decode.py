@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 from tests.support.process import FREE_PORTS, WARRANTS_FILE, VenueProcess
 from venuesim.cli import app
 from venuesim.client import Session
+from venuewire.fix.explain import explain
 
 
 def framed(type, *fields):
@@ -110,3 +111,51 @@ def test_nothing_to_decode_is_status_2(source, cause):
     result = decode(source)
 
     assert result.exit_code == 2 and result.stderr.startswith(cause)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "name"),
+    [
+        (["8=FIX.4.2|35=8|32=5|"], "LastShares"),
+        (["8=FIX.4.4|35=8|32=5|", "--fix-version=4.2"], "LastQty"),
+        (["8=FIXT.1.1|35=8|32=5|"], "LastQty"),
+        (["35=8|32=5|"], "LastShares"),
+        (["35=8|32=5|", "--fix-version=5.0SP2"], "LastQty"),
+        (["35=8|150=F|32=5|"], "LastQty"),
+        (["35=8|17=1|150=0|32=5|"], "LastQty"),
+        (["35=8|17=1|20=0|150=0|32=5|"], "LastShares"),
+    ],
+)
+def test_names_follow_the_version(arguments, name):
+    assert f"32 {name} 5" in rows(decode(*arguments))
+
+
+@pytest.mark.parametrize(
+    ("message", "name", "summary", "is_problem"),
+    [
+        (
+            "35=Q|37=7|17=3B|127=D",
+            "DontKnowTrade",
+            "fill 3B of order 7 is not known (no matching order)",
+            True,
+        ),
+        ("35=Y|262=m|281=0|58=no X", "MarketDataRequestReject", "m refused (unknown symbol): no X", True),
+        ("35=b|117=q|297=0", "QuoteAcknowledgement", "q accepted", False),
+        (
+            "8=FIX.4.4|35=b|117=q|297=0|58=off tick|296=1|302=1|295=1|299=1|368=8",
+            "MassQuoteAcknowledgement",
+            "q accepted, 1 of its entries refused: off tick",
+            True,
+        ),
+        ("35=8|150=I|39=8", "ExecutionReport", "order status:", True),
+        ("35=i|296=1|295=1|299=1|55=A|132=2|134=9", "MassQuote", "A bid 9 at 2", False),
+        ("35=W|55=A|268=2|269=0|269=1", "MarketDataSnapshotFullRefresh", "A: 2 entries", False),
+        ("35=X|268=1|279=2|269=1|55=A|270=3", "MarketDataIncrementalRefresh", "delete A offer at 3", False),
+        ("35=h|336=1|1300=W1|340=2", "TradingSessionStatus", "W1 is open", False),
+        ("35=x|559=4", "SecurityListRequest", "all securities", False),
+    ],
+)
+def test_standard_messages_are_summed_up(message, name, summary, is_problem):
+    told = explain(message.replace("|", "\x01"))
+
+    assert (told.name, told.summary, told.is_problem) == (name, summary, is_problem)

@@ -1,7 +1,7 @@
 """The message inspector: the gateway's recent traffic, explained."""
 
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import datetime
 from itertools import islice
 from typing import Annotated, Final
 
@@ -11,6 +11,7 @@ from msgspec.json import encode
 from exchange.schedule import to_datetime
 from gateway.monitor import Entry, Kind
 from venuesim.api.requests import TheVenue
+from venuesim.runtime.venue import Venue
 from venuewire.fix.explain import Explained, ExplainedField, explain, is_problem
 from venuewire.fix.framing import SOH
 from venuewire.fix.text import readable
@@ -63,7 +64,7 @@ async def list_messages(
     )
     entries, size = [], 0
     for entry in islice(found, limit):
-        entries.append(entry_view(entry, venue.settings.zone))
+        entries.append(entry_view(entry, venue))
         size += len(entry.text)
         if size > MAX_EXPLAINED_BYTES:
             break
@@ -71,15 +72,15 @@ async def list_messages(
     return Response(encode(Messages(monitor.last_number, entries)), media_type="application/json")
 
 
-def entry_view(entry: Entry, zone: tzinfo) -> MessageEntry:
+def entry_view(entry: Entry, venue: Venue) -> MessageEntry:
     if _is_message(entry):
-        told = explain(entry.text)
+        told = explain(entry.text, _version_of(entry, venue))
     else:
         summary = f"{entry.text}: {entry.detail}" if entry.detail else entry.text
         told = Explained("", entry.text, summary, _is_problem(entry), [])
     return MessageEntry(
         number=entry.number,
-        time=to_datetime(entry.market, zone),
+        time=to_datetime(entry.market, venue.settings.zone),
         session=entry.who,
         kind=entry.kind,
         type=told.type,
@@ -88,6 +89,12 @@ def entry_view(entry: Entry, zone: tzinfo) -> MessageEntry:
         is_problem=told.is_problem,
         fields=told.fields,
     )
+
+
+def _version_of(entry: Entry, venue: Venue) -> str | None:
+    """A Logon comes under an address, and may be in any."""
+    session = venue.fix.sessions.get(entry.who)
+    return None if session is None else session.version.name
 
 
 def _is_message(entry: Entry) -> bool:

@@ -21,6 +21,8 @@ class SessionView(BaseModel):
     comp_id: str
     firm: str
     role: Role
+    fix_version: str = Field(examples=["4.2", "4.4", "5.0sp2"])
+    dialect: Literal["full", "plain"]
     connected: bool
     next_in: int = Field(description="The MsgSeqNum that the venue expects next")
     next_out: int = Field(description="The MsgSeqNum that the venue sends next")
@@ -41,6 +43,8 @@ async def list_sessions(venue: TheVenue) -> list[SessionView]:
             comp_id=each.member.comp_id,
             firm=each.member.firm,
             role=each.member.role,
+            fix_version=each.member.fix_version,
+            dialect="plain" if each.member.is_plain else "full",
             connected=each.is_connected,
             next_in=each.next_in,
             next_out=each.next_out,

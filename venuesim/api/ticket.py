@@ -109,7 +109,7 @@ async def send_message(
         raise HTTPException(503, "the venue stopped while the ticket waited") from None
     finally:
         entry.leave_queue()
-    return Replies(replies=[entry_view(reply, venue.settings.zone) for reply in entry.replies])
+    return Replies(replies=[entry_view(reply, venue) for reply in entry.replies])
 
 
 @router.get("/{comp_id:path}/orders")

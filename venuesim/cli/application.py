@@ -25,7 +25,7 @@ def _examples(*commands: str) -> str:
 
 app = typer.Typer(
     cls=Commands,
-    help="An exchange simulator: FIX 4.2 in, matching, multicast feed out.",
+    help="An exchange simulator: FIX in, matching, multicast feed out.",
     epilog=_examples(
         "venuesim run               A live market, with a console in the browser",
         "venuesim init --model rlp  A venue file of your own",

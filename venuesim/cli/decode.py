@@ -11,6 +11,7 @@ from typing import Annotated, Final
 import typer
 
 from venuesim.cli.errors import FAILED, CommandError
+from venuesim.cli.versions import read_version
 from venuesim.diagnostics.text import printable
 
 EXAMPLES: Final = (
@@ -33,6 +34,13 @@ def decode(
         ),
     ] = None,
     brief: Annotated[bool, typer.Option("--brief", help="Print one line a message.")] = False,
+    fix_version: Annotated[
+        str | None,
+        typer.Option(
+            metavar="VERSION",
+            help="4.2, 4.4 or 5.0sp2, for messages with no BeginString. By default, a guess.",
+        ),
+    ] = None,
 ) -> None:
     """Explain FIX messages or a log, with tag names.
 
@@ -41,10 +49,11 @@ def decode(
     from venuesim.cli.log_parser import frame_errors, messages_in
     from venuewire.fix.explain import explain
 
+    version = fix_version and read_version(fix_version)
     count, has_error = 0, False
     for line in (line for source in sources or ["-"] for line in _lines(source)):
         for context, text in messages_in(line.translate(_AS_LATIN_1)):
-            message, errors = explain(text), frame_errors(text)
+            message, errors = explain(text, version), frame_errors(text)
             title = f"{message.name} ({message.type})" if message.type else "No MsgType (35)"
             rows = ["  ".join(filter(None, (context, title, message.summary)))]
             for field in () if brief else message.fields:

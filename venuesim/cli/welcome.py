@@ -5,6 +5,8 @@ from typing import Final
 
 from venuesim.settings import Settings
 from venuewire.address import reachable
+from venuewire.fix.dialects import DEFAULT_VERSION
+from venuewire.fix.glossary import TITLES, VERSIONS
 
 MAX_NAMES_SHOWN: Final = 8
 
@@ -15,7 +17,7 @@ def welcome(settings: Settings, addresses: Mapping[str, str]) -> str:
     web = _url(addresses["http"])
     rows = {
         "Console": f"{web}/",
-        "FIX 4.2": f"{addresses['fix']}, TargetCompID {settings.venue.comp_id}{tls}",
+        **_logins(settings, f"{addresses['fix']}, TargetCompID {settings.venue.comp_id}{tls}"),
         **_whose(settings),
         "Feed": f"{addresses['feed']} on {settings.feed.interface}, which `venuesim listen` decodes",
         "Feed by TCP": f"{addresses['feed_tcp']}, for retransmission, refresh and subscription",
@@ -31,8 +33,23 @@ def _url(address: str) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
+def _logins(settings: Settings, where: str) -> dict[str, str]:
+    """The user's own, by version. The earliest version's row has the address."""
+    taken = {each.session for each in settings.counterparties.entries}
+    logins: dict[str, list[str]] = {}
+    for each in sorted(settings.sessions, key=lambda each: VERSIONS.index(each.fix_version)):
+        if each.comp_id not in taken:
+            remark = ", plain" if each.dialect == "plain" else ""
+            logins.setdefault(TITLES[each.fix_version], []).append(f"{each.comp_id} ({each.role}{remark})")
+    if not logins:
+        return {TITLES[DEFAULT_VERSION]: where}
+    (title, first), *later = logins.items()
+    rows = {title: where, "SenderCompID": _some(first)}
+    return rows | {title: f"the same address, as {_some(names)}" for title, names in later}
+
+
 def _whose(settings: Settings) -> dict[str, str]:
-    """The logins and instruments that are the user's, and those that the counterparties have."""
+    """The instruments that are the user's, and what the counterparties have."""
     section, firms = settings.counterparties, {each.comp_id: each.firm for each in settings.sessions}
     taken = {each.session: each.traded(settings.instruments, firms[each.session]) for each in section.entries}
     traded = {symbol for symbols in taken.values() for symbol in symbols}
@@ -42,9 +59,6 @@ def _whose(settings: Settings) -> dict[str, str]:
         is_unquoted = each.lp is not None and each.symbol not in quoted
         (quiet if each.symbol not in traded else unquoted if is_unquoted else live).append(each.symbol)
     rows = {
-        "SenderCompID": [
-            f"{each.comp_id} ({each.role})" for each in settings.sessions if each.comp_id not in taken
-        ],
         "Symbols": quiet,
         "Live symbols": live,
         "To quote": unquoted,

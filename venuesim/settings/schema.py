@@ -29,6 +29,7 @@ def schema_text() -> str:
         "pattern": f"^({'|'.join(f'{_any_case(day[:3])}({_any_case(day[3:])})?' for day in WEEKDAYS)})$",
         "examples": WEEKDAYS,
     }
+    del definitions["SessionEntry"]["properties"]["dialect"]["default"]  # It follows the version.
     root = _for_toml(generated)
     root["required"].remove("instruments")
     schema = {
@@ -48,7 +49,9 @@ def _for_toml(generated: Schema) -> Schema:
     if schema.get("default") in (None, ""):
         schema.pop("default", None)
     if choices := [each for each in schema.pop("anyOf", ()) if each.get("type") != "null"]:
-        return _for_toml(choices[0] | schema)  # Only a decimal has a second choice: the number in quotes.
+        if choices[0].get("type") == "boolean" and choices[1:]:  # A switch that also takes a word.
+            return {"anyOf": choices, **schema}
+        return _for_toml(choices[0] | schema)  # A decimal's second choice is the number in quotes.
     for key in _BOUNDS.values():
         if isinstance(schema.get(key), str):
             schema[key] = float(schema[key])

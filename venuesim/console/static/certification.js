@@ -36,6 +36,7 @@ function showRun(run) {
   fillFacts(byId("run"), {
     Result: state(run.finished ? verdict : "running"),
     Profile: run.profile,
+    FIX: `${run.fix_version} ${run.dialect}`,
     SenderCompID: run.comp_id,
     TargetCompID: run.target_comp_id,
     FIX: run.addresses.fix,

@@ -21,6 +21,7 @@ const sessions = new Table(byId("session-list"), {
     ["CompID", (session) => session.comp_id],
     ["Firm", (session) => session.firm],
     ["Role", (session) => session.role, "muted"],
+    ["FIX", (session) => `${session.fix_version} ${session.dialect}`, "muted"],
     ["State", (session) => state(session.connected ? "connected" : "offline")],
     ["Next in", (session) => count(session.next_in), "number"],
     ["Next out", (session) => count(session.next_out), "number"],

@@ -7,6 +7,7 @@ import { act, refresh } from "./poll.js";
 import { Table } from "./table.js";
 
 const MAX_REPLIES = 20;
+const PARTS = { broker: "broker", lp: "issuer" }; // The roles that trade.
 const SIDES = { buy: "1", sell: "2" };
 const [LIMIT, STOP, STOP_LIMIT, MIDPOINT] = ["2", "3", "4", "P"];
 
@@ -74,12 +75,14 @@ function orderFields() {
 }
 
 /** A side with no price is left as it stands, unless its size is 0, which takes it out. */
-function quoteFields() {
+function quoteMessage() {
   const quoted = (name, priceTag, sizeTag) => {
     const [price, size] = [typed(name), typed(`${name}Size`)];
     return price || size === "0" ? [[priceTag, price], [sizeTag, size]] : [];
   };
-  return [[295, "1"], [55, instrument.symbol], ...quoted("bid", 132, 134), ...quoted("ask", 133, 135)];
+  const entry = [[55, instrument.symbol], ...quoted("bid", 132, 134), ...quoted("ask", 133, 135)];
+  if (sessions.get(fields.session.value).dialect === "full") return ["UB", [[295, "1"], ...entry]];
+  return ["i", [[296, "1"], [302, "1"], [311, "[N/A]"], [304, "1"], [295, "1"], [299, "1"], ...entry]];
 }
 
 function cancel(order) {
@@ -94,10 +97,10 @@ async function send(session, type, pairs) {
 }
 
 async function showSessions() {
-  const list = await get("sessions");
+  const list = (await get("sessions")).filter((session) => session.role in PARTS);
   const isFirst = sessions.size === 0;
   sessions = new Map(list.map((session) => [session.comp_id, session]));
-  fillOptions(fields.session, [...sessions.keys()], (id) => `${id} · ${sessions.get(id).role === "lp" ? "issuer" : "broker"}`);
+  fillOptions(fields.session, [...sessions.keys()], (id) => `${id} · ${PARTS[sessions.get(id).role]}`);
   const broker = list.find((session) => session.role !== "lp");
   if (isFirst && broker) fields.session.value = broker.comp_id;
   adapt();
@@ -118,7 +121,7 @@ fields.type.onchange = () => {
 };
 form.onsubmit = (event) => {
   event.preventDefault();
-  send(fields.session.value, ...(isQuoting() ? ["UB", quoteFields()] : ["D", orderFields()]));
+  send(fields.session.value, ...(isQuoting() ? quoteMessage() : ["D", orderFields()]));
 };
 adapt();
 
