@@ -15,7 +15,7 @@ Kind: TypeAlias = Literal["limit", "market", "stop", "dark", "sweep", "rlp", "pr
 BUY: Final = 1
 SELL: Final = -1
 _ENDED: Final = frozenset("248C")  # OrdStatus: filled, cancelled, refused, expired.
-_GONE: Final = frozenset({"2101", "2102"})
+_GONE: Final = frozenset("01")  # CxlRejReason: too late, unknown order.
 
 
 @dataclass
@@ -62,7 +62,7 @@ class Blotter:
         order = self.orders.get(id)
         if report.type == "9":
             self.orders.pop(id, None)
-            if earlier is not None and report.get(Tag.ERROR_CODE) not in _GONE:
+            if earlier is not None and report.get(Tag.CXL_REJ_REASON) not in _GONE:
                 self.orders[earlier[0]] = earlier[1]
         elif order is not None:
             order.has_fills = report[Tag.CUM_QTY] != "0"

@@ -21,6 +21,8 @@ REST_SECONDS: Final = 10  # In an instrument, after a refusal.
 MAX_BOOKS_AT_ONCE: Final = 50
 
 _ACTIVE: Final = frozenset({"pre_open", "continuous", "closing_call"})
+_FILLS: Final = frozenset("12F")  # ExecType.
+_PENDING: Final = frozenset("6E")
 _DARK: Final[Mapping[int, Value]] = {
     Tag.ORD_TYPE: "P",
     Tag.PEG_PRICE_TYPE: 2,
@@ -39,11 +41,13 @@ class Broker(Strategy):
         *,
         quoted: Collection[str],
         rlp: Collection[str],
+        is_plain: bool,
     ) -> None:
         """`quoted` are the warrants of a simulated LP, and `rlp` is where it provides retail liquidity."""
         super().__init__(name, seed, products)
         self._quoted = quoted
         self._rlp = rlp
+        self._is_plain = is_plain
         self._symbols = list(self._products)
         self._forget()
 
@@ -93,10 +97,10 @@ class Broker(Strategy):
         symbol = product.symbol
         if message.type == "UV":
             (self._one_sided.add if message[Tag.ONE_SIDE_STATUS] == "B" else self._one_sided.discard)(symbol)
-        if message.type != "8":
+        if message.type != "8" or message[Tag.EXEC_TYPE] in _PENDING:
             return
         order = self._blotters[symbol].record(message)
-        if message[Tag.EXEC_TYPE] in ("1", "2"):
+        if message[Tag.EXEC_TYPE] in _FILLS:
             self._last_prices[symbol] = product.instrument.ticks.scaled(Decimal(message[Tag.LAST_PX]))
         elif message[Tag.EXEC_TYPE] == "8":
             self._resting_until[symbol] = now + REST_SECONDS
@@ -138,7 +142,8 @@ class Broker(Strategy):
         is_open = self._phase(product) == "continuous"
         is_book = is_open and not product.is_warrant
         # A warrant's stop must lie beyond the LP's quote, so that quote has to be known.
-        takes_stops = product.symbol in self._quoted and product.symbol not in self._one_sided
+        is_two_sided = not self._is_plain and product.symbol not in self._one_sided  # Plain has no notices.
+        takes_stops = product.symbol in self._quoted and is_two_sided
         weights = {
             "passive": 8 if product.is_warrant else 30,
             "move": 12,

@@ -7,7 +7,8 @@ from typing import Final, NamedTuple
 
 from exchange.listing import MAX_QUANTITY
 from exchange.prices import Price
-from venuesim.client.message import Message, Value
+from venuesim.client.message import Message
+from venuesim.client.quotes import Entry, afq_reason, is_rfe, quote_message
 from venuesim.counterparties.prices import Product
 from venuesim.counterparties.strategy import Request, Strategy
 from venuewire.fix.tags import Tag
@@ -47,9 +48,13 @@ class LiquidityProvider(Strategy):
         inventory: int,
         rfe_ignore: float,
         rfe_change: float,
+        fix_version: str,
+        is_plain: bool,
     ) -> None:
         super().__init__(name, seed, products)
         self._inventory = inventory
+        self._fix_version = fix_version
+        self._is_plain = is_plain
         self._rfe_weights = (rfe_ignore, rfe_change, max(0, 100 - rfe_ignore - rfe_change))
         self._positions: dict[str, Position] = {}
         self._turns = deque(self._products)
@@ -83,10 +88,10 @@ class LiquidityProvider(Strategy):
         if message.type == "8":
             position.stock += int(message[Tag.LAST_SHARES]) * (1 if message[Tag.SIDE] == "1" else -1)
             position.quote = None
-        elif message.type == "UL":
+        elif afq_reason(message):
             position.quote = None
             yield from self._requote([position], now)
-        elif message.type == "UM":
+        elif is_rfe(message):
             yield from self._answer_rfe(position, now)
 
     def _answer_rfe(self, position: Position, now: float) -> Iterator[Request]:
@@ -130,6 +135,10 @@ class LiquidityProvider(Strategy):
     def _side_to_keep(self, position: Position, now: float) -> str | None:
         """Also issues more of a warrant that has been sold out for a while."""
         instrument = position.product.instrument
+        if self._is_plain:  # It cannot announce a period, so it issues more at once.
+            if position.stock < max(instrument.lp_min_quantity, 1):
+                position.stock = position.size * self._inventory
+            return None
         # It takes more to end a period than to begin one, so that the periods do not flicker.
         worth = instrument.ticks.lowest * (3 if position.one_side == OFFER_ONLY else 2)
         is_worthless = position.product.value(now) < worth
@@ -159,19 +168,12 @@ class LiquidityProvider(Strategy):
         for entries in groups.values():
             limit = entries[0][0].bulk_limit
             for first in range(0, len(entries), limit):
-                batch = entries[first : first + limit]
-                fields: list[tuple[int, Value]] = [
-                    (Tag.QUOTE_ID, self._new_id()),
-                    (Tag.NO_QUOTE_ENTRIES, len(batch)),
-                ]
-                for product, (bid, bid_size, offer, offer_size) in batch:
-                    fields += [(Tag.SYMBOL, product.symbol)]
-                    fields += [
-                        (Tag.BID_PX, product.text(bid) if bid_size else None),
-                        (Tag.BID_SIZE, bid_size),
-                    ]
-                    fields += [
-                        (Tag.OFFER_PX, product.text(offer) if offer_size else None),
-                        (Tag.OFFER_SIZE, offer_size),
-                    ]
-                yield Request("UB", fields)
+                batch = [_entry(product, quote) for product, quote in entries[first : first + limit]]
+                type, fields = quote_message(batch, self._fix_version, self._is_plain)
+                yield Request(type, [(Tag.QUOTE_ID, self._new_id()), *fields])
+
+
+def _entry(product: Product, quote: Quote) -> Entry:
+    bid = product.text(quote.bid) if quote.bid_size else None
+    offer = product.text(quote.offer) if quote.offer_size else None
+    return Entry(product.symbol, bid, quote.bid_size, offer, quote.offer_size)

@@ -11,8 +11,8 @@ from venuesim.counterparties.strategy import Strategy
 from venuesim.settings import Settings
 from venuesim.settings.counterparties import BrokerEntry, LpEntry
 
-_HEADER_BYTES: Final = 250
-_ENTRY_BYTES: Final = 90  # The most that one entry of a bulk quote can take.
+_HEADER_BYTES: Final = 300
+_ENTRY_BYTES: Final = 100  # The most that one entry of a bulk or mass quote can take.
 
 
 def players(settings: Settings) -> list[Player]:
@@ -27,17 +27,20 @@ def players(settings: Settings) -> list[Player]:
         session = sessions[entry.session]
         symbols = entry.traded(settings.instruments, session.firm)
         own = [products[symbol] for symbol in symbols]
+        version, is_plain = session.fix_version, session.dialect == "plain"
         strategy: Strategy
         if isinstance(entry, LpEntry):
             quoted.update(symbols)
             terms = entry.model_dump(include={"inventory", "rfe_ignore", "rfe_change"})
-            strategy = LiquidityProvider(entry.session, section.seed, own, **terms)
+            strategy = LiquidityProvider(
+                entry.session, section.seed, own, fix_version=version, is_plain=is_plain, **terms
+            )
         else:
             enabled = [each.symbol for each in own if each.instrument.rlp and session.firm in rlp_firms]
             rlp = {symbol for symbol in enabled if (session.firm, symbol) not in provided}
             provided.update((session.firm, symbol) for symbol in rlp)
-            strategy = Broker(entry.session, section.seed, own, quoted=quoted, rlp=rlp)
-        result.append(Player(entry.session, session.member().password, entry.pace, strategy))
+            strategy = Broker(entry.session, section.seed, own, quoted=quoted, rlp=rlp, is_plain=is_plain)
+        result.append(Player(entry.session, session.member().password, entry.pace, strategy, version))
     return result
 
 

@@ -11,16 +11,16 @@ from typing import Final
 
 import structlog
 
-from venuesim.client import AsyncSession, Message, SessionError
+from venuesim.client import AsyncSession, SessionError
 from venuesim.counterparties.strategy import Request, Strategy
 from venuesim.settings import Settings
+from venuewire.fix.explain import is_problem_among
 from venuewire.fix.tags import Tag
 
 FIRST_RETRY_SECONDS: Final = 0.25
 LAST_RETRY_SECONDS: Final = 4
 CONNECT_SECONDS: Final = 10
 
-_ERROR_TAGS: Final = (Tag.ERROR_CODE, Tag.BID_ERROR_CODE, Tag.OFFER_ERROR_CODE)
 _TIMED: Final = frozenset("DFGq")  # These carry TransactTime.
 
 log = structlog.get_logger()
@@ -32,6 +32,7 @@ class Player:
     password: str | None = field(repr=False)
     pace: float
     strategy: Strategy
+    fix_version: str
 
 
 async def play(players: Sequence[Player], settings: Settings, address: tuple[str, int]) -> None:
@@ -46,6 +47,7 @@ async def play(players: Sequence[Player], settings: Settings, address: tuple[str
                 password=player.password,
                 tls=tls,
                 max_kept=0,
+                fix_version=player.fix_version,
             )
             tasks.create_task(_stay_connected(player, session, epoch))
 
@@ -94,7 +96,7 @@ async def _trade(player: Player, session: AsyncSession, epoch: float) -> None:
             due = max(due + interval, now)  # Steps that it has missed are not made up.
             await _send(session, strategy.step(now))
         else:
-            if _is_refusal(message):
+            if is_problem_among(message.fields):
                 log.debug("counterparty refused", session=player.comp_id, message=repr(message))
             await _send(session, strategy.receive(message, now))
 
@@ -112,7 +114,3 @@ async def _send(session: AsyncSession, requests: Iterable[Request]) -> None:
         engine.next_out += 1
     if engine.next_out > first:
         await session.sync()
-
-
-def _is_refusal(message: Message) -> bool:
-    return message.type in ("3", "9", "j") or any(tag in message for tag in _ERROR_TAGS)

@@ -41,8 +41,9 @@ class Strategy(ABC):
             texts = (value for tag, value in message.fields if tag in (Tag.TEXT, Tag.QUOTE_ENTRY_TEXT))
             self._expired.update(filter(None, map(self._expiry_texts.get, texts)))
         if message.type == "h":
-            self._phases[message[Tag.TRADING_SESSION_ID]] = message[Tag.TEXT]
-            yield from self._on_phase(message[Tag.TRADING_SESSION_ID], now)
+            group = message.get(Tag.MARKET_SEGMENT_ID) or message[Tag.TRADING_SESSION_ID]
+            self._phases[group] = message[Tag.TEXT]
+            yield from self._on_phase(group, now)
         elif product := self._products.get(message.get(Tag.SYMBOL) or ""):
             yield from self._on_message(message, product, now)
 

@@ -10,7 +10,6 @@ from venuesim.scenario import dialect
 from venuesim.scenario.document import Node
 from venuesim.scenario.fixture import Cast, Fixture, Play, Step
 from venuesim.scenario.step_parser import StepParser
-from venuewire.fix.messages import MESSAGES
 from venuewire.fix.tags import Tag
 
 Request: TypeAlias = tuple[str, list[tuple[int, Value]]]
@@ -40,7 +39,8 @@ class Script(Requests[Request]):
     """Drafts a session's messages while the file is read, so that mistakes show before anything runs."""
 
     def __init__(self, cast: Cast, comp_id: str) -> None:
-        super().__init__()
+        login = cast.login(comp_id)
+        super().__init__(login.fix_version, login.dialect)
         self._cast = cast
         self._comp_id = comp_id
         self._name = ""
@@ -92,19 +92,19 @@ class Script(Requests[Request]):
     def _enter(self, parser: StepParser, verb: str) -> Request:
         symbol = self._cast.symbol(parser, parser.after("on"))
         quantity, price = parser.whole(), parser.price()
-        return self.order(_SIDES[verb], symbol, quantity, price, **_instructions(parser, price))
+        terms = _instructions(parser, price) | self._fields(parser)
+        return self.order(_SIDES[verb], symbol, quantity, price, **terms)
 
     def _amend(self, parser: StepParser, verb: str) -> Request:
         order = parser.choice(f"order of {self._comp_id}", self._orders)
         if verb == "status":
             return self.status(order)
         if verb == "cancel":
-            return self.cancel(order, **_fields(parser))
+            return self.cancel(order, **self._fields(parser))
         parser.skip("to")
         quantity, price = parser.whole() if parser.has_number() else None, parser.price()
-        return self.replace(
-            order, quantity, price, **_instructions(parser, price or self._terms(order).get(Tag.PRICE))
-        )
+        terms = _instructions(parser, price or self._terms(order).get(Tag.PRICE)) | self._fields(parser)
+        return self.replace(order, quantity, price, **terms)
 
     def _mass(self, parser: StepParser, verb: str) -> Request:
         name = parser.after("on")
@@ -133,18 +133,17 @@ class Script(Requests[Request]):
         type = parser.word("the message type")
         if self._name:
             raise parser.mistake('a raw message has just its own fields: write ClOrdID= in place of "as"')
-        if type not in MESSAGES and len(type) > 3:
+        if len(type) > 3:
             type = dialect.TYPES[parser.known("message type", type, dialect.TYPES)]
         now = datetime.now(UTC)
-        fields = dialect.take_fields(parser)
+        fields = dialect.take_fields(parser, self.fix_version)
         return self.send(
             type,
             [(tag, now if (tag, value) == (Tag.TRANSACT_TIME, "now") else value) for tag, value in fields],
         )
 
-
-def _fields(parser: StepParser) -> dict[str, Value]:
-    return {str(tag): value or None for tag, value in dialect.take_fields(parser)}
+    def _fields(self, parser: StepParser) -> dict[str, Value]:
+        return {str(tag): value or None for tag, value in dialect.take_fields(parser, self.fix_version)}
 
 
 def _instructions(parser: StepParser, price: Value) -> dict[str, Value]:
@@ -165,4 +164,4 @@ def _instructions(parser: StepParser, price: Value) -> dict[str, Value]:
     if words.intersection(_DARK):
         flags = " ".join(f"{word in words:d}" for word in _DARK[1:])
         fields |= {Tag.ORD_TYPE: "P", Tag.PEG_PRICE_TYPE: 2, Tag.DARK_EXECUTION_INSTRUCTION: f"1 0 0 {flags}"}
-    return {str(tag): value for tag, value in fields.items()} | _fields(parser)
+    return {str(tag): value for tag, value in fields.items()}

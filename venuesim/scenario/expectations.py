@@ -5,8 +5,11 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from functools import partial
 from typing import Any, Final
+from urllib.parse import quote
 
+from exchange.orders import OrderType
 from exchange.state import TradingState
+from venuesim.client import Message
 from venuesim.scenario import published, reports
 from venuesim.scenario.comparison import Failure, Manner, Seen, Wanted, compare, is_same
 from venuesim.scenario.document import Mistake, Node
@@ -16,7 +19,7 @@ from venuewire.feed import layouts
 from venuewire.fix.tags import Tag
 
 MAX_ENTRIES: Final = 500
-_SIDES: Final = {"1": "buy", "2": "sell"}
+_SIDES: Final = {"1": "buy", "2": "sell", "5": "sell", "6": "sell"}
 _HIDDEN: Final = ("P", "W")  # The OrdTypes of mid-point and RLP orders.
 
 
@@ -29,7 +32,7 @@ def expectation(key: StepParser, value: Node, cast: Cast) -> Play:
     if subject not in cast.comp_ids:
         return _SUBJECTS[subject](key, value, cast)
     comp_id, manner = cast.session(key, subject), _manner(key, value)
-    wanted = [reports.wanted(entry, cast) for entry in _entries(value)]
+    wanted = [reports.wanted(entry, cast, comp_id) for entry in _entries(value)]
     return lambda fixture: compare(comp_id, wanted, [*map(reports.seen, fixture.take(comp_id))], manner)
 
 
@@ -121,7 +124,7 @@ def _book(key: StepParser, value: Node, cast: Cast) -> Play:
 
 def _order(node: Node) -> Wanted:
     parser = StepParser(node)
-    name, side = parser.word("the order's name"), parser.choice("side", _SIDES.values())
+    name, side = parser.word("the order's name"), parser.choice("side", ("buy", "sell"))
     attributes = [("side", side), ("left", str(parser.whole("what is left")))]
     parser.end()
     return Wanted(node.line, node.text, attributes if name == "_" else [*attributes, ("name", name)])
@@ -135,7 +138,7 @@ def _orders(key: StepParser, value: Node, cast: Cast, *, only_hidden: bool) -> P
         orders = {}
         for comp_id in named or fixture.connected():
             for report in fixture.open_orders(comp_id):
-                if not only_hidden or report.get(Tag.ORD_TYPE) in _HIDDEN:
+                if not only_hidden or _is_hidden(report, fixture):
                     name, side = report[Tag.CL_ORD_ID], _SIDES[report[Tag.SIDE]]
                     left = int(report[Tag.LEAVES_QTY])
                     attributes = {"name": name, "side": side, "left": str(left)}
@@ -143,6 +146,15 @@ def _orders(key: StepParser, value: Node, cast: Cast, *, only_hidden: bool) -> P
         compare("hidden orders" if only_hidden else "orders", wanted, [*orders.values()], "in any order")
 
     return play
+
+
+def _is_hidden(report: Message, fixture: Fixture) -> bool:
+    if Tag.ORD_TYPE in report:
+        return report[Tag.ORD_TYPE] in _HIDDEN
+    # A plain session is spared the OrdType of an RLP order, and in FIX 4.2 of a market-to-limit one too.
+    orders = fixture.venue.get(f"/api/sessions/{quote(report[Tag.TARGET_COMP_ID], safe='')}/orders")
+    types = {order["client_id"]: order["type"] for order in orders}
+    return bool(types.get(report[Tag.CL_ORD_ID]) != OrderType.MARKET_TO_LIMIT)
 
 
 def _state(key: StepParser, value: Node, cast: Cast) -> Play:

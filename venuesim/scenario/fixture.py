@@ -8,6 +8,7 @@ from typing import Final, NamedTuple
 from venuesim.client import Message, Session, SessionError, Venue
 from venuesim.scenario.step_parser import StepParser
 from venuesim.settings import Settings
+from venuesim.settings.sessions import SessionEntry
 from venuewire import feed
 from venuewire.fix.tags import Tag
 
@@ -27,6 +28,9 @@ class Cast:
     @property
     def comp_ids(self) -> list[str]:
         return [session.comp_id for session in self.settings.sessions]
+
+    def login(self, comp_id: str) -> SessionEntry:
+        return next(session for session in self.settings.sessions if session.comp_id == comp_id)
 
     def session(self, parser: StepParser, name: str, *, is_connecting: bool = False) -> str:
         comp_id = parser.known("session", name, self.comp_ids)
@@ -106,7 +110,11 @@ class Fixture:
         self.unread(comp_id)
         session = self.connection(comp_id)
         session.mass_status()
-        return [report for report in session.receive() if report.get(Tag.EXEC_TRANS_TYPE) == "3"]
+        return [
+            report
+            for report in session.receive()
+            if report.get(Tag.EXEC_TRANS_TYPE) == "3" or report.get(Tag.EXEC_TYPE) == "I"
+        ]
 
     def read_feed(self) -> None:
         self._published += self.venue.feed.receive()

@@ -4,13 +4,13 @@ from decimal import Decimal
 from typing import Final
 
 from venuesim.client import Message
+from venuesim.client.quotes import afq_reason, is_rfe
 from venuesim.scenario import dialect
 from venuesim.scenario.comparison import Attribute, Seen, Wanted
 from venuesim.scenario.document import Node
 from venuesim.scenario.fixture import Cast
 from venuesim.scenario.step_parser import StepParser
-from venuewire.fix.fields import FIELDS
-from venuewire.fix.messages import MESSAGES
+from venuewire.fix.glossary import glossary_of
 from venuewire.fix.tags import Tag
 
 # The first that fits gives a message its kind.
@@ -18,6 +18,10 @@ _KINDS: Final[list[tuple[str, str, dict[int, str]]]] = [
     ("busted", "8", {Tag.EXEC_TRANS_TYPE: "1"}),
     ("corrected", "8", {Tag.EXEC_TRANS_TYPE: "2"}),
     ("status", "8", {Tag.EXEC_TRANS_TYPE: "3"}),
+    ("busted", "8", {Tag.EXEC_TYPE: "H"}),
+    ("corrected", "8", {Tag.EXEC_TYPE: "G"}),
+    ("status", "8", {Tag.EXEC_TYPE: "I"}),
+    ("fill", "8", {Tag.EXEC_TYPE: "F"}),
     ("ack", "8", {Tag.EXEC_TYPE: "0"}),
     ("fill", "8", {Tag.EXEC_TYPE: "1"}),
     ("fill", "8", {Tag.EXEC_TYPE: "2"}),
@@ -26,9 +30,13 @@ _KINDS: Final[list[tuple[str, str, dict[int, str]]]] = [
     ("rejected", "8", {Tag.EXEC_TYPE: "8"}),
     ("expired", "8", {Tag.EXEC_TYPE: "C"}),
     ("restated", "8", {Tag.EXEC_TYPE: "D"}),
+    ("pending-cancel", "8", {Tag.EXEC_TYPE: "6"}),
+    ("pending-replace", "8", {Tag.EXEC_TYPE: "E"}),
     ("cancel-rejected", "9", {}),
     ("quote-rejected", "UJ", {Tag.QUOTE_STATUS: "5"}),
     ("quoted", "UJ", {}),
+    ("quote-rejected", "b", {Tag.QUOTE_STATUS: "5"}),
+    ("quoted", "b", {Tag.QUOTE_STATUS: "0"}),
     ("one-side-rejected", "UP", {Tag.QUOTE_STATUS: "5"}),
     ("one-side-accepted", "UP", {}),
     ("afq", "UL", {}),
@@ -52,14 +60,13 @@ _WORDS: Final = {  # The values that may stand alone, without their field's name
     )
     for word, value in dialect.meanings(tag).items()
 }
-_NUMERIC: Final = ("PRICE", "QTY", "PRICEOFFSET", "AMT", "FLOAT", "INT")
 
 
-def wanted(node: Node, cast: Cast) -> Wanted:
-    parser = StepParser(node)
+def wanted(node: Node, cast: Cast, comp_id: str) -> Wanted:
+    parser, login = StepParser(node), cast.login(comp_id)
     kind = parser.choice("report", [*_NAMES, *dialect.TYPES])
     attributes = [("MsgType", dialect.TYPES[kind]) if kind in dialect.TYPES else ("kind", kind)]
-    fields = dialect.take_fields(parser)
+    fields = dialect.take_fields(parser, login.fix_version)
     if symbol := parser.after("on"):
         fields.append((Tag.SYMBOL, cast.symbol(parser, symbol)))
     if kind in _NAMES and kind not in _NAMELESS and parser and (name := parser.word("the name")) != "_":
@@ -69,7 +76,12 @@ def wanted(node: Node, cast: Cast) -> Wanted:
         if price := parser.price():
             fields.append((Tag.LAST_PX, price))
     while parser:
-        fields.append(_WORDS[parser.choice("word", _WORDS)])
+        word = parser.choice("word", _WORDS)
+        tag, value = _WORDS[word]
+        if login.dialect == "plain" and tag != Tag.AFQ_REASON:
+            cure = f'leave it out, or give {comp_id} dialect = "full"'
+            raise parser.mistake(f'"{word}" is in tag {tag}, which a plain session is not sent: {cure}')
+        fields.append((tag, value))
     return Wanted(node.line, node.text, attributes + [(dialect.name_of(tag), value) for tag, value in fields])
 
 
@@ -77,15 +89,18 @@ def seen(message: Message) -> Seen:
     kind = _kind(message)
     names = [message[tag] for tag in _IDS if tag in message]
     attributes: list[Attribute] = [("kind", kind), *(("name", name) for name in names)]
-    for tag, value in message.fields:
-        is_number = tag in FIELDS and FIELDS[tag].type in _NUMERIC and is_decimal(value)
+    fields, glossary = message.fields, glossary_of(message.fix_version)
+    if message.type == "R" and (reason := afq_reason(message)):
+        fields = [*fields, (Tag.AFQ_REASON, reason)]
+    for tag, value in fields:
+        is_number = (term := glossary.term(tag)) and term.is_number and is_decimal(value)
         attributes.append((dialect.name_of(tag), Decimal(value) if is_number else value))
     if kind not in _NAMES or kind == _PARTLY_QUOTED:
         return Seen(repr(message) if kind not in _NAMES else f"{kind} {names[0]}: {message}", attributes)
     words = [kind, *names[:1]]
     if kind in _TRADES:
         words.append(f"{message.get(Tag.LAST_SHARES)} @ {message.get(Tag.LAST_PX)}")
-    words += [word for word, (tag, value) in _WORDS.items() if message.get(tag) == value]
+    words += [word for word, field in _WORDS.items() if field in fields]
     if kind in _NAMELESS:
         words.append(f"on {message[Tag.SYMBOL]}")
     if Tag.TEXT in message:
@@ -95,7 +110,7 @@ def seen(message: Message) -> Seen:
 
 def is_refusal(message: Message) -> bool:
     kind = _kind(message)
-    return message.type in ("3", "j") or kind.endswith("rejected") or kind == _PARTLY_QUOTED
+    return message.type in ("3", "j", "Y") or kind.endswith("rejected") or kind == _PARTLY_QUOTED
 
 
 def is_decimal(text: str) -> bool:
@@ -103,6 +118,8 @@ def is_decimal(text: str) -> bool:
 
 
 def _kind(message: Message) -> str:
-    other = MESSAGES[message.type].name if message.type in MESSAGES else message.type
+    if message.type == "R":
+        return "rfe" if is_rfe(message) else "afq"
+    other = glossary_of(message.fix_version).types.get(message.type, message.type)
     kind = next((kind for kind, type, fields in _KINDS if message.matches(type, fields)), other)
     return _PARTLY_QUOTED if kind == "quoted" and message.entries() else kind
