@@ -106,9 +106,13 @@ class Broker(Member):
                 self.on_business_reject(order, message)
 
     def on_report(self, order: Order, report: Message) -> None:
-        if report[20] in "12":  # A bust or a correction takes the trade back.
+        if self.fix_version == "4.2":
+            takes_back, is_trade = report[20] in "12", report[20] in "02" and report[150] in "12"
+        else:
+            takes_back, is_trade = report[150] in "GH", report[150] in "FG"
+        if takes_back:  # A correction also brings the trade's new figures.
             order.fills.pop(report[19], None)
-        if report[20] in "02" and report[150] in "12":
+        if is_trade:
             order.fills[report[17]] = report
         if report[150] == "5":
             order.client_id, order.terms = report[11], self.replacements.pop(report[11])

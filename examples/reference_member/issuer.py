@@ -55,17 +55,20 @@ class Issuer(Member):
     async def send(self, entries: dict[str, Quote]) -> None:
         quote_id = self.new_id()
         self.pending[quote_id] = entries
-        fields: list[tuple[int, Value]] = [(117, quote_id), (295, len(entries))]
+        is_plain = self.dialect == "plain"
+        # A plain session sends a MassQuote, whose entries stand in sets and have ids.
+        one_set: list[tuple[int, Value]] = [(296, 1), (302, 1), (311, "[N/A]"), (304, len(entries))]
+        fields = [(117, quote_id), *(one_set if is_plain else []), (295, len(entries))]
         for symbol, quote in entries.items():
-            fields.append((55, symbol))
+            fields += [(299, symbol if is_plain else None), (55, symbol)]
             for side, terms in quote.items():
                 fields += zip(TAGS[side], terms, strict=True)
-        await self.session.send("UB", fields)
+        await self.session.send("i" if is_plain else "UB", fields)
 
     # The venue's messages
 
     async def on_message(self, message: Message) -> None:
-        if message.type == "UJ":
+        if message.type in ("UJ", "b"):
             self.on_acknowledgement(message)
         elif message.type == "8":
             self.on_fill(message)
@@ -73,6 +76,12 @@ class Issuer(Member):
             await self.on_ask_for_quote(message[55], message[9939])
         elif message.type == "UM":
             await self.on_request_for_execution(message[55])
+        elif message.type == "R":  # A plain session gets both as a QuoteRequest.
+            match message[131].split("-"):
+                case ["AFQ", reason, _]:
+                    await self.on_ask_for_quote(message[55], reason)
+                case ["RFE", _]:
+                    await self.on_request_for_execution(message[55])
 
     def on_acknowledgement(self, message: Message) -> None:
         entries, refused = self.pending.pop(message[117]), self.refused_in(message)

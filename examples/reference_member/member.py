@@ -4,7 +4,7 @@ import asyncio
 from contextlib import suppress
 from itertools import count
 from secrets import token_hex
-from typing import Any
+from typing import Any, Literal
 
 import httpx
 
@@ -14,15 +14,26 @@ from venuesim.client import AsyncSession, Message, SessionError
 class Member:
     """The action `{"do": "x", ...}` calls `do_x(...)`, and a question about `y` calls `about_y(...)`."""
 
+    heartbeat = 30
+
     def __init__(self, api: httpx.AsyncClient, certification: dict[str, Any]) -> None:
         self.api = api
         self.addresses: dict[str, str] = certification["addresses"]
+        self.fix_version: str = certification["fix_version"]
+        self.dialect: Literal["full", "plain"] = certification["dialect"]
         self.session = self.new_session(certification["comp_id"], certification["target_comp_id"])
         self._ids = (f"{prefix}-{number}" for prefix in [token_hex(3)] for number in count(1))
         self._listening: asyncio.Task[None] | None = None
 
     def new_session(self, comp_id: str, target: str) -> AsyncSession:
-        return AsyncSession(self.address("fix"), comp_id, target=target)
+        return AsyncSession(
+            self.address("fix"),
+            comp_id,
+            target=target,
+            heartbeat=self.heartbeat,
+            fix_version=self.fix_version,
+            dialect=self.dialect,
+        )
 
     def address(self, name: str) -> tuple[str, int]:
         host, _, port = self.addresses[name].rpartition(":")

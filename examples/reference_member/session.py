@@ -6,7 +6,7 @@ from time import monotonic
 from typing import Any
 
 from examples.reference_member.broker import Broker
-from venuesim.client import AsyncSession, SessionError
+from venuesim.client import SessionError
 
 
 class Watchful(Broker):
@@ -15,9 +15,6 @@ class Watchful(Broker):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._watching: asyncio.Task[None] | None = None
-
-    def new_session(self, comp_id: str, target: str) -> AsyncSession:
-        return AsyncSession(self.address("fix"), comp_id, target=target, heartbeat=self.heartbeat)
 
     async def do_log_on(self, reset: bool = False) -> None:
         self._stop_watching()

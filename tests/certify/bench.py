@@ -18,11 +18,18 @@ from venuesim.certify.service import serve
 
 
 @asynccontextmanager
-async def certifying(name, *, timeout=20, **options):
+async def certifying(name, *, timeout=20, fix_version="4.2", dialect="full", **options):
     """Yields the certification, the API's URL, and the task that ends with the run."""
     profile = profiles.find(name)
-    settings = settings_for(profile, Endpoints(), None)
-    certification = Certification(profile, settings.sessions[0].comp_id, timeout=timeout, **options)
+    settings = settings_for(profile, Endpoints(), None, fix_version, dialect)
+    certification = Certification(
+        profile,
+        settings.sessions[0].comp_id,
+        timeout=timeout,
+        fix_version=fix_version,
+        dialect=dialect,
+        **options,
+    )
     ready = asyncio.get_running_loop().create_future()
     serving = asyncio.create_task(serve(certification, settings, None, ready.set_result))
     try:
@@ -54,8 +61,8 @@ async def certify(name, member=None, **options):
     return certification.run
 
 
-async def assert_certified(name):
-    run = await certify(name)
+async def assert_certified(name, member=None, **options):
+    run = await certify(name, member, **options)
     others = {case.id: case.reason for case in run.cases if case.status is not Status.PASSED}
     assert not others, others
     assert run.is_certified

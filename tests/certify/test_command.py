@@ -53,10 +53,11 @@ def test_the_manuals_example_certifies_the_reference_member(tmp_path):
 
 
 def test_with_no_member_it_ends_after_the_timeout(tmp_path):
-    options = ["--timeout=0.2", "--comp-id=ACME"]
+    options = ["--timeout=0.2", "--comp-id=ACME", "--fix-version=5.0SP2"]
     done = subprocess.run([*COMMAND, *options], cwd=tmp_path, capture_output=True, text=True, timeout=60)
     assert done.returncode == 1
     assert "SenderCompID   ACME" in done.stdout
+    assert "FIX 5.0 SP2    127.0.0.1:" in done.stdout and "Dialect        plain" in done.stdout
     assert_nothing_ran(tmp_path, "a Logon from ACME did not come within 0.2 s")
 
 
@@ -75,6 +76,7 @@ def test_ctrl_c_writes_the_reports(tmp_path):
         (["brokr"], "choose from broker,"),
         (["broker", "--case=nonsense"], "has no case"),
         (["broker", "--without=fill"], "has no optional feature"),
+        (["broker", "--fix-version=4.3"], "--fix-version"),
         (["broker", "--timeout=0"], "--timeout"),
         (["broker", "--comp-id=VENUE"], "--comp-id"),
         (["broker", "--host=no where"], "host"),

@@ -14,15 +14,16 @@ from gateway.jobs import COMMIT, Job, job_of
 from venuesim.certify.prompts import Json, Prompt, Signal
 from venuesim.certify.tap import Seen, Tap, claim
 from venuesim.client import AsyncSession, Message
-from venuesim.client.message import Fields, Value, named, pairs_of, text_of
+from venuesim.client.message import Fields, Value, named, named_type, pairs_of, text_of
 from venuesim.runtime.venue import Venue
 from venuewire.faults import FaultKind, InjectedFault
-from venuewire.fix.messages import MESSAGES
+from venuewire.fix.explain import is_problem_among
 from venuewire.fix.tags import Tag
 
 T = TypeVar("T")
 
-TRADING_TYPES: Final = frozenset({"D", "F", "G", "q", "UB", "UO"})
+TRADING_TYPES: Final = frozenset({"D", "F", "G", "Z", "i", "q", "s", "UB", "UO"})
+_QUOTE_ANSWERS: Final = {"UB": "UJ", "i": "b", "Z": "b"}
 
 
 class Failure(Exception):
@@ -38,9 +39,12 @@ class CaseContext:
     house_lp: AsyncSession  # and its own issuer.
     announce: Callable[[str, Json | None], Prompt]
     changed: Signal
-    tap: Tap = field(default_factory=Tap)
+    tap: Tap = field(init=False)
     # Unless a case sets this, a session-level Reject or a disconnection fails it at once.
     expects_trouble: bool = False
+
+    def __post_init__(self) -> None:
+        self.tap = Tap(self.session.version.name)
 
     @property
     def session(self) -> Session:
@@ -93,14 +97,15 @@ class CaseContext:
         """The first such message from the member that the case has not claimed. Others are passed over."""
         return await self.until(
             lambda: claim(self.tap.sent, lambda message: message.matches(type, fields)),
-            f"the member's {_name(type)}",
+            f"the member's {self._name(type)}",
             within,
         )
 
-    async def request(self, type: str, **fields: Value) -> Seen:
+    async def request(self, type: str, *alternatives: str, **fields: Value) -> Seen:
         """The member's next order, cancel, replace or quote, which must be this one."""
-        message = await self.until(lambda: claim(self.tap.sent, _is_request), f"the member's {_name(type)}")
-        self.require(message.type == type, f"expected {_name(type)}, but the member sent {message}")
+        name = self._name(type)
+        message = await self.until(lambda: claim(self.tap.sent, _is_request), f"the member's {name}")
+        self.require(message.type in (type, *alternatives), f"expected {name}, but the member sent {message}")
         self.check(message, **fields)
         return message
 
@@ -108,27 +113,31 @@ class CaseContext:
         """The first such message to the member that the case has not claimed."""
         return await self.until(
             lambda: claim(self.tap.received, lambda message: message.matches(type, fields)),
-            f"the venue's {_name(type)}",
+            f"the venue's {self._name(type)}",
         )
 
     async def reply_to(self, request: Message) -> Seen:
         """The venue's first answer to an application message."""
-        tag = Tag.QUOTE_ID if request.type == "UB" else Tag.CL_ORD_ID
 
         def is_reply(message: Seen) -> bool:
             if message.type == "j":
                 return message.get(Tag.REF_SEQ_NUM) == request.get(Tag.MSG_SEQ_NUM)
-            return tag in message and message[tag] == request.get(tag)
+            if request.type in _QUOTE_ANSWERS:  # In FIX 5.0 a QuoteCancel may have no QuoteID.
+                return message.matches(
+                    _QUOTE_ANSWERS[request.type], {Tag.QUOTE_ID: request.get(Tag.QUOTE_ID)}
+                )
+            return Tag.CL_ORD_ID in message and message[Tag.CL_ORD_ID] == request.get(Tag.CL_ORD_ID)
 
         return await self.until(
-            lambda: claim(self.tap.received, is_reply), f"the answer to the member's {_name(request.type)}"
+            lambda: claim(self.tap.received, is_reply),
+            f"the answer to the member's {self._name(request.type)}",
         )
 
     async def accepted(self, request: Message) -> Seen:
         reply = await self.reply_to(request)
-        self.require(
-            Tag.ERROR_CODE not in reply, f"the venue refused the {_name(request.type)}: {reply.get(Tag.TEXT)}"
-        )
+        # A quote may be taken though some of its entries are not.
+        is_taken = reply.get(Tag.QUOTE_STATUS) == "0" or not is_problem_among(reply.fields)
+        self.require(is_taken, f"the venue refused the {self._name(request.type)}: {reply.get(Tag.TEXT)}")
         return reply
 
     async def logged_on(self) -> None:
@@ -184,23 +193,28 @@ class CaseContext:
     def check(message: Message, **fields: Value) -> None:
         """None asks for a field to be absent."""
         for tag, value in pairs_of(fields):
-            if not message.matches(None, {tag: value}):
-                wanted, found = None if value is None else text_of(value), message.get(tag)
-                raise Failure(
-                    f"the {_name(message.type)} has {_field(tag, found)}, not {_field(tag, wanted)}"
-                )
+            if message.matches(None, {tag: value}) or (tag == Tag.SYMBOL and symbol_in(message) == value):
+                continue
+            version = message.fix_version
+            found, wanted = (
+                named(tag, "<absent>" if each is None else text_of(each), version)
+                for each in (message.get(tag), value)
+            )
+            raise Failure(f"the {named_type(message.type, version)} has {found}, not {wanted}")
+
+    def _name(self, type: str) -> str:
+        return named_type(type, self.session.version.name)
+
+
+def symbol_in(message: Message) -> str | None:
+    """An ISIN may stand in for it, since the instruments that have one are listed under it."""
+    symbol = message.get(Tag.SYMBOL)
+    is_by_isin = symbol in (None, "[N/A]") and message.get(Tag.ID_SOURCE) == "4"
+    return message.get(Tag.SECURITY_ID) if is_by_isin else symbol
 
 
 def _is_request(message: Message) -> bool:
     return message.type in TRADING_TYPES and message.get(Tag.POSS_DUP_FLAG) != "Y"
-
-
-def _name(type: str) -> str:
-    return f"{MESSAGES[type].name}({type})"
-
-
-def _field(tag: int, value: str | None) -> str:
-    return named(tag, "<absent>" if value is None else value)
 
 
 def _is_same(given: object, expected: object) -> bool:

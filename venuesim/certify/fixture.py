@@ -17,6 +17,7 @@ from venuesim.certify.profile import Profile
 from venuesim.diagnostics.errors import VenueError
 from venuesim.settings import Settings, sandbox_path
 from venuesim.settings.errors import first_invalid
+from venuewire.fix.dialects import DEFAULT_VERSION
 
 HOUSE: Final = "HOUSE"
 HOUSE_LP: Final = "HOUSE-LP"
@@ -33,12 +34,19 @@ class Endpoints:
     feed_tcp_port: int = 0
 
 
-def settings_for(profile: Profile, endpoints: Endpoints, comp_id: str | None) -> Settings:
+def settings_for(
+    profile: Profile,
+    endpoints: Endpoints,
+    comp_id: str | None,
+    fix_version: str = DEFAULT_VERSION,
+    dialect: str | None = None,
+) -> Settings:
     """The member's session comes first."""
     document = tomllib.loads(sandbox_path().with_name("certification.toml").read_text(encoding="utf-8"))
     broker, issuer, *house = document["sessions"]
     member, unused = (issuer, broker) if profile.role == "lp" else (broker, issuer)
     member.update(profile.session, comp_id=member["comp_id"] if comp_id is None else comp_id)
+    member.update({"dialect": dialect} if dialect else {}, fix_version=fix_version)
     unused["comp_id"] = "UNUSED"
     host = endpoints.host
     document.update(
@@ -61,7 +69,7 @@ async def clean(context: CaseContext) -> None:
     The member's own warrants are left halted: to reserve one would ask it to quote again at once.
     """
     venue = context.venue
-    venue.faults.armed.clear()
+    await venue.clear_faults()
     context.session.trader.throttle = None
     await context.limit_size(None)
     markets = venue.exchange.markets

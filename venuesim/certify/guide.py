@@ -10,6 +10,7 @@ from venuesim.certify.results import Status
 from venuesim.certify.runner import Certification
 from venuesim.diagnostics.text import printable
 from venuesim.settings import Settings
+from venuewire.fix.glossary import TITLES
 
 
 class Guide:
@@ -22,8 +23,9 @@ class Guide:
         run = self._certification.run
         self._url = f"http://{addresses['http']}/api/certification"
         rows = {
-            "FIX 4.2": f"{addresses['fix']}, TargetCompID {self._settings.venue.comp_id}",
+            TITLES[run.fix_version]: f"{addresses['fix']}, TargetCompID {self._settings.venue.comp_id}",
             "SenderCompID": f"{run.member}, starting from MsgSeqNum 1",
+            "Dialect": run.dialect,
             "Feed": f"{addresses['feed']} on {self._settings.feed.interface}",
             "Feed by TCP": addresses["feed_tcp"],
             "Steps as JSON": self._url,

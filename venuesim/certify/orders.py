@@ -43,7 +43,11 @@ async def instruct(
     limit = "" if price is None else f" at {price}"
     text = f"{side.capitalize()} {quantity} {symbol}{limit}{how and ', '}{how}."
     context.tell(text, "order", side=side, quantity=quantity, symbol=symbol, price=price, **terms)
-    return await context.request("D", Symbol=symbol, Side=SIDES[side], OrderQty=quantity, Price=price)
+    request = await context.request("D", *(["s"] if side == "cross" else []), Symbol=symbol)
+    if request.type == "D":  # A NewOrderCross has both sides, which the venue checks.
+        context.check(request, Side=SIDES[side])
+    context.check(request, OrderQty=quantity, Price=price)
+    return request
 
 
 async def place(context: CaseContext, side: Side, quantity: int, symbol: str, price: str) -> Placed:
@@ -62,8 +66,12 @@ async def entered(context: CaseContext, request: Seen, **fields: Value) -> Place
 
 
 async def cancel(context: CaseContext, order: Placed) -> None:
+    await context.accepted(await instruct_cancel(context, order))
+
+
+async def instruct_cancel(context: CaseContext, order: Placed) -> Seen:
     context.tell(f"Cancel order {order.name}.", "cancel", order=order.name)
-    await context.accepted(await context.request("F", OrigClOrdID=order.at_venue(context).client_id))
+    return await _request_about(context, order, "F")
 
 
 async def replace(
@@ -71,10 +79,20 @@ async def replace(
 ) -> Seen:
     """Tell the member to replace an order. Returns its request, which the venue may have refused."""
     limit = "" if price is None else f" at {price}"
-    latest = order.at_venue(context).client_id
     text = f"Change order {order.name} to a total of {quantity}{limit}."
     context.tell(text, "replace", order=order.name, quantity=quantity, price=price)
-    return await context.request("G", OrigClOrdID=latest, OrderQty=quantity, Price=price, **fields)
+    return await _request_about(context, order, "G", OrderQty=quantity, Price=price, **fields)
+
+
+async def _request_about(context: CaseContext, order: Placed, type: str, **fields: Value) -> Seen:
+    """It names the order by its latest ClOrdID, or in FIX 5.0 by its OrderID alone."""
+    latest = order.at_venue(context).client_id
+    request = await context.request(type)
+    if Tag.ORIG_CL_ORD_ID in request or Tag.ORDER_ID not in request:
+        context.check(request, OrigClOrdID=latest, **fields)
+    else:
+        context.check(request, OrderID=order.reply[Tag.ORDER_ID], **fields)
+    return request
 
 
 async def ask_order(

@@ -17,6 +17,7 @@ class Case:
     title: str
     feature: str | None  # None for a core case, which no member is excused from.
     script: Script
+    needs_full_dialect: bool = False
 
 
 @dataclass
@@ -28,11 +29,13 @@ class Profile:
     session: Mapping[str, object] = field(default_factory=dict)  # Settings of the member's session.
     cases: dict[str, Case] = field(default_factory=dict)
 
-    def case(self, title: str, feature: str | None = None) -> Callable[[Script], Script]:
+    def case(
+        self, title: str, feature: str | None = None, *, needs_full_dialect: bool = False
+    ) -> Callable[[Script], Script]:
         """Add a case. Its id is the function's name, with hyphens."""
 
         def add(script: Script) -> Script:
-            case = Case(script.__name__.replace("_", "-"), title, feature, script)
+            case = Case(script.__name__.replace("_", "-"), title, feature, script, needs_full_dialect)
             self.cases[case.id] = case
             return script
 

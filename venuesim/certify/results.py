@@ -7,6 +7,8 @@ from enum import StrEnum
 from typing import Final
 
 from gateway.monitor import Entry
+from venuewire.fix.dialects import DEFAULT_VERSION
+from venuewire.fix.glossary import TITLES
 
 MAX_STEP_ENTRIES: Final = 500
 MAX_ENTRY_CHARACTERS: Final = 8_192
@@ -25,6 +27,7 @@ class Step:
     text: str
     entries: list[Entry] = field(default_factory=list)
     omitted: int = 0  # Entries that did not fit.
+    fix_version: str = DEFAULT_VERSION
 
     def add(self, entry: Entry) -> None:
         """A full step keeps its start and its end, where the cause and the failure are."""
@@ -56,6 +59,12 @@ class Run:
     version: str  # The venue's.
     unused_features: list[str] = field(default_factory=list)  # As the member declared them.
     cases: list[CaseResult] = field(default_factory=list)
+    fix_version: str = DEFAULT_VERSION
+    dialect: str = "full"
+
+    @property
+    def protocol(self) -> str:
+        return f"{TITLES[self.fix_version]} {self.dialect}"
 
     @property
     def counts(self) -> Counter[Status]:

@@ -37,6 +37,8 @@ class CertificationView(BaseModel):
     profile: str
     comp_id: str
     target_comp_id: str
+    fix_version: str
+    dialect: str
     addresses: dict[str, str]
     finished: bool
     certified: bool
@@ -128,6 +130,8 @@ def _view(certification: Certification, venue: Venue) -> CertificationView:
         profile=run.profile,
         comp_id=run.member,
         target_comp_id=venue.settings.venue.comp_id,
+        fix_version=run.fix_version,
+        dialect=run.dialect,
         addresses=venue.addresses,
         finished=certification.is_finished,
         certified=run.is_certified,

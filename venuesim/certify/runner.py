@@ -18,6 +18,7 @@ from venuesim.client import AsyncSession
 from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.venue import Venue
 from venuewire.address import reachable
+from venuewire.fix.dialects import DEFAULT_VERSION
 
 log = structlog.get_logger()
 
@@ -32,6 +33,8 @@ class Certification:
         without: Collection[str] = (),
         only: Collection[str] = (),
         stays: bool = False,
+        fix_version: str = DEFAULT_VERSION,
+        dialect: str = "full",
     ) -> None:
         profile.check_cases(only)
         self.profile = profile
@@ -39,7 +42,14 @@ class Certification:
             case.id: CaseResult(case.id, case.title, case.feature) for case in profile.cases.values()
         }
         self.run = Run(
-            profile.name, member, datetime.now(UTC), version("venuesim"), [], [*self.results.values()]
+            profile.name,
+            member,
+            datetime.now(UTC),
+            version("venuesim"),
+            [],
+            [*self.results.values()],
+            fix_version,
+            dialect,
         )
         self.prompt: Prompt | None = None
         self.is_finished = False
@@ -61,7 +71,9 @@ class Certification:
         self.profile.check_features(unused)
         self.run.unused_features = sorted(set(unused))
         for result in self.results.values():
-            if result.feature in unused:
+            if self.run.dialect == "plain" and self.profile.cases[result.id].needs_full_dialect:
+                self._set_aside(result, Status.NOT_APPLICABLE, "a plain session has no one-side messages")
+            elif result.feature in unused:
                 self._set_aside(result, Status.NOT_APPLICABLE, f"the member does not use {result.feature}")
             elif result.status is Status.NOT_APPLICABLE:
                 self._set_aside(result, Status.NOT_RUN, "")
@@ -156,7 +168,7 @@ class Certification:
         number = 1 if self.prompt is None else self.prompt.number + 1
         self.prompt = Prompt(number, None if self._current is None else self._current.id, text, action)
         if self._current is not None:
-            self._current.steps.append(Step(text))
+            self._current.steps.append(Step(text, fix_version=self.run.fix_version))
         self.on_prompt(self.prompt)
         self.changed.notify()
         return self.prompt

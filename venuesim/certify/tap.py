@@ -15,14 +15,16 @@ MAX_UNCLAIMED: Final = 10_000  # In each direction. Past it the oldest are forgo
 class Seen(Message):
     """A message, and when the gateway handled it by the wall clock."""
 
-    def __init__(self, entry: Entry) -> None:
+    def __init__(self, entry: Entry, fix_version: str) -> None:
         fields = (field.partition("=") for field in split_fields(entry.text))
-        super().__init__((int(tag), value) for tag, _, value in fields if tag.isdecimal() and len(tag) < 10)
+        pairs = ((int(tag), value) for tag, _, value in fields if tag.isdecimal() and len(tag) < 10)
+        super().__init__(pairs, fix_version=fix_version)
         self.wall: Time = entry.wall
 
 
 class Tap:
-    def __init__(self) -> None:
+    def __init__(self, fix_version: str) -> None:
+        self._fix_version = fix_version
         self.sent: deque[Seen] = deque(maxlen=MAX_UNCLAIMED)  # By the member.
         self.received: deque[Seen] = deque(maxlen=MAX_UNCLAIMED)
         self.events: deque[Entry] = deque(maxlen=MAX_UNCLAIMED)  # The gateway's notes and warnings.
@@ -31,11 +33,11 @@ class Tap:
 
     def add(self, entry: Entry) -> None:
         if entry.kind == "in":
-            self.sent.append(Seen(entry))
+            self.sent.append(Seen(entry, self._fix_version))
             if self.sent[-1].type == "A":
                 self.logon = self.sent[-1]
         elif entry.kind == "out":
-            self.received.append(Seen(entry))
+            self.received.append(Seen(entry, self._fix_version))
         else:
             self.events.append(entry)
             if entry.kind == "warning" or entry.text == "disconnected":

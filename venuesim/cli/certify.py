@@ -1,5 +1,6 @@
 """`venuesim certify`: a member's own system, judged case by case."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Final
 
@@ -7,12 +8,18 @@ import typer
 
 from venuesim.cli.errors import FAILED, CommandError
 from venuesim.cli.progress import working
+from venuesim.cli.versions import read_version
 from venuesim.diagnostics.errors import VenueError
 
 EXAMPLES: Final = ("venuesim certify broker --list", "venuesim certify issuer --html out.html")
 MAX_TIMEOUT: Final = 86_400
 
 Port = Annotated[int, typer.Option(min=0, max=65_535, metavar="PORT", help="0 is any free port.")]
+
+
+class Dialect(StrEnum):
+    FULL = "full"
+    PLAIN = "plain"
 
 
 def certify(
@@ -27,6 +34,11 @@ def certify(
     ] = None,
     comp_id: Annotated[
         str | None, typer.Option(help="The member's SenderCompID. By default BROKER1, or ISSUER1.")
+    ] = None,
+    fix_version: Annotated[str, typer.Option(metavar="VERSION", help="4.2, 4.4 or 5.0sp2.")] = "4.2",
+    dialect: Annotated[
+        Dialect | None,
+        typer.Option(help="By default full in 4.2, and plain in the others.", case_sensitive=False),
     ] = None,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     fix_port: Port = 9878,
@@ -62,10 +74,19 @@ def certify(
             return
         if not 0 < timeout <= MAX_TIMEOUT:
             raise VenueError(f"--timeout: {timeout:g} should be above 0, and at most {MAX_TIMEOUT}")
-        settings = settings_for(chosen, endpoints, comp_id)
-        member = settings.sessions[0].comp_id
+        settings = settings_for(
+            chosen, endpoints, comp_id, read_version(fix_version), dialect and dialect.value
+        )
+        member = settings.sessions[0]
         certification = Certification(
-            chosen, member, timeout=timeout, without=without or (), only=case or (), stays=stay
+            chosen,
+            member.comp_id,
+            fix_version=member.fix_version,
+            dialect=member.dialect,
+            timeout=timeout,
+            without=without or (),
+            only=case or (),
+            stays=stay,
         )
         # A bad path shows before the member has done the work, and no earlier run's pass is left behind.
         for write, path in outputs:

@@ -11,7 +11,16 @@ from gateway.monitor import Entry
 from gateway.orders.throttle import Throttle
 from venuesim.certify.context import CaseContext
 from venuesim.certify.fixture import HOUSE
-from venuesim.certify.orders import SHARE, ask_order, cancel, entered, instruct, place, replace
+from venuesim.certify.orders import (
+    SHARE,
+    ask_order,
+    cancel,
+    entered,
+    instruct,
+    instruct_cancel,
+    place,
+    replace,
+)
 from venuesim.certify.profile import Profile
 from venuesim.runtime.clock import wall_time
 from venuewire.faults import FaultKind
@@ -98,8 +107,7 @@ async def cancel_loses_to_fill(context: CaseContext) -> None:
     watchers = context.venue.monitor.watchers
     watchers.append(overtake)
     try:
-        context.tell(f"Cancel order {order.name}.", "cancel", order=order.name)
-        request = await context.request("F", OrigClOrdID=order.name)
+        request = await instruct_cancel(context, order)
     finally:
         watchers.remove(overtake)
     context.note("The cancel was lost on its way, and the venue asks for it again. The market has moved on.")
@@ -143,8 +151,11 @@ async def mass_cancel(context: CaseContext) -> None:
         await place(context, "sell", 100, SHARE, "48.20"),
     ]
     context.tell(f"Cancel all your orders in {SHARE}, and no others, at once.", "mass_cancel", symbol=SHARE)
-    await context.accepted(await context.request("q", MassCancelRequestType=1, Symbol=SHARE))
+    request = await context.request("q", MassCancelRequestType=1, Symbol=SHARE)
+    if context.session.version.has_mass_reports or not context.session.member.is_plain:
+        await context.accepted(request)
     for order in orders:
+        context.require(not order.at_venue(context).leaves, f"the request left order {order.name} open")
         await ask_order(context, order.name, "cancelled", filled=0, leaves=0)
 
 
@@ -160,7 +171,7 @@ async def reserved_instrument(context: CaseContext) -> None:
     await ask_order(context, order.name, "filled", filled=100, leaves=0, mean_price="1.00")
 
 
-@PROFILE.case("Follow the notices of bid-only and offer-only periods", "warrants")
+@PROFILE.case("Follow the notices of bid-only and offer-only periods", "warrants", needs_full_dialect=True)
 async def one_side_notices(context: CaseContext) -> None:
     async def ask(period: str) -> None:
         text = f"Which period is {WARRANT} in: two_sided, bid_only or offer_only?"

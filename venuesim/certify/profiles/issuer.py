@@ -9,10 +9,11 @@ from exchange.orders import Side
 from exchange.schedule import MILLISECOND, SECOND
 from exchange.state import OPEN
 from exchange.warrants.market import WarrantMarket
-from venuesim.certify.context import CaseContext, Failure
+from venuesim.certify.context import CaseContext, Failure, symbol_in
 from venuesim.certify.profile import Profile
-from venuesim.certify.tap import Seen
+from venuesim.certify.tap import Seen, claim
 from venuesim.client import Message
+from venuesim.client.quotes import is_rfe
 from venuewire.fix.tags import Tag
 
 PROFILE = Profile("issuer", role="lp")
@@ -31,6 +32,10 @@ class Quote(NamedTuple):
     size: int = 1000
 
 
+_DEFAULT_SIZES: Final = {
+    Tag.BID_SIZE: Tag.DEF_BID_SIZE,
+    Tag.OFFER_SIZE: Tag.DEF_OFFER_SIZE,
+}  # Of a MassQuote.
 QUOTES: Final = {CALL: Quote("0.98", "1.02"), PUT: Quote("0.84", "0.86"), TURBO: Quote("2.48", "2.52")}
 
 
@@ -46,7 +51,7 @@ async def bulk_quote(context: CaseContext) -> None:
 async def withdraw(context: CaseContext) -> None:
     await _open(context, CALL)
     context.tell(f"Withdraw both sides of {CALL} in one message, and stay out.", "withdraw", symbol=CALL)
-    await _accepted(context, await context.request("UB"))
+    await _accepted(context, await context.request(*_quote_types(context), "Z"))
     await context.barrier()
     lp = _market(context, CALL).lp
     context.require(lp.bid is None and lp.ask is None, "a side still stands: only size 0 deletes one")
@@ -97,9 +102,9 @@ async def rfe(context: CaseContext) -> None:
     await context.barrier()
     context.tap.sent.clear()
     await context.house.buy(TURBO, 100, "2.52")
-    asked = await context.received("UM")
+    asked = await context.until(lambda: claim(context.tap.received, is_rfe), "the venue's RFE")
     while True:
-        answer = await context.request("UB")
+        answer = await context.request(*_quote_types(context))
         if answer.wall >= asked.wall and TURBO in _entries(answer):
             break
     await _accepted(context, answer)
@@ -109,12 +114,12 @@ async def rfe(context: CaseContext) -> None:
     )
 
 
-@PROFILE.case("Enter a bid-only period, and leave it", "one-side")
+@PROFILE.case("Enter a bid-only period, and leave it", "one-side", needs_full_dialect=True)
 async def bid_only(context: CaseContext) -> None:
     await _one_side(context, Side.BUY, "bid", "A", "0.97")
 
 
-@PROFILE.case("Enter an offer-only period, and leave it", "one-side")
+@PROFILE.case("Enter an offer-only period, and leave it", "one-side", needs_full_dialect=True)
 async def offer_only(context: CaseContext) -> None:
     await _one_side(context, Side.SELL, "offer", "V", "1.03")
 
@@ -183,18 +188,26 @@ async def _instruct(context: CaseContext, quotes: Mapping[str, Quote]) -> Seen:
         "quote",
         quotes=[{"symbol": symbol, **quote._asdict()} for symbol, quote in quotes.items()],
     )
-    request = await context.request("UB")
+    request = await context.request(*_quote_types(context))
     entries = _entries(request)
+    default_sizes = [(size, request[tag]) for size, tag in _DEFAULT_SIZES.items() if tag in request]
     for symbol, (bid, ask, size) in quotes.items():
         context.require(symbol in entries, f"the bulk quote has no entry for {symbol}")
-        entry = Message([(Tag.MSG_TYPE, "UB"), *entries[symbol].fields])
+        fields = [(Tag.MSG_TYPE, request.type), *entries[symbol].fields, *default_sizes]
+        entry = Message(fields, fix_version=request.fix_version)
         context.check(entry, BidPx=bid, BidSize=size, OfferPx=ask, OfferSize=size)
     return request
 
 
 async def _accepted(context: CaseContext, request: Seen) -> None:
-    for symbol, entry in _entries(await context.accepted(request)).items():
-        raise Failure(f"the venue refused the entry for {symbol}: {entry.get(Tag.QUOTE_ENTRY_TEXT)}")
+    reply = await context.accepted(request)
+    for symbol, entry in _entries(reply).items():
+        reason = entry.get(Tag.QUOTE_ENTRY_TEXT) or reply.get(Tag.TEXT)
+        raise Failure(f"the venue refused the entry for {symbol}: {reason}")
+
+
+def _quote_types(context: CaseContext) -> tuple[str, ...]:
+    return ("i",) if context.session.member.is_plain else ("UB", "i")
 
 
 async def _reopened(context: CaseContext, symbol: str) -> None:
@@ -208,8 +221,8 @@ async def _ask_sizes(context: CaseContext, symbol: str, bid: int, ask: int) -> N
     await context.ask(text, "quote", {"bid_size": bid, "ask_size": ask}, symbol=symbol)
 
 
-def _entries(message: Message) -> dict[str, Message]:
-    return {entry[Tag.SYMBOL]: entry for entry in message.entries()}
+def _entries(message: Message) -> dict[str | None, Message]:
+    return {symbol_in(entry): entry for entry in message.entries()}
 
 
 def _market(context: CaseContext, symbol: str) -> WarrantMarket:

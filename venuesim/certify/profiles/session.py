@@ -146,6 +146,7 @@ async def reconnect(context: CaseContext) -> None:
     start, next_in = context.session.next_out, context.session.next_in
     context.expects_trouble = True
     await context.inject(FaultKind.SKIP_SEQUENCE)
+    undelivered = context.session.next_out - 1
     await context.inject(FaultKind.DROP_CONNECTION)
     context.tap.trouble, context.expects_trouble = None, False
     context.tell("Log on again without resetting the numbers, and ask for what you missed.", "log_on")
@@ -154,7 +155,15 @@ async def reconnect(context: CaseContext) -> None:
         logon.get(Tag.RESET_SEQ_NUM_FLAG) != "Y" and int(logon[Tag.MSG_SEQ_NUM]) >= next_in,
         f"the member restarted its numbers, and so cannot recover: it sent {logon}",
     )
-    await _recovers(context, start)
+    expected = logon.get(Tag.NEXT_EXPECTED_MSG_SEQ_NUM)
+    if expected is None:
+        await _recovers(context, start)
+    else:  # The Logon itself has asked, and the venue resends from there.
+        context.require(
+            int(expected) <= undelivered,
+            f"NextExpectedMsgSeqNum(789) is {expected}, but number {undelivered} was never delivered",
+        )
+        await _in_step(context)
 
 
 @PROFILE.case("End a session whose numbers go backwards")
@@ -296,7 +305,7 @@ async def _silence(context: CaseContext, *more: FaultKind) -> AsyncIterator[None
             )
         yield
     finally:
-        context.venue.faults.armed.clear()
+        await context.venue.clear_faults()
 
 
 async def _leaves(context: CaseContext) -> None:

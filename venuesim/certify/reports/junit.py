@@ -22,7 +22,8 @@ def write_junit(run: Run, path: Path) -> None:
 
 
 def _result(run: Run, case: CaseResult) -> junit.Result:
-    heading = f"{case.title} ({run.member}, venuesim {run.version}, {run.started.isoformat(' ', 'seconds')})"
+    started = run.started.isoformat(" ", "seconds")
+    heading = f"{case.title} ({run.member}, venuesim {run.version}, {started}, {run.protocol})"
     lines = [cleaned(heading), *(line for step in case.steps for line in transcript(step))]
     return junit.Result(
         suite=f"certify.{cleaned(run.profile)}",

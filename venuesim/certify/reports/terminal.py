@@ -34,6 +34,7 @@ def print_summary(run: Run, console: Console | None = None) -> None:
             console.print(_headline(case), soft_wrap=True)
     style = _STYLES[Status.PASSED if run.is_certified else Status.FAILED]
     subject = f": {cleaned(run.member)}, profile {cleaned(run.profile)}, venuesim {cleaned(run.version)}"
+    subject += f", {run.protocol}"
     console.print(Text.assemble((verdict(run), style), subject, f" ({tally(run)})"), soft_wrap=True)
 
 

@@ -8,8 +8,8 @@ from exchange.schedule import to_datetime
 from gateway.monitor import Entry
 from venuesim.certify.results import Run, Status, Step
 from venuesim.diagnostics.text import printable
-from venuewire.fix.fields import FIELDS, SECRET_TAGS
-from venuewire.fix.messages import MESSAGES
+from venuewire.fix.fields import SECRET_TAGS
+from venuewire.fix.glossary import Glossary, glossary_of
 from venuewire.fix.text import masked_fields
 
 LABELS: Final = {
@@ -20,7 +20,6 @@ LABELS: Final = {
     Status.NOT_RUN: "not run",
 }
 
-_FIELDS: Final = {str(tag): field for tag, field in FIELDS.items()}
 _SECRETS: Final = frozenset(map(str, SECRET_TAGS))
 _QUOTED_SECRET: Final = re.compile(rf"(?<![\w.])(0*(?:{'|'.join(sorted(_SECRETS))})=)[^\x01]*")
 _HEADER: Final = frozenset({"35", "49", "52", "56"})
@@ -62,13 +61,14 @@ def cleaned(text: str) -> str:
     return printable(_QUOTED_SECRET.sub(r"\1***", text))
 
 
-def line_of(entry: Entry) -> Line:
+def line_of(entry: Entry, version: str) -> Line:
     time, who = f"{to_datetime(entry.wall):%H:%M:%S.%f}"[:-3], printable(entry.who)
     if entry.kind not in ("in", "out"):
         return Line(time, who, entry.kind, cleaned(entry.text), cleaned(entry.detail), [])
-    fields = [_shown(field) for field in masked_fields(entry.text)]
+    glossary = glossary_of(version)
+    fields = [_shown(field, glossary) for field in masked_fields(entry.text)]
     type = next((field.value for field in fields if field.tag == "35"), "")
-    title = f"{MESSAGES[type].name if type in MESSAGES else 'Message'}({type})"
+    title = f"{glossary.types.get(type, 'Message')}({type})"
     return Line(time, who, entry.kind, title, "", fields)
 
 
@@ -77,7 +77,7 @@ def transcript(step: Step, last: int | None = None) -> Iterator[str]:
     yield cleaned(step.text)
     if left_out := step.omitted + len(step.entries) - len(entries):
         yield f"  ({left_out} left out)"
-    yield from (f"  {line_of(entry)}" for entry in entries)
+    yield from (f"  {line_of(entry, step.fix_version)}" for entry in entries)
 
 
 def verdict(run: Run) -> str:
@@ -91,13 +91,13 @@ def tally(run: Run) -> str:
     )
 
 
-def _shown(text: str) -> ShownField:
+def _shown(text: str, glossary: Glossary) -> ShownField:
     tag, _, value = text.partition("=")
     plain_tag = tag.strip().lstrip("0")
     value = "***" if plain_tag in _SECRETS else cleaned(value)
-    field = _FIELDS.get(plain_tag)
-    if field is None:
+    is_coded = plain_tag.isascii() and plain_tag.isdecimal() and len(plain_tag) < 10
+    term = glossary.term(int(plain_tag)) if is_coded else None
+    if term is None:
         return ShownField(printable(tag), "", value, "")
-    return ShownField(
-        printable(tag), field.name, value, field.values.get(value, "").lower().replace("_", " ")
-    )
+    meaning = "" if plain_tag == "35" else term.meanings.get(value, "")  # The line's title has that.
+    return ShownField(printable(tag), term.name, value, meaning)
