@@ -53,11 +53,11 @@ def test_the_manuals_example_certifies_the_reference_member(tmp_path):
 
 
 def test_with_no_member_it_ends_after_the_timeout(tmp_path):
-    options = ["--timeout=0.2", "--comp-id=ACME", "--fix-version=5.0SP2"]
+    options = ["--timeout=0.2", "--comp-id=ACME", "--fix-version=5.0SP2", "--dialect=full"]
     done = subprocess.run([*COMMAND, *options], cwd=tmp_path, capture_output=True, text=True, timeout=60)
     assert done.returncode == 1
     assert "SenderCompID   ACME" in done.stdout
-    assert "FIX 5.0 SP2    127.0.0.1:" in done.stdout and "Dialect        plain" in done.stdout
+    assert "FIX 5.0 SP2    127.0.0.1:" in done.stdout and "Dialect        full" in done.stdout
     assert_nothing_ran(tmp_path, "a Logon from ACME did not come within 0.2 s")
 
 

@@ -81,7 +81,7 @@ def test_every_model_trades_and_hardly_anything_is_refused(venue):
     for symbol in QUIET:
         book = venue.get(f"/api/instruments/{symbol}")
         assert book["bids"] == book["asks"] == []
-    assert "ISSUER1 (lp), BROKER1 (broker), BROKER2 (broker), COPY" in venue.log
+    assert "ISSUER1 (lp), BROKER1 (broker), BROKER2 (broker), STOCK42 (broker, plain), COPY" in venue.log
     assert "NOVA-C65, NOVA-TL55: a counterparty trades these" in venue.log
 
 
