@@ -64,6 +64,21 @@ def test_the_rest_is_not_written_for_a_connection_that_has_gone(venue):
     assert venue.gateway.sessions["WATCHER"].next_out == number
 
 
+@pytest.mark.parametrize("turns", range(7))
+def test_a_connection_that_goes_while_it_subscribes_leaves_nothing(monkeypatch, venue, turns):
+    monkeypatch.setattr("venuesim.inquiries.prices.NAMES_A_SLICE", 50)
+    watcher = Patient(venue)
+    watcher.ask("V", prices(symbols=SYMBOLS))
+    for _ in range(turns):
+        watcher.turn()
+
+    watcher.is_alive = False
+    venue.run(watcher.connection.finish("the connection was lost"))
+
+    view = venue.engine.view
+    assert (len(view.readers), {book.depth for book in view.books.values()}) == (1, {10})
+
+
 def test_a_ticket_for_a_session_that_is_away_gets_its_snapshots_and_no_subscription(venue):
     venue.watcher.hang_up()
     session, replies = venue.gateway.sessions["WATCHER"], []

@@ -203,13 +203,15 @@ def test_a_refusal_is_one_reject_and_subscribes_to_nothing(terms, reason, named)
 def test_the_bounds_on_subscriptions_and_their_room_coming_back(monkeypatch):
     monkeypatch.setattr(subscriber, "MAX_WATCHES", 3)
     monkeypatch.setattr(subscriber, "MAX_WATCHES_OF_ONE", 2)
-    watcher = WatchedVenue().watcher
+    watcher = WatchedVenue(fix_version="4.4").watcher
 
     def answer(id, *symbols):
         return shown(watcher.ask("V", prices(id, symbols=symbols)), 35, 281)
 
     assert [answer(id, "SHARE") for id in "123"] == [["35=W"], ["35=W"], ["35=Y|281=2"]]
     assert [answer(id, "WARRANT") for id in "45"] == [["35=W"], ["35=Y|281=2"]]
+    assert shown(watcher.ask("e", "324=S|55=WARRANT|263=1"), 35, 380) == ["35=j|380=4"]
+    assert shown(watcher.ask("c", "320=R|321=3|263=1"), 35, 323) == ["35=d|323=5"]
     watcher.ask("V", prices("1", kind=2))
     assert answer("3", "SHARE") == ["35=W"]
 

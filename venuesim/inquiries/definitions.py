@@ -45,8 +45,8 @@ def answer_definitions(subscriber: Subscriber, message: Message, gateway: FixGat
             cure = f": send {answer.one[0]} for the instrument named, or {answer.all[0]} for all"
             raise unsupported(answer.scope_tag, scope, cure)
         if kind is Subscription.SUBSCRIBE and scope in answer.all:  # What is listed never changes.
-            subscriber.unsubscribe(message.type, id)
-            subscriber.subscribe(message.type, id, [answer])
+            subscriber.check_room([NEW_LISTINGS])
+            subscriber.subscribe(message.type, id, answer)
     except Refusal as refusal:
         answer.send_none(answer.refused, refusal.text)
         return

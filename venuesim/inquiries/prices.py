@@ -1,6 +1,6 @@
 """MarketDataRequest: what it asks for, and whether it can be had."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from typing import Final
@@ -9,7 +9,8 @@ from exchange.errors import ErrorCode, Refusal
 from gateway.fix.codes import SUBSCRIPTIONS
 from gateway.fix.instructions import check_length, unsupported
 from gateway.fix.message import Message
-from gateway.fix.naming import named_in_group
+from gateway.fix.naming import NAMING_TAGS, named
+from gateway.fix.session import Session
 from gateway.fix.values import fields_of
 from gateway.orders.requests import Subscription
 from gateway.times import Times
@@ -22,6 +23,7 @@ from venuewire.fix.fields import describe
 from venuewire.fix.tags import MsgType, Tag
 
 BOOKS_A_SLICE: Final = 50
+NAMES_A_SLICE: Final = 250  # Looked up, subscribed to or given up.
 
 _TYPE: Final = MsgType.MARKET_DATA_REQUEST
 _INCREMENTAL: Final = 1  # MDUpdateType.
@@ -52,32 +54,48 @@ def answer_prices(subscriber: Subscriber, message: Message, times: Times) -> Ite
     id, kind = message.get(Tag.MD_REQ_ID), SUBSCRIPTIONS[message.get(Tag.SUBSCRIPTION_REQUEST_TYPE)]
     session, board = subscriber.session, subscriber.board
     if kind is Subscription.UNSUBSCRIBE:
-        subscriber.unsubscribe(_TYPE, id)
+        for part in subscriber.slices(list(subscriber.watches(_TYPE, id)), NAMES_A_SLICE):
+            for symbol in part:
+                subscriber.unsubscribe(_TYPE, id, symbol)
+            yield
         return
     if message.get(Tag.POSS_RESEND) and subscriber.watches(_TYPE, id):
         return  # It did come before, and a refusal would contradict the answer.
     try:
         _check_id(subscriber, id)
         interest = _read_interest(message, kind)
-        tell = Refreshes(session, id, message.get(Tag.MD_UPDATE_TYPE) == _INCREMENTAL, times).tell
-        watches = [BookWatch(symbol, interest, tell) for symbol in _read_symbols(subscriber, message)]
-        if kind is Subscription.SUBSCRIBE:  # To all at once, or a trade could slip between two slices.
+        symbols = yield from _read_symbols(subscriber, message)
+        if kind is Subscription.SUBSCRIBE:
             with _rejecting(_Reason.BANDWIDTH):
-                subscriber.subscribe(_TYPE, id, watches)
+                subscriber.check_room(symbols)
     except _Rejected as rejected:
-        code = None if session.member.is_plain else int(rejected.refusal.code)
-        why = (Tag.MD_REQ_REJ_REASON, rejected.reason), (Tag.ERROR_CODE, code)
-        body = fields_of((Tag.MD_REQ_ID, id), *why, (Tag.TEXT, rejected.refusal.text))
-        session.send(MsgType.MARKET_DATA_REQUEST_REJECT, body)
+        _reject(session, id, rejected)
         return
+    tell = Refreshes(session, id, message.get(Tag.MD_UPDATE_TYPE) == _INCREMENTAL, times).tell
     is_watched = kind is Subscription.SUBSCRIBE and subscriber.is_connected
-    for part in subscriber.slices(watches, BOOKS_A_SLICE):
-        for watch in part:
+    if is_watched:  # All before the first snapshot, so that no trade is missed while the others are written.
+        for part in subscriber.slices(symbols, NAMES_A_SLICE):
+            for symbol in part:
+                subscriber.subscribe(_TYPE, id, BookWatch(symbol, interest, tell))
+            if len(part) == NAMES_A_SLICE:
+                yield
+    for part in subscriber.slices(symbols, BOOKS_A_SLICE):
+        for symbol in part:
             if not is_watched:
-                board.show(watch)
-            elif subscriber.watches(_TYPE, id).get(watch.symbol) is watch:  # A ticket may have ended it.
-                watch.look(board.view.books[watch.symbol])
+                board.show(BookWatch(symbol, interest, tell))
+            elif watch := subscriber.watches(_TYPE, id).get(symbol):  # A ticket may have ended it.
+                watch.look(board.view.books[symbol])
         yield
+
+
+def _reject(session: Session, id: str, rejected: _Rejected) -> None:
+    body = fields_of(
+        (Tag.MD_REQ_ID, id),
+        (Tag.MD_REQ_REJ_REASON, rejected.reason),
+        (Tag.ERROR_CODE, None if session.member.is_plain else int(rejected.refusal.code)),
+        (Tag.TEXT, rejected.refusal.text),
+    )
+    session.send(MsgType.MARKET_DATA_REQUEST_REJECT, body)
 
 
 @contextmanager
@@ -119,13 +137,18 @@ def _read_interest(message: Message, kind: Subscription) -> Interest:
     return Interest(sides, min(depth or ALL_LEVELS, ALL_LEVELS), TRADE in types)
 
 
-def _read_symbols(subscriber: Subscriber, message: Message) -> list[str]:
+def _read_symbols(subscriber: Subscriber, message: Message) -> Generator[None, None, list[str]]:
     """Each once."""
-    names = named_in_group(message, Tag.NO_RELATED_SYM, subscriber.session.sender.exchange)
+    names = list(zip(*[message.column(Tag.NO_RELATED_SYM, tag) for tag in NAMING_TAGS], strict=True))
     if not names:
         raise _Rejected(None, _missing(Tag.NO_RELATED_SYM, "an entry for each instrument"))
-    with _rejecting(_Reason.UNKNOWN_SYMBOL):
-        return list(dict.fromkeys(listed(subscriber.board.view, *name).symbol for name in names))
+    view, exchange, symbols = subscriber.board.view, subscriber.session.sender.exchange, []
+    for part in subscriber.slices(names, NAMES_A_SLICE):
+        with _rejecting(_Reason.UNKNOWN_SYMBOL):
+            symbols += [listed(view, *named(exchange, *name)).symbol for name in part]
+        if len(part) == NAMES_A_SLICE:
+            yield
+    return list(dict.fromkeys(symbols))
 
 
 def _missing(tag: int, cure: str) -> Refusal:

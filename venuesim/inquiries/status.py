@@ -51,12 +51,13 @@ def answer_status(subscriber: Subscriber, message: Message) -> Iterator[None]:
         return
     watch = _StatusWatch(symbol, session, id)
     if kind is Subscription.SUBSCRIBE:
-        subscriber.unsubscribe(_TYPE, id, symbol)
         try:
-            subscriber.subscribe(_TYPE, check_length(Tag.SECURITY_STATUS_REQ_ID, id), [watch])
+            check_length(Tag.SECURITY_STATUS_REQ_ID, id)
+            subscriber.check_room([symbol])
         except Refusal as refusal:
             session.trader.tell(Declined(from_message(Request(id), message), refusal))
             return
+        subscriber.subscribe(_TYPE, id, watch)
     watch.look(view.books[symbol])
     yield
 

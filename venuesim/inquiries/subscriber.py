@@ -43,22 +43,23 @@ class Subscriber:
     def ids_on(self, type: str, symbol: str) -> list[str]:
         return [id for its_type, id in self._by_symbol.get(symbol, ()) if its_type == type]
 
-    def subscribe(self, type: str, id: str, watches: Collection[Watch]) -> None:
-        """Call it between batches, with symbols that are new to the subscription. Raises Refusal."""
-        if self._count + len(watches) > MAX_WATCHES:
+    def check_room(self, symbols: Collection[str]) -> None:
+        """Raises Refusal."""
+        if self._count + len(symbols) > MAX_WATCHES:
             raise _no_room(f"{MAX_WATCHES} instruments in all its subscriptions")
-        for watch in watches:
-            if len(self._by_symbol.get(watch.symbol, ())) >= MAX_WATCHES_OF_ONE:
-                subject = "new listings" if watch.symbol == NEW_LISTINGS else watch.symbol
+        for symbol in symbols:
+            if len(self._by_symbol.get(symbol, ())) >= MAX_WATCHES_OF_ONE:
+                subject = "new listings" if symbol == NEW_LISTINGS else symbol
                 raise _no_room(f"{MAX_WATCHES_OF_ONE} subscriptions to {subject}")
-        if not self.is_connected:
-            return
-        key = type, id
-        for watch in watches:
-            self._subscriptions.setdefault(key, {})[watch.symbol] = watch
-            self._by_symbol.setdefault(watch.symbol, []).append(key)
+
+    def subscribe(self, type: str, id: str, watch: Watch) -> None:
+        """Call it between batches. It takes the place of any watch that the id has on the symbol."""
+        if self.is_connected:
+            self.unsubscribe(type, id, watch.symbol)
+            self._subscriptions.setdefault((type, id), {})[watch.symbol] = watch
+            self._by_symbol.setdefault(watch.symbol, []).append((type, id))
             self.board.add(watch)
-        self._count += len(watches)
+            self._count += 1
 
     def unsubscribe(self, type: str, id: str, symbol: str | None = None) -> None:
         """From that symbol, or else from all."""
