@@ -297,13 +297,12 @@ def expiry_time_of(order: Order) -> Time | None:
 
 
 def extras_after_replace(had: Extras | None, given: Extras | None) -> Extras | None:
-    """A post-only order stays one. Parties and echoed tags stay unless the replace has its own."""
+    """Parties and echoed tags stay unless the replace has its own."""
     if had is None:
         return given
     given = given or NO_EXTRAS
     return replace(
         given,
-        is_post_only=had.is_post_only or given.is_post_only,
         parties=given.parties or had.parties,
         echoed=tuple((dict(had.echoed) | dict(given.echoed)).items()),
     )

@@ -16,6 +16,7 @@ from gateway.fix.codes import (
     VALIDITIES,
 )
 from gateway.fix.echoes import parties_in
+from gateway.fix.instructions import text_with_tags
 from gateway.fix.message import Fields
 from gateway.fix.outbox import AS_IS, Outbox
 from gateway.fix.values import Stamp, flag, optional, timestamp_text
@@ -187,7 +188,9 @@ class Executions:
         namesake = report.namesake if self._has_standard_states else None
         status = REJECTED if namesake is None else order_status(namesake.order)
         news = optional(Tag.EXEC_ID, report.exec_id) + self._kind(_NEW, REJECTED, status)
-        body = self._refusal(fields, refusal, news, namesake) + optional(Tag.TEXT, refusal.text)
+        body = self._refusal(fields, refusal, news, namesake) + optional(
+            Tag.TEXT, text_with_tags(refusal, fields)
+        )
         code = "" if self._is_plain else optional(Tag.ERROR_CODE, int(refusal.code))
         return ("" if copy_of else extras.route) + body + self._tail(extras, copy_of) + code
 

@@ -7,7 +7,7 @@ from exchange.commands import NewOrder
 from exchange.errors import ErrorCode, Refusal
 from exchange.orders import AccountType, Instructions, OrderType, StpRule, Validity
 from gateway.fix.codes import ACCOUNT_TYPES, STOCK_STP_RULES, STP_RULES
-from gateway.fix.message import Message
+from gateway.fix.message import Fields, Message
 from gateway.fix.values import flag
 from gateway.orders.requests import MAX_IDENTIFIER
 from venuewire.fix.fields import describe
@@ -18,6 +18,7 @@ POST_ONLY: Final = "6"  # ExecInst.
 
 _ALL_OR_NONE: Final = "G"
 _HONOURED: Final = frozenset({"1", "5", POST_ONLY, _ALL_OR_NONE})  # Not held and held concern a broker.
+_OF_TERMS: Final = (ErrorCode.UNSUPPORTED, ErrorCode.CROSS_NOT_ALLOWED)
 _PEAK_TAGS: Final = (Tag.MAX_FLOOR, Tag.MAX_SHOW, Tag.DISPLAY_QTY)
 
 
@@ -63,6 +64,17 @@ def check_length(tag: int, text: str, most: int = MAX_IDENTIFIER) -> str:
 
 def unsupported(tag: int, value: object, cure: str = "") -> Refusal:
     return Refusal(ErrorCode.UNSUPPORTED, f"{describe(tag)} {value} is not supported{cure}")
+
+
+def text_with_tags(refusal: Refusal, fields: Fields) -> str:
+    """A market refuses an iceberg or an FOK order. The member may have asked for it in other words."""
+    tags = [tag for tag in (Tag.MAX_SHOW, Tag.DISPLAY_QTY) if fields.get(tag) is not None]
+    if _ALL_OR_NONE in (fields.get(Tag.EXEC_INST) or ""):
+        tags.append(Tag.EXEC_INST)
+    unnamed = [describe(tag) for tag in tags if f"({tag})" not in refusal.text]
+    if not unnamed or refusal.code not in _OF_TERMS:
+        return refusal.text
+    return f"{refusal.text}. The order has {' and '.join(unnamed)}"
 
 
 def _read_peak(message: Message, terms: NewOrder) -> None:

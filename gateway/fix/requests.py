@@ -54,6 +54,7 @@ _TERM_TAGS: Final = {
     "peak": (Tag.MAX_FLOOR, Tag.MAX_SHOW, Tag.DISPLAY_QTY),
     "improvement": (Tag.PEG_DIFFERENCE,),
     "instructions": (Tag.DARK_EXECUTION_INSTRUCTION,),
+    "post_only": (Tag.EXEC_INST,),
     "expiry": (Tag.EXPIRE_DATE, Tag.EXPIRE_TIME),
 }
 

@@ -33,6 +33,8 @@ def keep_omitted(terms: NewOrder, omitted: frozenset[str], order: Order, ticks: 
         terms.improvement = Decimal(order.improvement)
     if "instructions" in omitted and terms.type is OrderType.MIDPOINT:
         terms.instructions = order.instructions
+    if "post_only" in omitted and order.extras is not None and order.extras.is_post_only:
+        terms.extras = replace(terms.extras or NO_EXTRAS, is_post_only=True)
     if "expiry" in omitted and terms.validity is Validity.GTD:
         terms.expires = order.expires
         if (expires_at := expiry_time_of(order)) is not None:

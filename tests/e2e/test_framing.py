@@ -149,7 +149,7 @@ def test_a_malformed_message_is_rejected_and_uses_up_its_number(market, broker, 
     [
         ORDER + "386=0|",
         ORDER + "386=2|336=A|336=B|78=2|79=X|80=4|79=Y|80=6|",
-        ORDER + "18=1 2|15=EUR|167=WAR|200=202603|93=1|89=X|",
+        ORDER + "18=1 5|15=EUR|167=WAR|200=202603|93=1|89=X|",
         "50=DESK|57=GATE|369=1|" + "|".join(reversed(ORDER.split("|")[:-1])) + "|",
     ],
     ids=["empty group", "groups", "unused tags", "any order"],

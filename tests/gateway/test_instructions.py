@@ -87,14 +87,30 @@ def test_a_replace_is_judged_like_an_order():
 
 
 @each_version
-def test_a_post_only_order_rests_or_is_refused_and_stays_post_only(version):
+def test_a_post_only_order_rests_or_is_refused_and_so_is_its_replace(version):
     _, party, other = two_brokers(version)
     other.ask("D", limit("o", 2))
 
     assert refusal(party.ask("D", limit("a", more="|18=6")), 18) == "35=8|9955=1004"
     assert shown(party.ask("D", limit("b", price="9.99", more="|18=6")), 150) == ["150=0"]
-    assert refusal(party.ask("G", f"41=b|{limit('c')}"), 18) == "35=9|9955=1004"
+    assert refusal(party.ask("G", f"41=b|{limit('c', more='|18=6')}"), 18) == "35=9|9955=1004"
     assert other.read() == []
+
+
+@pytest.mark.parametrize(("is_lenient", "answers"), [(False, ["35=8|150=5", "35=8|150=2"]), (True, ["35=9"])])
+def test_fix_brings_no_exec_inst_forward_to_a_replace_but_a_lenient_session_does(is_lenient, answers):
+    _, party, other = trading(A={"lenient": is_lenient}, B={})
+    other.ask("D", limit("o", 2))
+    party.ask("D", limit("a", price=9, more="|18=6"))
+
+    assert shown(party.ask("G", f"41=a|{limit('b')}"), 35, 150) == answers
+
+
+@pytest.mark.parametrize(("more", "tag"), [("40=1|210=5", 210), ("40=2|44=10|18=G|59=3", 18)])
+def test_what_a_market_refuses_in_its_own_words_is_named_by_its_tag_too(more, tag):
+    _, party, _ = two_brokers()
+
+    assert refusal(party.ask("D", f"11=a|55=W|54=1|38=10|60={AT_START}|{more}"), tag) == "35=8|9955=1004"
 
 
 def test_a_post_only_order_crosses_in_a_call_and_respects_a_warrants_quote():

@@ -326,7 +326,9 @@ def test_the_feed_section_gives_the_recovery_rules(read):
 @pytest.mark.parametrize(
     ("text", "problem"),
     [
-        (venue(session={"dialect": '"plain"'}), "an lp session cannot be plain"),
+        (venue(session={"fix_version": '"4.3"'}), "fix_version"),
+        (venue(session={"echo_tags": "[44]"}), "the venue itself writes Price"),
+        (venue(session={"reset_on_logon": '"sometimes"'}), "when_numbered_1"),
         (venue(entry("sessions", {"comp_id": '"C"', "role": '"drop_copy"'})), "there is nothing to copy"),
         (venue(session={"throttle": "{ rate = 0 }"}), "throttle.rate"),
         (venue(session={"throttle": "{ rate = 1, burst = 0 }"}), "throttle.burst"),
