@@ -23,8 +23,9 @@ WIRE_TESTS := client/test_sessions.py client/test_venue.py e2e/test_feed_recover
 	venuesim/test_server.py
 LIBRARY_TESTS := certify/test_reports.py scenario store/test_restart.py venuesim
 TEST_TOOLS := hypothesis jsonschema openpyxl pytest pytest-asyncio pytest-timeout pytest-xdist trustme
-HOT_TESTS := test_build.py test_native.py e2e exchange gateway marketdata quickfix scenario/test_command.py \
-	store/test_kill.py store/test_restart.py store/test_save_and_restore.py venuesim/test_api*.py
+HOT_TESTS := test_build.py test_native.py e2e exchange gateway inquiries marketdata quickfix \
+	scenario/test_command.py store/test_kill*.py store/test_restart.py store/test_save_and_restore.py \
+	venuesim/test_api*.py
 SOURCES := $(shell find exchange gateway marketdata venuesim venuewire config -type f ! -name '*.pyc')
 
 .PHONY: run test test-compiled test-install test-lowest builds benchmark lint format lock

@@ -144,7 +144,7 @@ class Exchange:
         return Changes(self.ledger.take_changed(), markets, trades)
 
     def save(self, changes: Changes | None = None) -> SavedExchange:
-        """The state of what has changed, or else of everything. The former is fit only to be encoded."""
+        """The state of what has changed, or else of everything. It is fit only to be encoded."""
         ledger = self.ledger
         if changes is None:
             saved = self._save_rest()

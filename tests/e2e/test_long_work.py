@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from tests.support import feed
+from tests.support.fix import FixClient
 from tests.support.harness import Harness
 from tests.support.outcomes import ack, of_type, told
 from tests.support.process import VenueProcess, address
@@ -83,13 +84,14 @@ def test_sigterm_ends_an_advance_with_a_logout_and_a_folder_that_opens(tmp_path,
 def test_a_clock_too_fast_for_the_venue_loses_time_and_members_trade(tmp_path):
     text = CROWDED.replace('mode = "manual"', 'mode = "scaled"\nspeed = 1000000')
     with VenueProcess(tmp_path, text + "".join(share(f"T{n}", "E1") for n in range(2_000))) as process:
-        market = Harness(process, PLAIN)
-        broker = market.logon("BROKER1")
+        # With no harness, whose listener could not keep up with such a feed.
+        broker = FixClient(process.fix_address, "BROKER1", symbol=PLAIN)
+        broker.logon()
         while "cannot keep to clock.speed" not in process.log:
             broker.sync()
         order = broker.buy(10, "0.10", tags={59: 6, 432: "29991231"})
         assert told(broker) == [ack(order)]
-        market.close()
+        broker.close()
         assert process.stop() == 0
 
 

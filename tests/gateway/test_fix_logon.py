@@ -178,8 +178,16 @@ def test_no_number_or_another_version_ends_the_session(venue, number, header):
 
 
 def test_connections_take_every_row_of_the_table(venue, monkeypatch):
-    taken, move = set(), StateMachine.on
-    monkeypatch.setattr(StateMachine, "on", lambda life, on: taken.add((life.state, on)) or move(life, on))
+    taken = set()
+
+    class Watched(dict):
+        def __getitem__(self, event):
+            taken.add((self.state, event))
+            return super().__getitem__(event)
+
+    for state, moves in TRANSITIONS.items():
+        monkeypatch.setitem(TRANSITIONS, state, Watched(moves))
+        TRANSITIONS[state].state = state
 
     venue.connect().hang_up()
     answers = venue.log_on("A", heartbeat=10)

@@ -6,6 +6,7 @@ from msgspec import msgpack
 from exchange.commands import Bust, CancelQuotes, ChangePhase
 from exchange.errors import ErrorCode
 from exchange.orders import Validity
+from exchange.saved import SavedExchange
 from exchange.schedule import SECOND, Phase
 from gateway.jobs import job_of
 from gateway.members import Role, ThrottleRules
@@ -163,7 +164,7 @@ def test_a_restart_keeps_todays_ids_and_goes_on_numbering(stored_as):
     records = journal if stored_as == "journal" else [*map(msgpack.encode, before.orders.save())]
 
     after = OrdersVenue(member("A"), start=before.times.market)
-    after.exchange.restore(before.exchange.save())
+    after.exchange.restore(msgpack.decode(msgpack.encode(before.exchange.save()), type=SavedExchange))
     after.orders.restore([msgpack.decode(record, type=SavedTraders) for record in records])
     (a,) = after.sessions
 

@@ -26,16 +26,22 @@ MANY = [b"packet"] * 500  # More than the publisher sends in one turn.
 
 
 @pytest.fixture
-def publisher():
-    """No packet reaches its socket. `passed` holds those that have left the queue."""
+def passed():
+    """The packets that have left the queue, and the fences that have opened."""
+    return []
+
+
+@pytest.fixture
+def publisher(passed):
+    """No packet reaches its socket."""
     with closing(Publisher("239.195.77.2", 0, "127.0.0.1", 0)) as publisher:
-        publisher.passed = []
-        publisher.on_packets, publisher.instead_of = publisher.passed.extend, lambda packet: []
+        publisher.on_packets, publisher.instead_of = passed.extend, lambda packet: []
         yield publisher
 
 
-def fence(publisher, name):
-    publisher.after_backlog(lambda: publisher.passed.append(name))
+@pytest.fixture
+def fence(publisher, passed):
+    return lambda name: publisher.after_backlog(lambda: passed.append(name))
 
 
 async def run_until_idle(publisher):
@@ -50,54 +56,56 @@ def socket_is_full(packet):
     raise BlockingIOError(errno.EAGAIN, "full")
 
 
-async def test_a_fence_opens_between_the_packets_before_it_and_those_after(publisher):
-    fence(publisher, "idle")
+async def test_a_fence_opens_between_the_packets_before_it_and_those_after(publisher, passed, fence):
+    fence("idle")
     publisher.publish(MANY)
-    fence(publisher, "first")
-    fence(publisher, "second")
+    fence("first")
+    fence("second")
     publisher.publish([b"later"])
-    fence(publisher, "third")
-    assert publisher.passed == ["idle"]
+    fence("third")
+    assert passed == ["idle"]
 
     await run_until_idle(publisher)
 
-    assert publisher.passed == ["idle", *MANY, "first", "second", b"later", "third"]
+    assert passed == ["idle", *MANY, "first", "second", b"later", "third"]
 
 
-async def test_a_waiter_that_fails_holds_up_no_other(publisher):
+async def test_a_waiter_that_fails_holds_up_no_other(publisher, passed, fence):
     publisher.publish([b"1"])
     publisher.after_backlog(lambda: 1 / 0)
-    fence(publisher, "next")
+    fence("next")
     publisher.publish([b"2"])
 
     await run_until_idle(publisher)
 
-    assert publisher.passed == [b"1", "next", b"2"]
+    assert passed == [b"1", "next", b"2"]
 
 
-async def test_a_socket_that_stays_full_loses_its_packets_and_not_its_fences(publisher, monkeypatch):
+async def test_a_socket_that_stays_full_loses_its_packets_and_not_its_fences(
+    publisher, passed, fence, monkeypatch
+):
     monkeypatch.setattr(publisher_module, "PATIENCE_SECONDS", 0.01)
     publisher.instead_of = socket_is_full
     publisher.publish([b"1", b"2"])
-    fence(publisher, "fence")
+    fence("fence")
 
     await run_until_idle(publisher)
 
-    assert (publisher.passed, publisher.lost) == ([b"1", b"2", "fence"], 2)
+    assert (passed, publisher.lost) == ([b"1", b"2", "fence"], 2)
 
 
-def test_so_does_a_queue_that_overflows_or_is_closed(publisher, monkeypatch):
+def test_so_does_a_queue_that_overflows_or_is_closed(publisher, passed, fence, monkeypatch):
     monkeypatch.setattr(publisher_module, "MAX_QUEUED", 2)
     publisher.instead_of = socket_is_full
     publisher.publish([b"1"])
-    fence(publisher, "first")
+    fence("first")
     publisher.publish([b"2", b"3", b"4"])
-    fence(publisher, "second")
-    assert (publisher.passed, publisher.lost) == ([b"1", "first", b"2"], 2)
+    fence("second")
+    assert (passed, publisher.lost) == ([b"1", "first", b"2"], 2)
 
     publisher.close()
 
-    assert (publisher.passed[3:], publisher.lost) == ([b"3", b"4", "second"], 4)
+    assert (passed[3:], publisher.lost) == ([b"3", b"4", "second"], 4)
 
 
 # A whole venue
