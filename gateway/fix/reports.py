@@ -213,9 +213,8 @@ class ReportWriter:
             (Tag.BUSINESS_REJECT_REF_ID, request.id),
             (Tag.BUSINESS_REJECT_REASON, _BUSINESS_REASONS.get(refusal.code, 0)),
         )
-        if (
-            request.name == MsgType.EXECUTION_REPORT
-        ):  # The acceptance scripts expect it, though it is not stock.
+        # The acceptance scripts expect this tag here, though it is not stock.
+        if request.name == MsgType.EXECUTION_REPORT:
             body += optional(Tag.DEFAULT_APPL_VER_ID, self.version.dialect.appl_ver_id)
         return MsgType.BUSINESS_MESSAGE_REJECT, body + self._why(refusal)
 

@@ -16,13 +16,14 @@ from tools.stock_tables import table
 from venuewire.fix.dialects import dialect_of
 from venuewire.fix.dictionary import quickfix_xml
 from venuewire.fix.fields import FIELDS, Origin
-from venuewire.fix.messages import MESSAGES, STOCK_TYPES
+from venuewire.fix.messages import MESSAGES
 from venuewire.fix.stock import path_of
 
 DOCS = Path(__file__).parents[2] / "docs"
 
 ADDED_VALUES = {40: {"K", "W"}, 47: set("1245678")}
 MADE_OPTIONAL = {21}
+STOCK_TYPES = dialect_of("4.2").stock.messages.keys()
 STOCK_MESSAGES = [spec for spec in MESSAGES.values() if spec.type in STOCK_TYPES]
 
 

@@ -85,4 +85,3 @@ STANDARD_TYPES: Final[Mapping[str, Sender]] = {
     **dict.fromkeys((*"89RSWXYbdfhry", "AI"), "venue"),
 }
 SESSION_TYPES: Final = frozenset("012345A")
-STOCK_TYPES: Final = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")
