@@ -20,7 +20,7 @@ HOT_MODULES = {
     "open_orders order_driven_group orders prices saving shared state stops tables timed_orders trading",
     "exchange/midpoint": "book checks matching pool terms tree waking",
     "exchange/order_driven": "annex bands market state",
-    "exchange/warrants": "bounds checks group market presence quotes rfe saving state tally",
+    "exchange/warrants": "bounds checks group life market presence quotes rfe saving state tally",
     "gateway": "context members monitor states times",
     "gateway/orders": "answered client_ids manager orders quotes reporter reports requests resends trader",
     "gateway/transport": "connection message_store output reader",
@@ -32,6 +32,7 @@ HOT_MODULES = {
     "venuesim/runtime": "clock engine pipeline timekeeper vigil",
     "venuesim/store": "folder records replay",
     "venuewire/fix": "framing tag_numbers tags",
+    "venuewire/optiq": "framing schema",
 }
 PACKAGES = ("exchange", "gateway", "marketdata", "venuesim", "venuewire")
 # mypyc's shared library. It derives each module's __file__ from its own, so it lies beside `exchange`.

@@ -6,8 +6,11 @@ from random import Random
 from typing import Final
 
 from venuewire.fix.messages import SESSION_TYPES
+from venuewire.optiq.messages import SESSION_MESSAGES
 
 MAX_FAULTS: Final = 1_000
+
+_OF_THE_SESSION: Final = SESSION_TYPES | SESSION_MESSAGES
 
 
 class FaultKind(StrEnum):
@@ -35,7 +38,8 @@ LASTING: Final = frozenset({FaultKind.WITHHOLD_HEARTBEATS, FaultKind.IGNORE_TEST
 class InjectedFault:
     kind: FaultKind
     session: str = ""  # Empty on the feed.
-    msg_type: str | None = None  # None is any application message, which leaves barriers alone.
+    # A MsgType, or an Optiq message's name. None is any application message, which leaves barriers alone.
+    msg_type: str | None = None
     after: int = 0  # Chances to let pass first.
     count: int | None = 1  # Strikes left. None goes on until it is cleared.
     probability: float = 1
@@ -57,7 +61,7 @@ class Faults:
             if fault.kind is not kind or fault.session != session:
                 continue
             if msg_type is not None and (
-                msg_type in SESSION_TYPES if fault.msg_type is None else msg_type != fault.msg_type
+                msg_type in _OF_THE_SESSION if fault.msg_type is None else msg_type != fault.msg_type
             ):
                 continue
             if fault.after:

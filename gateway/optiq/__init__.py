@@ -1,0 +1,1 @@
+"""Euronext Optiq's order entry gateway (OEG), in SBE."""
