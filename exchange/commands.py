@@ -3,17 +3,19 @@
 Prices and quantities are as the member wrote them: judging them is the market's job.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from typing import final
 
 from mypy_extensions import mypyc_attr
 
+from exchange import reasons
 from exchange.errors import Refusal
 from exchange.firms import Limits, Protection
 from exchange.orders import AccountType, CrossPurpose, Extras, Instructions, OrderType, Side, Validity
 from exchange.schedule import Phase, Time
+from exchange.state import LifeStep
 
 
 @mypyc_attr(acyclic=True)
@@ -44,6 +46,8 @@ class NewOrder(Command):
     minimum: int | Decimal | None
     improvement: Decimal | None
     extras: Extras | None
+    # As a replace, it removes the account and instructions that it leaves out, and takes the order over.
+    is_whole: bool = field(init=False)
 
     def __init__(
         self,
@@ -85,6 +89,7 @@ class NewOrder(Command):
         self.instructions = instructions
         self.minimum = minimum
         self.improvement = improvement
+        self.is_whole = False
         self.extras = extras
 
 
@@ -139,6 +144,7 @@ class Transfer(Command):
 
     order_id: int
     session: str
+    is_silent: bool = False  # The session is about to hear of it anyway.
 
 
 @final
@@ -179,6 +185,8 @@ class BulkQuote(Command):
     entries: list[QuoteEntry]
     account: str
     extras: Extras | None
+    is_itemised: bool  # Every entry is answered, and a side keeps its id for as long as it stands.
+    answers_rfe: bool  # If not, it changes the quote while a request for execution goes on.
 
     def __init__(
         self,
@@ -189,7 +197,11 @@ class BulkQuote(Command):
         entries: list[QuoteEntry],
         account: str = "",
         extras: Extras | None = None,
+        is_itemised: bool = False,
+        answers_rfe: bool = True,
     ) -> None:
+        self.is_itemised = is_itemised
+        self.answers_rfe = answers_rfe
         self.group = group
         self.session = session
         self.firm = firm
@@ -212,9 +224,23 @@ class StartOneSide(Command):
 @final
 @dataclass(slots=True)
 class WithdrawQuotes(Command):
-    """Take out every quote that a session last set."""
+    """Take out every quote that a session last set, or only those in one instrument or on one side."""
 
     session: str
+    reason: str = reasons.DISCONNECTION
+    symbol: str | None = None
+    side: Side | None = None
+
+
+@final
+@dataclass(slots=True)
+class ChangeLife(Command):
+    """A step in the life of a leverage product, by its LP or, with no session, by the operator."""
+
+    symbol: str
+    step: LifeStep
+    session: str = ""
+    firm: str = ""
 
 
 @final

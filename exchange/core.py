@@ -86,7 +86,7 @@ class Exchange:
     def removal(self, orders: Iterable[Order], reason: str, quoters: Sequence[str] = ()) -> list[Command]:
         """The commands that cancel these orders, and those sessions' quotes, before anything can trade."""
         commands: list[Command] = [
-            WithdrawQuotes(group.id, session)
+            WithdrawQuotes(group.id, session, reason)
             for group in self.groups.values()
             if group.takes_quotes
             for session in quoters

@@ -12,7 +12,7 @@ from exchange.errors import ErrorCode
 from exchange.orders import Order, Side
 from exchange.prices import Price
 from exchange.schedule import Phase, Time
-from exchange.state import HaltReason, TradingState
+from exchange.state import OPEN, HaltReason, Life, LifeStep, TradingState
 
 
 @mypyc_attr(acyclic=True)
@@ -73,10 +73,30 @@ class Restated(OrderEvent):
     """The market changed the order's nature, as when a stop is triggered."""
 
     reason: str
+    trading: TradingState = field(compare=False)  # The instrument's, at that instant.
 
-    def __init__(self, order: Order, reason: str) -> None:
+    def __init__(self, order: Order, reason: str, trading: TradingState = OPEN) -> None:
         self.order = order
         self.reason = reason
+        self.trading = trading
+
+
+@final
+@dataclass(slots=True)
+class Refilled(Event):
+    """An iceberg shows a new slice, at the back of its level. It follows the trade that emptied the last."""
+
+    order: Order
+    trading: TradingState
+
+
+@final
+@dataclass(slots=True)
+class QuoteRemoved(Event):
+    """One side of a quote has left the book, and not by an entry of the LP's or by trading."""
+
+    order: Order
+    reason: str
 
 
 @final
@@ -106,6 +126,7 @@ class Trade(Event):
     sell: Order
     kind: TradeKind
     aggressor: Side | None
+    is_first_price: bool = field(compare=False)  # It is one of the run that made the day's first lit price.
 
     def __init__(
         self,
@@ -117,7 +138,9 @@ class Trade(Event):
         sell: Order,
         kind: TradeKind,
         aggressor: Side | None,
+        is_first_price: bool = False,
     ) -> None:
+        self.is_first_price = is_first_price
         self.symbol = symbol
         self.id = id
         self.price = price
@@ -185,6 +208,13 @@ class StateChanged(Event):
     one_side: Side | None = None  # The side that the LP quotes, or quoted in the period that ends.
     since: Time | None = None  # When the reason arose.
     opens_at: Time | None = None
+    life: Life = Life.ACTIVE
+
+
+@final
+@dataclass(slots=True)
+class KnockedIn(Event):
+    symbol: str
 
 
 @final
@@ -239,16 +269,39 @@ class RefusedEntry:
 
 @final
 @mypyc_attr(acyclic=True)
+class TakenEntry:
+    """The ids of the quote's sides before an entry, and after it but before any trade. 0 is no side."""
+
+    def __init__(self, entry: QuoteEntry, bid_before: int, ask_before: int) -> None:
+        self.entry = entry
+        self.bid_before = self.bid_after = bid_before
+        self.ask_before = self.ask_after = ask_before
+
+
+@final
+@mypyc_attr(acyclic=True)
 @dataclass(slots=True)
 class QuotesAccepted(Event):
     session: str
     quote_id: str
     refused: list[RefusedEntry]
+    taken: list[TakenEntry] | None = field(compare=False)  # If the bulk quote is itemised.
 
-    def __init__(self, session: str, quote_id: str, refused: list[RefusedEntry]) -> None:
+    def __init__(
+        self, session: str, quote_id: str, refused: list[RefusedEntry], taken: list[TakenEntry] | None = None
+    ) -> None:
         self.session = session
         self.quote_id = quote_id
         self.refused = refused
+        self.taken = taken
+
+
+@final
+@dataclass(slots=True)
+class LifeStepAccepted(Event):
+    session: str
+    symbol: str
+    step: LifeStep
 
 
 @final
@@ -275,6 +328,7 @@ class AskForQuote(Event):
     symbol: str
     firm: str
     reason: AfqReason
+    repeats: AfqReason | None = field(default=None, compare=False)  # The last other reason, in this absence.
 
 
 @final

@@ -91,7 +91,9 @@ class Group:
             case Transfer():
                 order = self._open_order(command.order_id)
                 self.floor.ledger.transfer(order, command.session)
-                self.floor.events.append(Transferred(self.floor.ledger.record(order)))
+                self.floor.ledger.note(order)
+                if not command.is_silent:
+                    self.floor.events.append(Transferred(order.copy()))
             case TakeOut():
                 for order in map(self._open_order, command.order_ids):
                     self.markets[order.symbol].take_out([order], command.reason)

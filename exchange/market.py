@@ -28,7 +28,7 @@ from exchange.risk.exposure import scopes_of
 from exchange.saved import SavedMarket
 from exchange.saving import restore_state, save_state
 from exchange.schedule import CALLS, Phase, Time
-from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, TradingState
+from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, Life, TradingState
 from exchange.timed_orders import TimedOrders
 from exchange.trading import Trading
 
@@ -66,6 +66,10 @@ class Market(Trading):
     def collars(self) -> tuple[Price, Price] | None:
         """The lowest and highest prices that trade without a call, in a model that publishes them."""
         return None
+
+    @property
+    def life(self) -> Life:
+        return Life.ACTIVE
 
     def quotes(self) -> tuple[Order | None, Order | None]:
         """The LP's bid and offer, in a model that has them. They are for its eyes only."""
@@ -118,6 +122,8 @@ class Market(Trading):
         check_replacement(order, wanted)
         self._check_order(wanted, order)
         self._check_slices(wanted, order)
+        if not terms.is_whole:
+            wanted.account = wanted.account or order.account
         self.check_risk(wanted, order)
         previous_id, stays = order.client_id, keeps_priority(order, wanted)
         if order.extras is not None or wanted.extras is not None:
@@ -128,7 +134,10 @@ class Market(Trading):
                 self._time(order)
         order.client_id, order.type, order.peak = wanted.client_id, wanted.type, wanted.peak
         order.validity, order.expires = wanted.validity, wanted.expires
-        order.account = wanted.account or order.account
+        order.account = wanted.account
+        if terms.is_whole:
+            order.instructions = wanted.instructions
+            self.ledger.transfer(order, wanted.session)
         if stays:
             self._shrink(order, wanted.quantity)
         else:
@@ -221,6 +230,7 @@ class Market(Trading):
             raise Refusal(ErrorCode.WRONG_PHASE, f"{self.symbol} is not halted by the operator")
         if at is not None and at < self.floor.now:
             raise Refusal(ErrorCode.WRONG_PHASE, "the opening time is before the market clock's time")
+        self._lift_halt()
         if at is None or at == self.floor.now:
             self._release()
         else:
@@ -318,6 +328,9 @@ class Market(Trading):
 
     def _suspend(self) -> None:
         """Trading stops, for a halt or a call."""
+
+    def _lift_halt(self) -> None:
+        """The operator resumes the instrument, now or at a set time."""
 
     def _close(self) -> None:
         self._expire()

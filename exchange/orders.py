@@ -109,10 +109,11 @@ class Extras:
     is_post_only: bool = False
     short_sale: ShortSale | None = None
     cross_id: str = ""
-    # The rest are in the words of the member's protocol, for its reports to repeat.
+    # These three are in the words of the member's protocol, for its reports to repeat.
     parties: str = ""
     route: str = ""
     echoed: tuple[tuple[int, str], ...] = ()
+    outlives_session: bool = False  # Cancel on disconnect spares it.
 
 
 NO_INSTRUCTIONS: Final = Instructions()

@@ -40,6 +40,7 @@ class SavedExtras(Struct, array_like=True, omit_defaults=True, gc=False):
     parties: str = ""
     route: str = ""
     echoed: tuple[tuple[int, str], ...] = ()
+    outlives_session: bool = False
 
 
 class SavedOrder(Struct, array_like=True, omit_defaults=True, gc=False):

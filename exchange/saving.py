@@ -230,6 +230,7 @@ def _save_extras(given: Extras) -> SavedExtras:
         given.parties,
         given.route,
         given.echoed,
+        given.outlives_session,
     )
 
 
@@ -242,4 +243,5 @@ def _restore_extras(saved: SavedExtras) -> Extras:
         saved.parties,
         saved.route,
         saved.echoed,
+        saved.outlives_session,
     )

@@ -32,6 +32,20 @@ class HaltReason(StrEnum):
     RESUMING = "resuming"  # The operator's halt is over, and the auction waits for the LP's say.
 
 
+class Life(StrEnum):
+    """Of a leverage product."""
+
+    ACTIVE = "active"
+    KNOCKED_OUT = "knocked_out"
+    PAYING = "payment_after_knock_out"
+
+
+class LifeStep(StrEnum):
+    KNOCK_IN = "knock_in"
+    KNOCK_OUT = "knock_out"
+    PAYMENT = "payment_after_knock_out"
+
+
 @final
 @mypyc_attr(acyclic=True)
 @dataclass(slots=True)

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Final
 
+from exchange import reasons
 from exchange.book import Book
 from exchange.events import (
     AuctionEnded,
     Cancelled,
     Expired,
+    Refilled,
     Replaced,
     Restated,
     Trade,
@@ -53,6 +55,8 @@ class Trading:
         self.slices: SliceBudget | None = None  # Most instruments never have an iceberg.
         self.timed: TimedOrders | None = None  # Nor an order with an expiry time.
         self.state = MarketState(instrument.reference_price, instrument.reference_price)
+        self._priced_on: date | None = None  # The day of its latest lit trade since the venue started.
+        self._is_making_first_price = False
 
     def orders(self) -> Iterator[Order]:
         """Everything that rests here, displayed or not."""
@@ -70,6 +74,8 @@ class Trading:
         """Give an order that is in no book its new name and quantity, and report the replace."""
         previous_id, order.client_id = order.client_id, wanted.client_id
         order.extras = extras_after_replace(order.extras, wanted.extras)
+        if wanted.session != order.session:
+            self.ledger.transfer(order, wanted.session)
         order.quantity, order.leaves, order.busted = wanted.quantity, wanted.quantity - order.filled, 0
         self.floor.events.append(Replaced(self.ledger.record(order), previous_id))
 
@@ -109,14 +115,14 @@ class Trading:
 
     def _trigger(self, stop: Order) -> None:
         self.stops.remove(stop)
-        self.send_to_book(stop, "stop triggered")
+        self.send_to_book(stop, reasons.TRIGGERED)
 
     def send_to_book(self, order: Order, reason: str) -> None:
         """An order that was out of sight arrives as a new limit or market order."""
         order.place = IN_BOOK
         order.priority = order.arrival = self.ledger.next_priority()
         order.type = MARKET if order.price is None else LIMIT
-        self.floor.events.append(Restated(self.ledger.record(order), reason))
+        self.floor.events.append(Restated(self.ledger.record(order), reason, self.state.trading))
         self._arrive(order)
 
     def report_cancel(self, order: Order, reason: str, previous_id: str | None = None) -> None:
@@ -146,7 +152,9 @@ class Trading:
                 order.type, order.price = LIMIT, price
                 if order.validity is Validity.AT_OPENING:
                     order.validity = Validity.DAY
-                self.floor.events.append(Restated(self.ledger.record(order), "limited to the auction price"))
+                self.floor.events.append(
+                    Restated(self.ledger.record(order), reasons.LIMITED, self.state.trading)
+                )
         for side in Side if price is not None else ():
             self.book.side(side).insert([order for order in orders if order.side is side])
 
@@ -181,8 +189,9 @@ class Trading:
             self.report_trade(buy, sell, price, quantity, kind, None)
             left -= quantity
         if volume:
-            self._renew_slice(self.book.bids.best())
-            self._renew_slice(self.book.asks.best())
+            for best in (self.book.bids.best(), self.book.asks.best()):
+                if best is not None and self._renew_slice(best):
+                    self._report_refill(best)
             self.floor.events.append(AuctionEnded(self.symbol, price, volume, kind))
         return volume
 
@@ -214,10 +223,15 @@ class Trading:
             order.filled += quantity
             order.value += quantity * price
 
-    def _renew_slice(self, order: Order | None) -> None:
-        """An iceberg whose slice is used up shows the next at the back of its level."""
-        if order is not None and order.leaves and not order.shown:
-            self._requeue(order)
+    def _renew_slice(self, order: Order) -> bool:
+        """Returns whether it is an iceberg whose slice was used up. The next is at the back of its level."""
+        if order.shown or not order.leaves:
+            return False
+        self._requeue(order)
+        return True
+
+    def _report_refill(self, order: Order) -> None:
+        self.floor.events.append(Refilled(order.copy(), self.state.trading))
 
     def _requeue(self, order: Order) -> None:
         self.book.side(order.side).remove(order)
@@ -228,15 +242,30 @@ class Trading:
     def report_trade(
         self, buy: Order, sell: Order, price: Price, quantity: int, kind: TradeKind, aggressor: Side | None
     ) -> None:
-        ledger = self.ledger
+        ledger, is_first = self.ledger, False
         if kind is not _DARK:
             self.state.reference = price
+            if self._is_making_first_price or self._priced_on is not ledger.day:
+                is_first = self._is_making_first_price = self._is_first_price(price)
         trade_id, buy, sell = ledger.next_trade_id(), ledger.record(buy), ledger.record(sell)
         buyer, seller = buy if buy.is_quote else buy.id, sell if sell.is_quote else sell.id
         ledger.add_trade(
             self.symbol, TradeRecord(trade_id, self.floor.now, price, quantity, kind, buyer, seller)
         )
-        self.floor.events.append(Trade(self.symbol, trade_id, price, quantity, buy, sell, kind, aggressor))
+        self.floor.events.append(
+            Trade(self.symbol, trade_id, price, quantity, buy, sell, kind, aggressor, is_first)
+        )
+
+    def _is_first_price(self, price: Price) -> bool:
+        """The day's first lit trade makes it, with those at that price that follow in the same command."""
+        ledger = self.ledger
+        if self._priced_on is not ledger.day:
+            self._priced_on = ledger.day
+            return all(ledger.trades[id].kind == _DARK for id in ledger.trade_ids.get(self.symbol, []))
+        for event in reversed(self.floor.events):
+            if isinstance(event, Trade) and event.symbol == self.symbol and event.kind is not _DARK:
+                return event.price == price
+        return False
 
     def report_bust(self, bust: TradeBusted) -> None:
         self.floor.events.append(bust)

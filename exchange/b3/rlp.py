@@ -51,8 +51,9 @@ class RlpBook(Annex):
         check_replacement(order, wanted)
         if wanted.validity is not DAY:
             raise Refusal(ErrorCode.CANNOT_CHANGE, f"an RLP order cannot become {wanted.validity}")
+        wanted.account = wanted.account or order.account
         self._market.check_risk(wanted, order)
-        order.improvement, order.account = wanted.improvement, wanted.account or order.account
+        order.improvement, order.account = wanted.improvement, wanted.account
         self._market.amend(order, wanted)
 
     def remove(self, order: Order) -> None:

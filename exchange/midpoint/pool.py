@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Final
 
+from exchange import reasons
 from exchange.commands import NewOrder
 from exchange.entry import check_replacement
 from exchange.errors import ErrorCode, Refusal
@@ -56,9 +57,9 @@ class DarkPool(Annex):
             return
         if _is_sweep(order):
             order.minimum = 0
-            self._market.send_to_book(order, "swept to the lit book")
+            self._market.send_to_book(order, reasons.SWEPT)
         elif order.validity in IMMEDIATE:
-            self._market.report_cancel(order, "the order could not be filled at once")
+            self._market.report_cancel(order, reasons.NOT_AT_ONCE)
 
     def replace(self, order: Order, terms: NewOrder) -> None:
         market = self._market
@@ -66,6 +67,7 @@ class DarkPool(Annex):
         wanted = market.read(terms)
         check_replacement(order, wanted)
         self._check_size(wanted)
+        wanted.account = order.account
         market.check_risk(wanted, order)
         self.remove(order)
         if wanted.quantity > order.quantity:
@@ -149,7 +151,7 @@ class DarkPool(Annex):
             if 0 < resting.leaves < resting.minimum:
                 fallen.append(resting)
         if meets_itself:
-            self._market.report_cancel(order, "self-trade prevention")
+            self._market.report_cancel(order, reasons.SELF_TRADE)
         elif order.leaves and not _is_sweep(order) and order.validity not in IMMEDIATE:
             self.put_back(order)
         return fallen
@@ -176,7 +178,7 @@ class DarkPool(Annex):
             if order.priority < resting.priority:
                 return matches[:own] if is_enough(order, matches[:own]) else [], True
             self.remove(resting)
-            self._market.report_cancel(resting, "self-trade prevention")
+            self._market.report_cancel(resting, reasons.SELF_TRADE)
         return [], False
 
     def _trade(self, order: Order, resting: Order, quantity: int) -> None:

@@ -5,6 +5,7 @@ from typing import Final, TypeAlias
 
 from msgspec import convert
 
+from exchange import reasons
 from exchange.book import Book
 from exchange.commands import Cross, NewOrder
 from exchange.errors import ErrorCode, Refusal
@@ -213,7 +214,7 @@ class OrderDrivenMarket(Market):
             order.type = LIMIT
         is_immediate = order.validity in IMMEDIATE
         if is_immediate and order.validity is Validity.FOK and not self._prices_to_fill(order):
-            self.report_cancel(order, "the order could not be filled whole")
+            self.report_cancel(order, reasons.NOT_WHOLE)
             return
         band = self._band()
         for annex in self.annexes.values():
@@ -221,7 +222,7 @@ class OrderDrivenMarket(Market):
         while order.leaves and self.state.trading is OPEN and self.match_once(order, band):
             pass
         if order.leaves and is_immediate:
-            self.report_cancel(order, "the rest could not be filled at once")
+            self.report_cancel(order, reasons.REST_NOT_AT_ONCE)
         elif order.leaves:
             self._rest(order)
 
@@ -237,9 +238,11 @@ class OrderDrivenMarket(Market):
             quantity = min(order.leaves, resting.shown)
             self.fill(order, quantity, price)
             self._fill_resting(resting, quantity, price)
-            self._renew_slice(resting)
+            is_refilled = self._renew_slice(resting)
             buy, sell = (order, resting) if order.side is BUY else (resting, order)
             self.report_trade(buy, sell, price, quantity, _CONTINUOUS, order.side)
+            if is_refilled:
+                self._report_refill(resting)
         else:
             self._start_call()
         return True
@@ -306,9 +309,9 @@ class OrderDrivenMarket(Market):
     def _prevent(self, order: Order, resting: Order, rule: StpRule) -> None:
         if rule is not StpRule.CANCEL_INCOMING:
             self._remove(resting)
-            self.report_cancel(resting, "self-trade prevention")
+            self.report_cancel(resting, reasons.SELF_TRADE)
         if rule is not StpRule.CANCEL_RESTING:
-            self.report_cancel(order, "self-trade prevention")
+            self.report_cancel(order, reasons.SELF_TRADE)
 
     def _start_call(self) -> None:
         self.state.opens_at = self.floor.now + self.rules.call_duration
@@ -361,7 +364,7 @@ class OrderDrivenMarket(Market):
             for order in level.orders()
             if order.type is _TO_LIMIT
         ]
-        self._set_limits(unpriced, price, "the auction made no price for a market-to-limit order")
+        self._set_limits(unpriced, price, reasons.NO_AUCTION_PRICE)
         self.state.opening_due = False
         return price
 

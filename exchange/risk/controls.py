@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from exchange import reasons
 from exchange.commands import KillSwitch, ResetProtection, RiskCommand, SetLimits, SetProtection
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import Event, OrderEvent, Trade
@@ -52,12 +53,10 @@ class RiskControls:
 
         `quote` is the LP's on the order's side, which is open too unless the order takes its place.
         """
-        if replaces is not None:
-            order = order.copy()
-            order.account = order.account or replaces.account
-            if replaces.filled and order.account != replaces.account:  # A recount would move its fills too.
-                text = f"under risk controls, an order with {replaces.filled} filled cannot change account"
-                raise Refusal(ErrorCode.CANNOT_CHANGE, text)
+        if replaces is not None and replaces.filled and order.account != replaces.account:
+            # A recount would move its fills too.
+            text = f"under risk controls, an order with {replaces.filled} filled cannot change account"
+            raise Refusal(ErrorCode.CANNOT_CHANGE, text)
         for scope in scopes_of(order):
             reason = self.blocks.rows.get(scope)
             if reason is not None:
@@ -109,7 +108,7 @@ class RiskControls:
                     self.blocks.drop(blocked)
                 self._counts_after.put(scope, last_trade)
             case KillSwitch(is_on=True):
-                evictions = self._block(scope[:1], f"the kill switch is on for firm {command.firm}")
+                evictions = self._block(scope[:1], f"{reasons.KILL_SWITCH} for firm {command.firm}")
             case KillSwitch():
                 self.blocks.drop(scope[:1])
         self.rebuild()

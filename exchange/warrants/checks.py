@@ -4,12 +4,13 @@ from datetime import date
 from typing import Final
 
 from exchange.book import Book
+from exchange.commands import ChangeLife
 from exchange.errors import ErrorCode, Refusal
 from exchange.listing import Instrument
 from exchange.orders import BUY, LIMIT, MARKET, SELL, AccountType, Order, OrderType, Side, Validity
 from exchange.prices import Price, TickTable
 from exchange.schedule import Phase
-from exchange.state import CLOSED, TradingState
+from exchange.state import CLOSED, Life, LifeStep, TradingState
 from exchange.warrants.bounds import Bounds, confine
 from exchange.warrants.rules import WarrantRules
 from exchange.warrants.state import LpState
@@ -75,5 +76,27 @@ def check_one_side(
         raise Refusal(ErrorCode.NOT_THE_LP, f"{firm} is not the LP of {instrument.symbol}")
     if trading is CLOSED:
         raise Refusal(ErrorCode.WRONG_PHASE, instrument.why_closed(today))
+    if lp.life is not Life.ACTIVE:
+        raise past_its_life(instrument.symbol, lp.life)
     if lp.bid is not None or lp.ask is not None:
         raise Refusal(ErrorCode.QUOTES_STANDING, f"cancel the quote on {instrument.symbol} first")
+
+
+def check_life_step(command: ChangeLife, instrument: Instrument, life: Life, today: date) -> None:
+    if command.session and command.firm != instrument.lp:
+        raise Refusal(ErrorCode.NOT_THE_LP, f"{command.firm} is not the LP of {instrument.symbol}")
+    if instrument.has_expired(today):
+        raise Refusal(ErrorCode.WRONG_PHASE, instrument.why_closed(today))
+    is_payment = command.step is LifeStep.PAYMENT
+    if is_payment and life is Life.ACTIVE:
+        text = f"payment after knock-out needs {instrument.symbol} to be knocked out first"
+        raise Refusal(ErrorCode.WRONG_PHASE, text)
+    if life is not (Life.KNOCKED_OUT if is_payment else Life.ACTIVE):
+        raise past_its_life(instrument.symbol, life)
+
+
+def past_its_life(symbol: str, life: Life) -> Refusal:
+    if life is Life.KNOCKED_OUT:
+        return Refusal(ErrorCode.WRONG_PHASE, f"{symbol} has been knocked out")
+    text = f"{symbol} is in payment after knock-out: only its LP may bid, and only brokers may sell"
+    return Refusal(ErrorCode.WRONG_PHASE, text)

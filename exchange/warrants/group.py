@@ -3,9 +3,11 @@
 from datetime import date, timedelta
 from functools import partial
 
+from exchange import reasons
 from exchange.commands import (
     BulkQuote,
     CancelQuotes,
+    ChangeLife,
     Command,
     PullQuotes,
     QuoteEntry,
@@ -13,14 +15,14 @@ from exchange.commands import (
     WithdrawQuotes,
 )
 from exchange.errors import ErrorCode, Refusal
-from exchange.events import AfqReason, QuotesAccepted, RefusedEntry
+from exchange.events import AfqReason, QuotesAccepted, RefusedEntry, TakenEntry
 from exchange.group import Appointment, Group
 from exchange.listing import Instrument
 from exchange.schedule import Phase, Time, start_of
 from exchange.shared import Shared
 from exchange.state import CLOSED
 from exchange.warrants.market import WarrantMarket
-from exchange.warrants.quotes import check_risk, read_entry, refuse_entry
+from exchange.warrants.quotes import check_risk, id_of, read_entry, refuse_entry
 from exchange.warrants.rules import WarrantRules
 
 
@@ -44,23 +46,30 @@ class WarrantGroup(Group):
                 self._quote(command)
             case StartOneSide():
                 self._warrant(command.symbol).start_one_side(command)
+            case ChangeLife():
+                self._warrant(command.symbol).change_life(command)
             case CancelQuotes():
-                self._warrant(command.symbol).withdraw(AfqReason.CANCELLED_BY_OPERATOR)
+                self._warrant(command.symbol).withdraw(AfqReason.CANCELLED_BY_OPERATOR, reasons.OPERATOR)
             case PullQuotes():
                 for symbol in command.symbols:
-                    self._warrant(symbol).withdraw(AfqReason.CANCELLED_BY_LP)
+                    self._warrant(symbol).withdraw(AfqReason.CANCELLED_BY_LP, reasons.WITHDRAWN)
             case WithdrawQuotes():
-                for symbol, market in self._warrants.items():
-                    if any(
-                        quote and quote.session == command.session for quote in (market.lp.bid, market.lp.ask)
-                    ):
-                        self._warrant(symbol).withdraw(AfqReason.CANCELLED_BY_LP, command.session)
+                self._withdraw(command)
             case _:
                 super()._execute_own(command)
 
     def _warrant(self, symbol: str) -> WarrantMarket:
         self._market(symbol)
         return self._warrants[symbol]
+
+    def _withdraw(self, command: WithdrawQuotes) -> None:
+        session, side = command.session, command.side
+        for symbol in list(self._warrants) if command.symbol is None else [command.symbol]:
+            quotes = self._warrants[symbol].quotes()
+            if any(
+                each is not None and each.session == session and side in (None, each.side) for each in quotes
+            ):
+                self._warrant(symbol).withdraw(AfqReason.CANCELLED_BY_LP, command.reason, session, side)
 
     def _quote(self, bulk: BulkQuote) -> None:
         limit = self._rules.max_bulk_quotes
@@ -70,17 +79,20 @@ class WarrantGroup(Group):
             )
         if self.floor.phase is Phase.CLOSED:
             raise Refusal(ErrorCode.WRONG_PHASE, f"group {self.id} is closed")
-        # The answer comes before any fill, and its list of refusals grows as the entries are read.
+        # The answer comes before any fill, and its lists grow as the entries are read.
         refused: list[RefusedEntry] = []
-        self.floor.events.append(QuotesAccepted(bulk.session, bulk.quote_id, refused))
+        taken: list[TakenEntry] | None = [] if bulk.is_itemised else None
+        self.floor.events.append(QuotesAccepted(bulk.session, bulk.quote_id, refused, taken))
         is_watched = bulk.firm in self.floor.watched
         for entry in _last_of_each(bulk.entries):
-            refusal = self._take_entry(entry, bulk, is_watched)
+            refusal = self._take_entry(entry, bulk, is_watched, taken)
             if refusal is not None:
                 refusal.entry = entry
                 refused.append(refusal)
 
-    def _take_entry(self, entry: QuoteEntry, bulk: BulkQuote, is_watched: bool) -> RefusedEntry | None:
+    def _take_entry(
+        self, entry: QuoteEntry, bulk: BulkQuote, is_watched: bool, taken: list[TakenEntry] | None
+    ) -> RefusedEntry | None:
         market = self.markets.get(entry.symbol)
         if entry.problem is not None:
             return refuse_entry(entry, entry.problem.code, entry.problem.text)
@@ -88,8 +100,25 @@ class WarrantGroup(Group):
             return refuse_entry(entry, ErrorCode.UNKNOWN_SYMBOL, f"symbol {entry.symbol} is not listed")
         if market.instrument.lp != bulk.firm:
             return refuse_entry(entry, ErrorCode.NOT_THE_LP, f"{bulk.firm} is not the LP of {entry.symbol}")
-        if not is_watched and market.move_quote(entry, bulk):
-            return None
+        item = None
+        if taken is not None:
+            item = TakenEntry(entry, id_of(market.lp.bid), id_of(market.lp.ask))
+        if is_watched or not market.move_quote(entry, bulk):
+            refusal = self._set_entry(entry, bulk, market, is_watched, item)
+            if refusal is not None:
+                return refusal
+        if taken is not None and item is not None:
+            taken.append(item)
+        return None
+
+    def _set_entry(
+        self,
+        entry: QuoteEntry,
+        bulk: BulkQuote,
+        market: WarrantMarket,
+        is_watched: bool,
+        item: TakenEntry | None,
+    ) -> RefusedEntry | None:
         if market.state.trading is CLOSED:
             return refuse_entry(
                 entry, ErrorCode.WRONG_PHASE, market.instrument.why_closed(self.floor.ledger.day)
@@ -100,7 +129,7 @@ class WarrantGroup(Group):
         if is_watched and (risky := check_risk(sides, bulk, market)):
             return risky
         market.touch()
-        market.quote(sides[0], sides[1], bulk)
+        market.quote(sides[0], sides[1], bulk, item)
         return None
 
     def _change_phase(self, phase: Phase) -> None:

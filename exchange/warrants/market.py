@@ -3,33 +3,37 @@
 from collections.abc import Container
 from typing import final
 
+from exchange import reasons
 from exchange.commands import BulkQuote, Cross, QuoteEntry
 from exchange.errors import Refusal
-from exchange.events import Action, AfqReason, TradeKind, Valuation
+from exchange.events import Action, AfqReason, TakenEntry, TradeKind, Valuation
 from exchange.orders import BUY, SELL, Order, Validity
 from exchange.prices import Price
 from exchange.pricing import auction_price, volume_at
-from exchange.state import CALL, OPEN, RESERVED, HaltReason, TradingState
+from exchange.state import CALL, OPEN, RESERVED, HaltReason, Life, TradingState
 from exchange.warrants import checks
 from exchange.warrants.bounds import Bounds, confine, is_present
-from exchange.warrants.quotes import SideUpdate
-from exchange.warrants.rfe import RfeMarket
+from exchange.warrants.life import LeverageMarket
+from exchange.warrants.quotes import SideUpdate, id_of
 
 
 @final
-class WarrantMarket(RfeMarket):
+class WarrantMarket(LeverageMarket):
     """Decides what trades, at what price, and when the instrument opens."""
 
-    def quote(self, bid: SideUpdate, ask: SideUpdate, bulk: BulkQuote) -> None:
+    def quote(self, bid: SideUpdate, ask: SideUpdate, bulk: BulkQuote, taken: TakenEntry | None) -> None:
         """Apply both sides of an accepted entry, and then match."""
         lp = self.lp
-        waited = self._take_answer()
+        waited = self._take_answer() if bulk.answers_rfe else ()
         self._set_quote(bid, ask, bulk)
+        if taken is not None:
+            taken.bid_after, taken.ask_after = id_of(lp.bid), id_of(lp.ask)
         if not is_present(lp):
             self._note_absence(AfqReason.CANCELLED_BY_LP)
             return
-        lp.repeat_afq_at = None
-        self._act_on_quote(waited)
+        lp.repeat_afq_at = lp.last_afq = None
+        if lp.rfe_deadline is None:
+            self._act_on_quote(waited)
 
     def move_quote(self, entry: QuoteEntry, bulk: BulkQuote) -> bool:
         """The short way for what most entries do: move both sides of a quote that nothing waits on.
@@ -70,8 +74,9 @@ class WarrantMarket(RfeMarket):
     def wake(self) -> None:
         lp, now = self.lp, self.floor.now
         if lp.rfe_deadline is not None and lp.rfe_deadline <= now:
+            waited = set(self.waiting)
             self._end_wait()
-            self._act_on_quote(())
+            self._act_on_quote(waited)
         if lp.opening_afq_at is not None and lp.opening_afq_at <= now:
             lp.opening_afq_at = None
             if self.state.opens_at is not None and not is_present(lp):
@@ -86,11 +91,16 @@ class WarrantMarket(RfeMarket):
     # Orders
 
     def _check_order(self, order: Order, replaces: Order | None) -> None:
+        life = self.lp.life
+        if life is Life.KNOCKED_OUT or (life is Life.PAYING and order.side is BUY):
+            raise checks.past_its_life(self.symbol, life)
         checks.check_order(order, self.floor.phase, replaces)
         if order.stop_price is not None and (bounds := self.bounds()):
             checks.check_stop(order.side, order.stop_price, bounds, self.lp.one_side, self.instrument.ticks)
 
     def _check_cross(self, order: Order, price: Price, command: Cross) -> None:
+        if self.lp.life is not Life.ACTIVE:
+            raise checks.past_its_life(self.symbol, self.lp.life)
         checks.check_order(order, self.floor.phase, None)
         bounds = self.bounds()
         assert bounds is not None
@@ -109,6 +119,7 @@ class WarrantMarket(RfeMarket):
         if self.lp.rfe_deadline is not None and not self.waiting:
             if self.state.reason is not HaltReason.RESUMING:
                 self._end_wait()
+                self._match(())  # A quote that was no answer may have crossed the book meanwhile.
             elif self._opening_price() is None:
                 self._end_wait()
                 self._open()
@@ -186,15 +197,18 @@ class WarrantMarket(RfeMarket):
                 resliced[later.id] = later
             self._fill_resting(earlier, quantity, price)
             self._fill_resting(later, quantity, price)
-            self._renew_slice(earlier)
+            is_refilled = self._renew_slice(earlier)
             if later.leaves:
                 self.book.side(later.side).resize(later, later.leaves, later.next_slice())
             self.report_trade(buy, sell, price, quantity, TradeKind.CONTINUOUS, later.side)
+            if is_refilled:
+                self._report_refill(earlier)
             self._drop_filled_quotes()
             first_price = first_price or price
         for iceberg in resliced.values():
             if iceberg.leaves:
                 self._requeue(iceberg)
+                self._report_refill(iceberg)
         return first_price
 
     # Opening and closing
@@ -259,8 +273,8 @@ class WarrantMarket(RfeMarket):
     def _close(self) -> None:
         self._value(opening=False)
         self._end_wait()
-        self._delete_quotes(None)
-        if not self.rules.one_side_overnight:
+        self._delete_quotes(reasons.CLOSE)
+        if not self.rules.one_side_overnight and self.lp.life is not Life.PAYING:
             self._end_one_side()
         self.lp.repeat_afq_at = None
         super()._close()

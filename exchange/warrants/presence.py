@@ -5,12 +5,14 @@ from typing import Final
 
 from msgspec import convert
 
+from exchange import reasons
 from exchange.commands import BulkQuote, StartOneSide
 from exchange.events import (
     Action,
     AfqReason,
     AskForQuote,
     OneSideAccepted,
+    QuoteRemoved,
     StateChanged,
 )
 from exchange.floor import Floor
@@ -22,7 +24,7 @@ from exchange.pricing import Auction
 from exchange.saved import SavedMarket
 from exchange.saving import save_state
 from exchange.schedule import Time
-from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason
+from exchange.state import CALL, CLOSED, OPEN, RESERVED, HaltReason, Life
 from exchange.warrants import checks
 from exchange.warrants.bounds import Bounds, bounds_of, is_present
 from exchange.warrants.quotes import SideUpdate, new_quote
@@ -50,6 +52,10 @@ class QuotedMarket(Market):
     def bounds(self) -> Bounds | None:
         return bounds_of(self.lp, self.instrument.ticks, self.rules)
 
+    @property
+    def life(self) -> Life:
+        return self.lp.life
+
     def quotes(self) -> tuple[Order | None, Order | None]:
         return self.lp.bid, self.lp.ask
 
@@ -60,7 +66,7 @@ class QuotedMarket(Market):
 
     def status(self, action: Action | None = None) -> StateChanged:
         status = super().status(action)
-        status.one_side = self.lp.one_side
+        status.one_side, status.life = self.lp.one_side, self.lp.life
         return status
 
     def tally(self, now: Time) -> Tally:
@@ -92,19 +98,18 @@ class QuotedMarket(Market):
         self.floor.events.append(
             OneSideAccepted(command.session, command.client_id, self.symbol, command.side)
         )
-        if self.lp.one_side is not command.side:
-            self._end_one_side()
-            self.lp.one_side = command.side
-            self.floor.events.append(self.status(Action.ONE_SIDE_BEGINS))
+        self._begin_one_side(command.side)
 
-    def withdraw(self, reason: AfqReason, session: str | None = None) -> None:
-        """Take out the quote, or only the sides that one session set."""
+    def withdraw(
+        self, why: AfqReason, reason: str, session: str | None = None, side: Side | None = None
+    ) -> None:
+        """Take out the quote, or only one side of it, or only the sides that one session set."""
         had_quote = self.lp.bid is not None or self.lp.ask is not None
-        self._delete_quotes(session)
-        if is_present(self.lp) or self._note_absence(reason):
+        self._delete_quotes(reason, session, side)
+        if is_present(self.lp) or self._note_absence(why):
             return
-        if had_quote and reason is AfqReason.CANCELLED_BY_OPERATOR:  # It has no other way to learn of it.
-            self._ask_for_quote(reason)
+        if had_quote and why is AfqReason.CANCELLED_BY_OPERATOR:  # Over FIX, that is how it learns of it.
+            self._ask_for_quote(why)
 
     # The operator, the schedule and the clock
 
@@ -140,10 +145,10 @@ class QuotedMarket(Market):
 
     def end_day(self) -> None:
         if self.ledger.day == self.instrument.expiry:  # Nobody is asked to quote what will not open again.
-            self._delete_quotes(None)
+            self._delete_quotes(reasons.CLOSE)
             self._end_one_side()
         else:
-            self.withdraw(AfqReason.SECONDS_TO_OPENING)
+            self.withdraw(AfqReason.SECONDS_TO_OPENING, reasons.CLOSE)
         super().end_day()
         self.lp.tally = Tally(until=self.lp.tally.until)
 
@@ -157,7 +162,7 @@ class QuotedMarket(Market):
     def _evict(self, orders: list[Order], reason: str) -> None:
         super()._evict([order for order in orders if not order.is_quote], reason)
         if any(order.is_quote for order in orders):
-            self.withdraw(AfqReason.CANCELLED_BY_OPERATOR)
+            self.withdraw(AfqReason.CANCELLED_BY_OPERATOR, reason)
 
     # The quote
 
@@ -193,7 +198,7 @@ class QuotedMarket(Market):
     def _requote(
         self, quote: Order | None, side: Side, price: Price, size: int, bulk: BulkQuote
     ) -> Order | None:
-        """A side that has fills and loses its place becomes a new order, so that its CumQty starts again."""
+        """Unless it is itemised, a side with fills that loses its place starts again as a new order."""
         book_side = self.book.side(side)
         if (
             quote is not None
@@ -202,7 +207,7 @@ class QuotedMarket(Market):
             and price == quote.price
         ):
             book_side.resize(quote, size, size)
-        elif quote is not None and size and not quote.filled:
+        elif quote is not None and size and (bulk.is_itemised or not quote.filled):
             book_side.move(quote, price, size)
             quote.priority = quote.arrival = self.ledger.next_priority()
         else:
@@ -218,14 +223,13 @@ class QuotedMarket(Market):
         quote.extras = bulk.extras
         return quote
 
-    def _delete_quotes(self, session: str | None) -> None:
+    def _delete_quotes(self, reason: str, session: str | None = None, side: Side | None = None) -> None:
         lp = self.lp
-        if lp.bid is not None and session in (None, lp.bid.session):
-            self.book.bids.remove(lp.bid)
-            lp.bid = None
-        if lp.ask is not None and session in (None, lp.ask.session):
-            self.book.asks.remove(lp.ask)
-            lp.ask = None
+        for quote in (lp.bid, lp.ask):
+            if quote is not None and session in (None, quote.session) and side in (None, quote.side):
+                self.book.side(quote.side).remove(quote)
+                lp.bid, lp.ask = (None, lp.ask) if quote.side is BUY else (lp.bid, None)
+                self.floor.events.append(QuoteRemoved(quote, reason))
 
     def _forget_filled_quotes(self) -> None:
         lp = self.lp
@@ -238,6 +242,12 @@ class QuotedMarket(Market):
         self._forget_filled_quotes()
         if not is_present(self.lp):
             self._note_absence(AfqReason.EXHAUSTED)
+
+    def _begin_one_side(self, side: Side) -> None:
+        if self.lp.one_side is not side:
+            self._end_one_side()
+            self.lp.one_side = side
+            self.floor.events.append(self.status(Action.ONE_SIDE_BEGINS))
 
     def _end_one_side(self) -> None:
         if self.lp.one_side is not None:
@@ -258,7 +268,9 @@ class QuotedMarket(Market):
         self._ask_for_quote(why)
 
     def _ask_for_quote(self, why: AfqReason) -> None:
-        self.floor.events.append(AskForQuote(self.symbol, self.instrument.lp, why))
+        if why is not AfqReason.REPEAT:
+            self.lp.last_afq = why
+        self.floor.events.append(AskForQuote(self.symbol, self.instrument.lp, why, self.lp.last_afq))
         self._plan_repeat()
 
     def _plan_repeat(self) -> None:

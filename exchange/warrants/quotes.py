@@ -10,6 +10,8 @@ from exchange.listing import Instrument
 from exchange.market import Market
 from exchange.orders import BUY, LIMIT, SELL, AccountType, Order, Side
 from exchange.prices import Price
+from exchange.state import Life
+from exchange.warrants.checks import past_its_life
 from exchange.warrants.state import LpState
 
 # A side's new price and size, or None to leave it alone. Size 0 deletes it.
@@ -22,6 +24,11 @@ def read_entry(
     """The entry's bid and offer. A fault on either side refuses both."""
     bid = _read_side(entry.bid_price, entry.bid_size, instrument, "bid price", "bid size")
     ask = _read_side(entry.ask_price, entry.ask_size, instrument, "offer price", "offer size")
+    if lp.life is Life.KNOCKED_OUT:
+        refusal = past_its_life(entry.symbol, lp.life)
+        return refuse_entry(entry, refusal.code, refusal.text)
+    if lp.life is Life.PAYING and entry.ask_size:
+        ask = past_its_life(entry.symbol, lp.life)
     if isinstance(bid, Refusal) or isinstance(ask, Refusal):
         return _faulty_sides(entry.symbol, bid, ask)
     bid_price, ask_price = _price_after(bid, lp.bid), _price_after(ask, lp.ask)
@@ -65,6 +72,10 @@ def new_quote(id: int, symbol: str, side: Side, price: Price, size: int, bulk: B
         shown=size,
         is_quote=True,
     )
+
+
+def id_of(side: Order | None) -> int:
+    return 0 if side is None else side.id
 
 
 def _faulty_sides(symbol: str, bid: SideUpdate | Refusal, ask: SideUpdate | Refusal) -> RefusedEntry:

@@ -2,10 +2,12 @@
 
 from msgspec import Struct, field
 
+from exchange.events import AfqReason
 from exchange.orders import Side
 from exchange.prices import Price
 from exchange.saved import SavedOrder
 from exchange.schedule import Time
+from exchange.state import Life
 
 
 class SavedTally(Struct, array_like=True, gc=False):
@@ -44,3 +46,5 @@ class SavedLpState(Struct, array_like=True, gc=False):
     repeat_afq_at: Time | None = None
     opening_afq_at: Time | None = None
     tally: SavedTally = field(default_factory=SavedTally)
+    life: Life = Life.ACTIVE
+    last_afq: AfqReason | None = None

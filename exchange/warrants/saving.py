@@ -14,6 +14,8 @@ def save_lp(lp: LpState) -> SavedLpState:
         lp.repeat_afq_at,
         lp.opening_afq_at,
         _save_tally(lp.tally),
+        lp.life,
+        lp.last_afq,
     )
 
 
@@ -26,6 +28,8 @@ def restore_lp(saved: SavedLpState) -> LpState:
         saved.repeat_afq_at,
         saved.opening_afq_at,
         _restore_tally(saved.tally),
+        saved.life,
+        saved.last_afq,
     )
 
 

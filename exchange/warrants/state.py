@@ -5,8 +5,10 @@ from typing import final
 
 from mypy_extensions import mypyc_attr
 
+from exchange.events import AfqReason
 from exchange.orders import Order, Side
 from exchange.schedule import Time
+from exchange.state import Life
 
 
 @final
@@ -40,3 +42,5 @@ class LpState:
     repeat_afq_at: Time | None = None
     opening_afq_at: Time | None = None
     tally: Tally = field(default_factory=Tally)
+    life: Life = Life.ACTIVE
+    last_afq: AfqReason | None = None  # In this absence, repeats aside.

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Final
 
+from exchange import reasons
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, OnFailure, Refusal, reraise
 from gateway.jobs import Job, job_of
@@ -97,7 +98,7 @@ class OrderManager:
         members = [trader.member for trader in traders if trader.member.cancel_on_disconnect]
         orders = [order for member in members for order in self.exchange.ledger.open_orders(member.comp_id)]
         quoters = [member.comp_id for member in members if member.role is Role.LP]
-        yield from self.exchange.removal(orders, "cancel on disconnect", quoters)
+        yield from self.exchange.removal(orders, reasons.DISCONNECTION, quoters)
 
     # Restarts
 

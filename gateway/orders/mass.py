@@ -1,5 +1,6 @@
 """A broker's requests that concern many orders: mass cancel, mass status and ownership."""
 
+from exchange import reasons
 from exchange.commands import Transfer
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
@@ -23,7 +24,7 @@ class MassHandler:
     def cancel(self, trader: Trader, request: MassCancelRequest) -> Job:
         trader.claim(request)
         orders = self._select(trader, request)
-        yield from self._exchange.removal(orders, "mass cancel")
+        yield from self._exchange.removal(orders, reasons.MASS_CANCEL)
         trader.tell(MassCancelled(request, len(orders)))
 
     def status(self, trader: Trader, request: MassStatusRequest) -> None:
