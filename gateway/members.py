@@ -31,6 +31,9 @@ class Member:
     cancel_on_disconnect: bool = False
     throttle: ThrottleRules | None = None
     protocol: str = "fix"
+    logical_access_id: int | None = None  # Its name in Optiq.
+    # Its firm's other such sessions may act on its orders, and its ids for them need not be unique.
+    shares_orders: bool = False
     fix_version: str = "4.2"
     reset_on_logon: bool = False
     resets_at_one: bool = False  # A Logon that is numbered 1 restarts the numbers.

@@ -103,5 +103,6 @@ class UtpService:
         self.feed.refresh(self._times.market, wall_time(), deliver)
 
 
-PROTOCOLS: Final[list[Callable[[Settings, Context], ProtocolService]]] = [FixService]
-FEEDS: Final[list[Callable[[Settings, Context], FeedService]]] = [UtpService]
+# Each is served if the venue file has the section that it stands under.
+PROTOCOLS: Final[dict[str, Callable[[Settings, Context], ProtocolService]]] = {"fix": FixService}
+FEEDS: Final[dict[str, Callable[[Settings, Context], FeedService]]] = {"feed": UtpService}

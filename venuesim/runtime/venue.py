@@ -65,8 +65,10 @@ class Venue:
             folder = DataFolder(self._data, settings.data.fsync == "always", settings.data.snapshot_bytes)
             resources.callback(folder.close)
         context = Context(_temporary_pages(resources) if folder is None else folder.pages, self._backlog)
-        protocols = [service(settings, context) for service in PROTOCOLS]
-        feeds = [service(settings, context) for service in FEEDS]
+        protocols = [
+            service(settings, context) for key, service in PROTOCOLS.items() if getattr(settings, key)
+        ]
+        feeds = [service(settings, context) for key, service in FEEDS.items() if getattr(settings, key)]
         self._services: list[Service] = [*protocols, *feeds]
         self._engine = Engine(
             settings,

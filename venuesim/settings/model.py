@@ -26,6 +26,7 @@ from venuesim.settings.sections import (
     FixSection,
     HttpSection,
     LogSection,
+    OptiqSection,
     VenueSection,
 )
 from venuesim.settings.sessions import SessionEntry
@@ -37,6 +38,7 @@ class Settings(Section):
     fix: FixSection = Field(default_factory=FixSection)
     http: HttpSection = Field(default_factory=HttpSection)
     feed: FeedSection = Field(default_factory=FeedSection)
+    optiq: OptiqSection | None = None
     data: DataSection = Field(default_factory=DataSection)
     log: LogSection = Field(default_factory=LogSection)
     tick_tables: dict[TableName, TickBands] = Field(default_factory=dict)
@@ -84,7 +86,8 @@ class Settings(Section):
 
     def most_connections(self) -> int:
         fix = self.fix.max_connections * (2 if self.fix.tls_certificate else 1)  # Handshakes too.
-        return fix + self.feed.max_connections + self.http.max_connections
+        optiq = 0 if self.optiq is None else self.fix.max_connections
+        return fix + optiq + self.feed.max_connections + self.http.max_connections
 
     def recovery_rules(self) -> RecoveryRules:
         return RecoveryRules(**self.feed.model_dump(include={field.name for field in fields(RecoveryRules)}))
@@ -104,6 +107,7 @@ class Settings(Section):
         self._check_sessions()
         if self.http.port and (self.http.host, self.http.port) == (self.fix.host, self.fix.port):
             raise InvalidSetting(("http", "port"), f"{self.http.port} is also fix.port")
+        self._check_optiq()
         self._check_instruments()
         self._check_firms()
         self.counterparties.check(self.sessions, self.instruments)
@@ -127,6 +131,33 @@ class Settings(Section):
             if session.role == "drop_copy" and session.firm not in traders:
                 cause = f"there is nothing to copy: no broker or lp session has firm = {quoted(session.firm)}"
                 raise InvalidSetting(("sessions", place, "firm"), cause)
+
+    def _check_optiq(self) -> None:
+        optiq, taken = self.optiq, set[int | None]()
+        for place, session in enumerate(self.sessions):
+            if session.protocol == "optiq":
+                if optiq is None:
+                    cause = "an Optiq session needs an [optiq] section, which may be empty"
+                    raise InvalidSetting(("sessions", place, "protocol"), cause)
+                if session.logical_access_id in taken:
+                    cause = f"duplicate: an earlier entry also has {session.logical_access_id}"
+                    raise InvalidSetting(("sessions", place, "logical_access_id"), cause)
+                taken.add(session.logical_access_id)
+        if optiq is None:
+            return
+        ours = (
+            ("port", self.fix.host, optiq.port),
+            *((key, optiq.feed_group, getattr(optiq, key)) for key in ("feed_port", "snapshot_port")),
+        )
+        others = {
+            (self.fix.host, self.fix.port): "fix.port",
+            (self.http.host, self.http.port): "http.port",
+            (self.feed.tcp_host, self.feed.tcp_port): "feed.tcp_port",
+            (self.feed.group, self.feed.port): "feed.port",
+        }
+        for key, host, port in ours:
+            if port and (host, port) in others:
+                raise InvalidSetting(("optiq", key), f"{port} is also {others[host, port]}")
 
     def _check_firms(self) -> None:
         _refuse_duplicates("firms", self.firms, "id")

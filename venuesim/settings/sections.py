@@ -5,7 +5,7 @@ from ipaddress import IPv4Address
 from typing import Annotated, Final, Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from gateway.members import GatewayRules
 from marketdata.utp.rules import RecoveryRules
@@ -112,8 +112,17 @@ class HttpSection(Section):
     idle_seconds: Annotated[Real, Field(gt=0, le=3_600)] = 30
 
 
+def _multicast(group: str) -> str:
+    if not _ipv4(group).is_multicast:
+        raise ValueError(f"{group} is not a multicast address (224.0.0.0 to 239.255.255.255)")
+    return group
+
+
+MulticastGroup = Annotated[str, AfterValidator(_multicast)]
+
+
 class FeedSection(Section):
-    group: str = "239.195.1.1"
+    group: MulticastGroup = "239.195.1.1"
     port: Port = 31001
     interface: str = LOOPBACK
     ttl: Annotated[Whole, Field(ge=0, le=255)] = 0
@@ -125,19 +134,29 @@ class FeedSection(Section):
     max_connections: Annotated[Whole, Field(ge=1, le=100_000)] = RecoveryRules.max_connections
     max_send_buffer_bytes: Annotated[Whole, Field(ge=1_024, le=2**32)] = RecoveryRules.max_send_buffer_bytes
 
-    @field_validator("group")
-    @classmethod
-    def _multicast(cls, group: str) -> str:
-        if not _ipv4(group).is_multicast:
-            raise ValueError(f"{group} is not a multicast address (224.0.0.0 to 239.255.255.255)")
-        return group
-
     @field_validator("interface")
     @classmethod
     def _unicast(cls, interface: str) -> str:
         if _ipv4(interface).is_multicast:
             raise ValueError(f"{interface} is a multicast group, not the address of an interface")
         return interface
+
+
+class OptiqSection(Section):
+    """The host and the limits are those of [fix], and the interface and the ttl those of [feed]."""
+
+    port: Port = 9879
+    feed_group: MulticastGroup = "239.195.1.2"
+    feed_port: Port = 31011
+    snapshot_port: Port = 31012
+    snapshot_seconds: Annotated[Real, Field(ge=1, le=86_400)] = 2
+    heartbeat_seconds: Annotated[Real, Field(ge=1, le=86_400)] = 30
+
+    @model_validator(mode="after")
+    def _channels_are_apart(self) -> Self:
+        if self.feed_port and self.feed_port == self.snapshot_port:
+            raise InvalidSetting(("snapshot_port",), f"{self.feed_port} is also optiq.feed_port")
+        return self
 
 
 class LogSection(Section):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Final, TypeVar
 
 from msgspec import DecodeError, Raw, msgpack
 
@@ -11,6 +11,9 @@ from venuesim.store.format_1 import Batch1, Migration
 from venuesim.store.model import Batch
 
 T = TypeVar("T")
+
+# A venue file may give these up. The fingerprint sees to it that no session is lost with them.
+_OPTIONAL_PARTS: Final = frozenset({"optiq", "mdg"})
 
 
 class BatchReader:
@@ -26,11 +29,12 @@ class BatchReader:
         batch = decode(path, record, Batch[Raw])
         parts: dict[str, object] = {}
         for name, part in batch.parts.items():
-            if name not in self._shapes:
+            if name in self._shapes:
+                parts[name] = decode(path, record, self._shapes[name], part)
+            elif name not in _OPTIONAL_PARTS:
                 raise records.damaged(
                     path, record.offset, f"this venue has no protocol or feed {name[:40]!r}"
                 )
-            parts[name] = decode(path, record, self._shapes[name], part)
         return Batch(batch.now, batch.exchange, parts, batch.listed, batch.is_new_day)
 
 

@@ -21,6 +21,7 @@ def fingerprint_of(settings: Settings, instruments: Sequence[Instrument]) -> dic
     for session in settings.sessions:
         fingerprint[f"session {session.comp_id}: firm"] = session.firm
         fingerprint[f"session {session.comp_id}: role"] = session.role
+        fingerprint[f"session {session.comp_id}: protocol"] = session.protocol
         fingerprint[f"session {session.comp_id}: fix_version"] = session.fix_version
     fingerprint |= instrument_fingerprint(instruments)
     fingerprint |= {f"firm {firm.id} with rlp = true": "true" for firm in settings.firms if firm.rlp}
@@ -45,9 +46,12 @@ def instrument_fingerprint(instruments: Sequence[Instrument]) -> dict[str, str]:
 
 
 def check_fit(stored: dict[str, str], given: dict[str, str], folder: Path) -> None:
-    # Its stored messages are in a session's version, which was 4.2 before any was recorded.
+    # Its stored messages are in a session's protocol and version: FIX 4.2, before those were recorded.
     stored = {
-        key.replace(": role", ": fix_version"): "4.2" for key in stored if key.endswith(": role")
+        key.replace(": role", f": {term}"): value
+        for key in stored
+        if key.endswith(": role")
+        for term, value in (("protocol", "fix"), ("fix_version", "4.2"))
     } | stored
     subjects = {key.partition(": ")[0] for key in given}
     missing = [name for key in stored if (name := key.partition(": ")[0]) not in subjects]
