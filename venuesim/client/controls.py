@@ -52,6 +52,15 @@ class Controls(Generic[R]):
     def cancel_quotes(self, symbol: str) -> R:
         return self.post(f"{_instrument(symbol)}/cancel-quotes")
 
+    def knock_in(self, symbol: str) -> R:
+        return self.post(f"{_instrument(symbol)}/knock-in")
+
+    def knock_out(self, symbol: str) -> R:
+        return self.post(f"{_instrument(symbol)}/knock-out")
+
+    def payment_after_knock_out(self, symbol: str) -> R:
+        return self.post(f"{_instrument(symbol)}/payment-after-knock-out")
+
     def instrument(self, symbol: str) -> R:
         return self.get(_instrument(symbol))
 
