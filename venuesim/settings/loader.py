@@ -25,6 +25,7 @@ _FOR_TESTS: Final[dict[str, dict[str, object]]] = {
     "fix": {"host": LOOPBACK, "port": 0, "tls_certificate": None, "tls_key": None, "tls_key_password": None},
     "http": {"host": LOOPBACK, "port": 0, "token": None},
     "feed": {"interface": LOOPBACK, "ttl": 0, "port": 0, "tcp_host": LOOPBACK, "tcp_port": 0},
+    "optiq": {"port": 0, "feed_port": 0, "snapshot_port": 0},
 }
 
 
@@ -59,7 +60,7 @@ def _fit_for_tests(document: dict[str, Any]) -> None:
     """Whatever the file says, nothing leaves this machine, takes a fixed port or happens unasked."""
     document.pop("counterparties", None)
     for name, overrides in _FOR_TESTS.items():
-        section = document.setdefault(name, {})
+        section = document.get(name) if name == "optiq" else document.setdefault(name, {})
         if isinstance(section, dict):  # Validation will refuse anything else.
             section.update(overrides)
             if name == "clock":
