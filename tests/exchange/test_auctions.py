@@ -2,6 +2,7 @@
 
 import pytest
 
+from exchange import reasons
 from exchange.errors import ErrorCode
 from exchange.orders import BUY, SELL, Validity
 from tests.support.core import (
@@ -18,6 +19,8 @@ from tests.support.core import (
     phase,
     quoted,
     quoted_warrant,
+    quotes_removed,
+    refilled,
     refusal,
     reserved,
     state,
@@ -45,7 +48,7 @@ def test_the_opening_counts_whole_icebergs_and_no_stops_and_raises_no_rfe():
     warrant.sell(22, "0.12")
     warrant.sell(50, stop="0.05")
     assert warrant.change_phase("continuous") == opening(
-        trade(22, "0.12", "1", "2", None), auction(22, "0.12"), opened()
+        trade(22, "0.12", "1", "2", None), refilled("1"), auction(22, "0.12"), opened()
     )
     assert warrant.book()[0][0] == (5, "0.13")
 
@@ -127,7 +130,7 @@ def test_valuations_are_the_books_midpoint_at_an_opening_without_trades_and_at_t
     warrant.buy(5, "0.12")
     assert warrant.change_phase("continuous") == opening(opened(), valuation("0.135"))
     warrant.sell(5)
-    assert warrant.change_phase("closed") == [valuation("0.125"), phase("closed")]
+    assert warrant.change_phase("closed") == [valuation("0.125"), *quotes_removed(), phase("closed")]
 
 
 def test_a_valuation_is_the_reference_price_and_is_rounded_down_to_trade():
@@ -153,14 +156,19 @@ def test_a_halted_warrant_gets_its_closing_valuation_inside_the_quote():
     quiet.halt()
     crossed.change_phase("halted")
     crossed.buy(5, "0.50")
-    assert quiet.change_phase("closed") == [valuation("0.125"), phase("closed")]
-    assert crossed.change_phase("closed") == [valuation("0.15"), expired("1"), phase("closed")]
+    assert quiet.change_phase("closed") == [valuation("0.125"), *quotes_removed(), phase("closed")]
+    assert crossed.change_phase("closed") == [
+        valuation("0.15"),
+        *quotes_removed(),
+        expired("1"),
+        phase("closed"),
+    ]
 
 
 @pytest.mark.parametrize("name", ["pre_open", "halted"])
 def test_the_lp_hears_of_the_operators_cancellation_in_any_phase(name):
     warrant = quoted_warrant(phase=name)
-    assert warrant.cancel_quotes() == [ask_for_quote("C")]
+    assert warrant.cancel_quotes() == [*quotes_removed(reasons.OPERATOR), ask_for_quote("C")]
     assert warrant.cancel_quotes() == []
 
 

@@ -16,6 +16,7 @@ from tests.support.core import (
     opened,
     quoted,
     quoted_warrant,
+    refilled,
     refusal,
     replaced,
     reserved,
@@ -150,6 +151,7 @@ def test_an_icebergs_next_slice_goes_to_the_back_of_its_level(warrant):
     assert warrant.buy(18, "0.12") == [
         accepted(18),
         trade(10, "0.12", sell="1"),
+        refilled("1"),
         trade(5, "0.12", sell="2"),
         trade(3, "0.12", sell="1"),
     ]
@@ -158,7 +160,7 @@ def test_an_icebergs_next_slice_goes_to_the_back_of_its_level(warrant):
 
 def test_an_aggressing_iceberg_takes_with_its_whole_size(warrant):
     warrant.sell(22, "0.12")
-    assert warrant.buy(50, "0.12", peak=10) == [accepted(50), trade(22, "0.12")]
+    assert warrant.buy(50, "0.12", peak=10) == [accepted(50), trade(22, "0.12"), refilled("2")]
     assert warrant.book()[0][0] == (10, "0.12")
 
 

@@ -20,8 +20,10 @@ from tests.support.core import (
     one_side_ends,
     opened,
     phase,
+    quote_removed,
     quoted,
     quoted_warrant,
+    quotes_removed,
     refusal,
     reserved,
     trade,
@@ -53,21 +55,21 @@ def test_exhausting_the_bid_reserves_the_instrument_and_stops_matching():
     [
         (lambda warrant: warrant.quote(bid=0), [quoted(), reserved(), ask_for_quote("A")]),
         (lambda warrant: warrant.quote(bid=0, ask=0), [quoted(), reserved(), ask_for_quote("A")]),
-        (Warrant.withdraw, [reserved(), ask_for_quote("A")]),
-        (Warrant.cancel_quotes, [reserved(), ask_for_quote("C")]),
+        (Warrant.withdraw, [*quotes_removed(), reserved(), ask_for_quote("A")]),
+        (Warrant.cancel_quotes, [*quotes_removed(), reserved(), ask_for_quote("C")]),
     ],
 )
 def test_losing_a_quote_reserves_once(remove, expected):
     warrant = quoted_warrant()
     assert remove(warrant) == expected
-    assert remove(warrant) == expected[:-2]
+    assert remove(warrant) == [event for event in expected if event == quoted()]
 
 
 def test_a_session_withdraws_only_the_sides_that_it_set_last():
     warrant = quoted_warrant()
     warrant.quote(ask=(100, "0.15"), session="OTHER")
     assert warrant.withdraw("NOBODY") == []
-    assert warrant.withdraw("LP") == [reserved(), ask_for_quote("A")]
+    assert warrant.withdraw("LP") == [quote_removed(BUY), reserved(), ask_for_quote("A")]
     assert warrant.book() == ([], [(100, "0.15", "LP")])
 
 
@@ -165,7 +167,7 @@ def test_the_period_outlives_its_quote_but_not_the_close():
     warrant.quote(ask=(5, "0.05"))
     assert warrant.buy(5) == [accepted(5), trade(5, "0.05"), reserved(), ask_for_quote("X")]
     assert warrant.quote(ask=(5, "0.05")) == [quoted(), opened()]
-    assert warrant.change_phase("closed") == [one_side_ends(SELL), phase("closed")]
+    assert warrant.change_phase("closed") == [quote_removed(SELL), one_side_ends(SELL), phase("closed")]
     assert refusal(warrant.one_side, SELL) == ErrorCode.WRONG_PHASE
 
 

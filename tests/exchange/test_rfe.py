@@ -18,6 +18,7 @@ from tests.support.core import (
     phase,
     quoted,
     quoted_warrant,
+    quotes_removed,
     refusal,
     replaced,
     request_for_execution,
@@ -114,6 +115,7 @@ def test_a_halt_ends_the_wait_and_the_resumption_is_an_auction(warrant):
 def test_the_close_ends_the_wait_with_no_trade(warrant):
     assert warrant.change_phase("closed") + warrant.advance(1) == [
         valuation("0.125"),
+        *quotes_removed(),
         expired("1"),
         phase("closed"),
     ]
@@ -231,7 +233,7 @@ def test_a_resumption_that_no_longer_trades_opens_at_once(resuming):
 
 
 def test_a_withdrawal_during_a_resumption_reserves(resuming):
-    assert resuming.withdraw() + resuming.advance(1) == [reserved(), ask_for_quote("A")]
+    assert resuming.withdraw() + resuming.advance(1) == [*quotes_removed(), reserved(), ask_for_quote("A")]
 
 
 def test_a_new_halt_calls_the_resumption_off(resuming):
@@ -241,6 +243,7 @@ def test_a_new_halt_calls_the_resumption_off(resuming):
 def test_the_close_runs_no_auction_that_the_lp_has_not_confirmed(resuming):
     assert resuming.change_phase("closed") + resuming.advance(1) == [
         valuation("0.15"),
+        *quotes_removed(),
         expired("1"),
         state("closed"),
         phase("closed"),

@@ -19,6 +19,7 @@ from tests.support.core import (
     opened,
     phase,
     quoted_warrant,
+    quotes_removed,
     refusal,
     reserved,
     state,
@@ -104,6 +105,7 @@ def test_gtd_orders_carry_over_with_their_priority():
     warrant.quote(bid=(9, "0.10"), ask=(9, "0.14"))
     assert warrant.advance_to("18:00") == [
         valuation("0.13"),
+        *quotes_removed(),
         expired("1"),
         expired("2"),
         expired("6"),
@@ -169,6 +171,8 @@ def test_midnight_ends_the_day_of_a_group_that_never_closes():
     warrant.buy(1, "0.11")
     warrant.buy(2, "0.11", **until(3))
     assert_happens_at(
-        warrant, "2026-03-03 00:00", [reserved(), ask_for_quote("S"), expired("1"), day_started("2026-03-03")]
+        warrant,
+        "2026-03-03 00:00",
+        [*quotes_removed(), reserved(), ask_for_quote("S"), expired("1"), day_started("2026-03-03")],
     )
     assert warrant.book() == ([(2, "0.11")], [])

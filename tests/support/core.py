@@ -17,6 +17,7 @@ from exchange.models import new_exchange
 from exchange.orders import BUY, SELL, OrderType
 from exchange.prices import TickTable
 from exchange.schedule import SECOND, Phase, to_time
+from exchange.state import LifeStep
 from exchange.warrants.rules import WarrantRules
 
 ZONE = ZoneInfo("Europe/Paris")
@@ -82,6 +83,18 @@ def limited(name):
     return ("limited to the auction price", name)
 
 
+def refilled(name):
+    return ("refilled", name)
+
+
+def quote_removed(side, reason=ANY):
+    return ("quote removed", side, reason)
+
+
+def quotes_removed(reason=ANY):
+    return quote_removed(BUY, reason), quote_removed(SELL, reason)
+
+
 def trade(quantity, price, buy=ANY, sell=ANY, aggressor=ANY, kind=ANY):
     return ("trade", quantity, Decimal(price), buy, sell, aggressor, kind)
 
@@ -137,6 +150,14 @@ def one_side_begins(side):
 
 def one_side_ends(side):
     return ("one side only ends", side)
+
+
+def life_step_accepted(step):
+    return ("life step accepted", step)
+
+
+def knocked_in():
+    return ("knocked in",)
 
 
 def ask_for_quote(reason):
@@ -198,6 +219,14 @@ class Venue:
                 return expired(order.client_id)
             case events.Restated(order, reason):
                 return (reason, order.client_id)
+            case events.Refilled(order):
+                return refilled(order.client_id)
+            case events.QuoteRemoved(order, reason):
+                return quote_removed(order.side, reason)
+            case events.LifeStepAccepted():
+                return life_step_accepted(event.step)
+            case events.KnockedIn():
+                return knocked_in()
             case events.Trade(buy=buy, sell=sell):
                 return trade(
                     event.quantity, price, buy.client_id, sell.client_id, event.aggressor, event.kind
@@ -310,14 +339,18 @@ class Warrant(Desk):
             symbol or self.symbol, decimal(bid_price), bid_size, decimal(ask_price), ask_size
         )
 
-    def bulk(self, entries, session="LP", firm="ISSUER"):
-        return self.venue.execute(commands.BulkQuote(self.group, session, firm, "LP", entries))
+    def bulk(self, entries, session="LP", firm="ISSUER", **more):
+        return self.venue.execute(commands.BulkQuote(self.group, session, firm, "LP", entries, **more))
 
     def quote(self, bid=None, ask=None, **sender):
         return self.bulk([self.entry(bid, ask)], **sender)
 
     def one_side(self, side, firm="ISSUER"):
         return self.venue.execute(commands.StartOneSide(self.group, self.symbol, "LP", firm, "UO", side))
+
+    def change_life(self, step, session="LP", firm="ISSUER"):
+        """With no session, it is the operator's doing."""
+        return self.venue.execute(commands.ChangeLife(self.group, self.symbol, LifeStep(step), session, firm))
 
     def withdraw(self, session="LP"):
         return self.venue.execute(commands.WithdrawQuotes(self.group, session))
