@@ -122,7 +122,12 @@ def test_gtd_orders_carry_over_with_their_priority():
     warrant.advance_to("2026-03-03 10:00")
     warrant.quote(bid=(9, "0.10"), ask=(9, "0.14"))
     assert warrant.sell(1) == [accepted(1), trade(1, "0.12", "3")]
-    assert warrant.advance_to("2026-03-03 18:00") == [valuation("0.13"), expired("3"), phase("closed")]
+    assert warrant.advance_to("2026-03-03 18:00") == [
+        valuation("0.13"),
+        *quotes_removed(),
+        expired("3"),
+        phase("closed"),
+    ]
 
 
 def test_weekends_and_holidays_stay_closed_but_orders_still_expire():
