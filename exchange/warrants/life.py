@@ -27,6 +27,7 @@ class LeverageMarket(RfeMarket):
         self._suspend()
         self._delete_quotes(reasons.KNOCK_OUT)
         self.lp.life, self.state.opens_at = Life.KNOCKED_OUT, None
+        self.lp.was_halted = self.state.reason is HaltReason.MANUAL
         trading = CLOSED if self.state.trading is CLOSED else TradingState.HALTED
         self._become(trading, HaltReason.MANUAL, Action.HALTED)
 
@@ -34,7 +35,8 @@ class LeverageMarket(RfeMarket):
         """The LP is not asked for a quote: it has just said that it will bid."""
         self._evict(sorted(self.orders(), key=lambda order: order.id), reasons.PAYMENT)
         state, self.lp.life = self.state, Life.PAYING
-        state.reason = state.since = None
+        if not self.lp.was_halted:  # Only the operator ends a halt of its own.
+            state.reason = state.since = None
         due = self._due_state()
         if due is OPEN:
             self._become(RESERVED, HaltReason.NO_LP, Action.RESERVED)

@@ -34,6 +34,8 @@ class WarrantMarket(LeverageMarket):
         lp.repeat_afq_at = lp.last_afq = None
         if lp.rfe_deadline is None:
             self._act_on_quote(waited)
+        else:
+            self._settle()  # It was no answer, so the stops that it reaches join the wait.
 
     def move_quote(self, entry: QuoteEntry, bulk: BulkQuote) -> bool:
         """The short way for what most entries do: move both sides of a quote that nothing waits on.
@@ -119,7 +121,7 @@ class WarrantMarket(LeverageMarket):
         if self.lp.rfe_deadline is not None and not self.waiting:
             if self.state.reason is not HaltReason.RESUMING:
                 self._end_wait()
-                self._match(())  # A quote that was no answer may have crossed the book meanwhile.
+                self._act_on_quote(())  # A quote that was no answer may have crossed the book meanwhile.
             elif self._opening_price() is None:
                 self._end_wait()
                 self._open()

@@ -48,3 +48,4 @@ class SavedLpState(Struct, array_like=True, gc=False):
     tally: SavedTally = field(default_factory=SavedTally)
     life: Life = Life.ACTIVE
     last_afq: AfqReason | None = None
+    was_halted: bool = False

@@ -16,6 +16,7 @@ def save_lp(lp: LpState) -> SavedLpState:
         _save_tally(lp.tally),
         lp.life,
         lp.last_afq,
+        lp.was_halted,
     )
 
 
@@ -30,6 +31,7 @@ def restore_lp(saved: SavedLpState) -> LpState:
         _restore_tally(saved.tally),
         saved.life,
         saved.last_afq,
+        saved.was_halted,
     )
 
 

@@ -44,3 +44,4 @@ class LpState:
     tally: Tally = field(default_factory=Tally)
     life: Life = Life.ACTIVE
     last_afq: AfqReason | None = None  # In this absence, repeats aside.
+    was_halted: bool = False  # The operator had halted it before its knock-out.

@@ -4,7 +4,7 @@ import pytest
 
 from exchange.errors import ErrorCode
 from exchange.orders import AccountType, Instructions, OrderType, StpRule, Validity
-from tests.support.core import accepted, auction, cancelled, opened, state, trade, triggered
+from tests.support.core import accepted, auction, cancelled, opened, refilled, state, trade, triggered
 from tests.support.share import new_share, trades
 
 TO_LIMIT = {"type": OrderType.MARKET_TO_LIMIT}
@@ -35,7 +35,13 @@ def test_an_iceberg_shows_its_next_slice_at_the_back():
     share = new_share()
     share.sell(30, "10", peak=10)
     share.sell(5, "10")
-    assert [fill[1:5:3] for fill in trades(share.buy(18, "10"))] == [(10, "1"), (5, "2"), (3, "1")]
+    assert share.buy(18, "10") == [
+        accepted(18),
+        trade(10, "10", sell="1"),
+        refilled("1"),
+        trade(5, "10", sell="2"),
+        trade(3, "10", sell="1"),
+    ]
     assert share.book() == ([], [(7, "10.00")])
 
 

@@ -280,3 +280,57 @@ def test_an_iceberg_that_takes_a_whole_slice_in_a_reopening_goes_to_the_back():
     warrant.quote(bid=(100, "0.10"), ask=(100, "0.15"))
 
     assert [order.client_id for order in warrant.market.book.bids.orders()] == ["3", "2", "LP"]
+
+
+# Quotes that are no answer
+
+
+def test_a_quote_that_is_no_answer_trades_at_the_deadline_as_it_then_stands():
+    warrant = quoted_warrant(rfe=True)
+    warrant.buy(10, "0.15")
+    assert warrant.quote(ask=(100, "0.14"), answers_rfe=False) + warrant.advance(0.599999) == [quoted()]
+    assert warrant.book()[1] == [(100, "0.14", "LP")]
+    assert warrant.advance(0.000001) == [trade(10, "0.14", "1", "LP", "buy")]
+    assert warrant.market.lp.tally.answers == 0
+
+
+def test_nor_does_it_trade_with_a_resting_order_until_the_answer():
+    warrant = quoted_warrant(rfe=True)
+    warrant.buy(5, "0.13")
+    warrant.buy(10, "0.15")
+    assert warrant.quote(ask=(100, "0.13"), answers_rfe=False) == [quoted()]
+    assert warrant.quote(ask=(100, "0.13")) == [quoted(), trade(10, "0.13", "2"), trade(5, "0.13", "1")]
+
+
+def test_it_trades_once_the_last_waiting_order_has_left():
+    warrant = quoted_warrant(rfe=True)
+    warrant.buy(5, "0.13")
+    warrant.buy(10, "0.15")
+    warrant.quote(ask=(100, "0.13"), answers_rfe=False)
+    assert warrant.cancel("2") == [cancelled("2"), trade(5, "0.13", "1", "LP")]
+
+
+def test_the_stops_that_it_reaches_join_the_wait():
+    warrant = quoted_warrant(rfe=True)
+    warrant.buy(5, stop="0.16")
+    warrant.buy(10)
+    assert warrant.quote(ask=(100, "0.16"), answers_rfe=False) == [quoted(), triggered("1")]
+    assert warrant.advance(0.6) == [trade(10, "0.16", "2"), trade(5, "0.16", "1")]
+
+
+def test_it_still_reserves_by_cancelling_a_side():
+    warrant = quoted_warrant(rfe=True)
+    warrant.buy(10, "0.15")
+    happened = warrant.quote(bid=0, answers_rfe=False) + warrant.advance(1)
+    assert happened == [quoted(), reserved(), ask_for_quote("A")]
+
+
+def test_it_does_not_hurry_a_resumption(resuming):
+    assert resuming.quote(ask=(100, "0.14"), answers_rfe=False) == [quoted()]
+    assert resuming.advance(0.6) == resumption(10, "0.14")
+
+
+def test_with_no_request_pending_it_is_any_quote():
+    warrant = quoted_warrant(rfe=True)
+    warrant.buy(5, "0.13")
+    assert warrant.quote(ask=(100, "0.13"), answers_rfe=False) == [quoted(), trade(5, "0.13")]

@@ -7,6 +7,7 @@ import pytest
 from msgspec import convert, msgpack, structs, to_builtins
 
 from exchange import saving
+from exchange.events import AfqReason
 from exchange.orders import (
     SELL,
     AccountType,
@@ -21,7 +22,7 @@ from exchange.orders import (
     Validity,
 )
 from exchange.saved import SavedOrder
-from exchange.state import RESERVED, HaltReason, MarketState, Numbers, TradeRecord
+from exchange.state import RESERVED, HaltReason, Life, MarketState, Numbers, TradeRecord
 from exchange.warrants.saving import restore_lp, save_lp
 from exchange.warrants.state import LpState, Tally
 
@@ -55,7 +56,7 @@ ORDER = Order(
     is_large=True,
     improvement=13,
     busted=14,
-    extras=Extras(15, True, ShortSale.EXEMPT, "cross id", "parties", "route", ((16, "echo"),)),
+    extras=Extras(15, True, ShortSale.EXEMPT, "cross id", "parties", "route", ((16, "echo"),), True),
 )
 CASES = [
     (ORDER, saving.save_order, saving.restore_order),
@@ -63,7 +64,11 @@ CASES = [
     (TradeRecord(1, 2, 3, 4, "cross", ORDER, 5, 6), saving.save_trade, saving.restore_trade),
     (MarketState(1, 2, RESERVED, HaltReason.NO_LP, 3, 4, False), saving.save_state, saving.restore_state),
     (Numbers(1, 2, 3), saving.save_numbers, saving.restore_numbers),
-    (LpState(None, ORDER, SELL, 1, 2, 3, Tally(*range(4, 16))), save_lp, restore_lp),
+    (
+        LpState(None, ORDER, SELL, 1, 2, 3, Tally(*range(4, 16)), Life.PAYING, AfqReason.EXHAUSTED, True),
+        save_lp,
+        restore_lp,
+    ),
 ]
 
 

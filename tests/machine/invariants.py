@@ -107,6 +107,15 @@ def nothing_rests_that_should_have_gone(world):
         assert validity in LASTING or world.instruments[symbol].state != "closed", order
 
 
+def a_knock_out_leaves_only_what_it_allows(world):
+    for instrument in world.instruments.values():
+        if instrument.life == "knocked_out":
+            assert instrument.state in ("halted", "closed")
+            assert not any(order.is_quote for order in instrument.resting)
+        elif instrument.life == "payment_after_knock_out":
+            assert all(order.is_buy == order.is_quote for order in instrument.resting)
+
+
 def order_is_within_limits(world, firm, order, has_grown):
     """Called on each acceptance, while `world.instruments` is still as the request found it."""
     assert firm not in world.killed, order
@@ -144,6 +153,7 @@ EVERY_STEP = (
     no_two_dark_orders_rest_that_could_trade,
     no_two_lit_orders_rest_that_could_trade,
     nothing_rests_that_should_have_gone,
+    a_knock_out_leaves_only_what_it_allows,
 )
 
 

@@ -310,6 +310,17 @@ class WholeVenue(RuleBasedStateMachine):
         if not self.world.operate(Venue.resume, self.symbol, in_seconds):
             self.world.operate(Venue.halt, self.symbol)
 
+    @in_warrant
+    @rule(steps=one_of("out", "in", "out", "pay", "out pay"), then_bids=st.booleans())
+    def change_life(self, steps, then_bids):
+        actions = {"in": Venue.knock_in, "out": Venue.knock_out, "pay": Venue.begin_payment}
+        for step in steps.split():
+            before = self.world.instruments[self.symbol]
+            is_due = before.life == ("knocked_out" if step == "pay" else "active") and not before.has_expired
+            assert self.world.operate(actions[step], self.symbol) == is_due
+        if then_bids:
+            self.quote("LP1", 99, 2, 30, None)
+
     @rule()
     def use_the_models_own_switch(self):
         world, keys = self.world, LISTING[self.symbol]

@@ -41,6 +41,7 @@ MUST_BE_REACHED = (
     # What the operator did.
     *("set_phase", "halt", "resume", "cancel_quotes", "set_volume_cap", "choose_rlp", "bust", "correct"),
     *("set_kill_switch", "set_limits", "set_protection", "list_instrument"),
+    *("knock_in", "knock_out", "begin_payment", "payment after knock-out has begun"),
     *("hang_up", "shut_down", "restart", "midnight"),
 )
 

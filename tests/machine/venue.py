@@ -13,6 +13,7 @@ from exchange import commands
 from exchange.errors import Refusal
 from exchange.orders import BUY, NO_INSTRUCTIONS, AccountType
 from exchange.schedule import SECOND, Phase
+from exchange.state import LifeStep
 from gateway.context import Context
 from gateway.fix.connection import FixConnection
 from gateway.fix.gateway import FixGateway
@@ -64,6 +65,7 @@ class Instrument(NamedTuple):
     is_capped: bool
     awaits_lp: bool
     has_expired: bool
+    life: str
     resting: list[Resting]
 
 
@@ -222,6 +224,18 @@ class Venue:
     def cancel_quotes(self, symbol):
         return self._execute(commands.CancelQuotes(self._group_of(symbol), symbol))
 
+    def knock_in(self, symbol):
+        return self._change_life(symbol, LifeStep.KNOCK_IN)
+
+    def knock_out(self, symbol):
+        return self._change_life(symbol, LifeStep.KNOCK_OUT)
+
+    def begin_payment(self, symbol):
+        return self._change_life(symbol, LifeStep.PAYMENT)
+
+    def _change_life(self, symbol, step):
+        return self._execute(commands.ChangeLife(self._group_of(symbol), symbol, step))
+
     def set_volume_cap(self, symbol, is_on):
         return self._execute(commands.SetVolumeCap(self._group_of(symbol), symbol, is_on))
 
@@ -327,6 +341,7 @@ def _instrument(market):
         market.is_volume_capped,
         bool(market.instrument.lp and market.lp.rfe_deadline),
         market.instrument.has_expired(market.ledger.day),
+        market.life.value,
         # RLP orders have no rank among themselves. The others keep theirs.
         sorted(map(resting, market.orders()), key=lambda order: order.id if order.place == "rlp" else 0),
     )
