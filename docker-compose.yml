@@ -26,6 +26,8 @@ services:
       VENUESIM_COUNTERPARTIES_AUTOSTART: "false"
     ports:
       - "127.0.0.1:${VENUESIM_FIX_PORT:-9878}:9878"
+      # Optiq. With a range Docker takes a free port, so a second sandbox starts too.
+      - "127.0.0.1:${VENUESIM_OPTIQ_PORT:-9879-9888}:9879"
       - "127.0.0.1:${VENUESIM_HTTP_PORT:-8080}:8080"
       - "127.0.0.1:${VENUESIM_FEED_TCP_PORT:-31002}:31002"
     volumes:

@@ -126,7 +126,12 @@ def test_the_file_is_valid_and_publishes_on_loopback_only(tmp_path):
     found = services(tmp_path, VENUESIM_HTTP_PORT="8090")
 
     assert {name: service.get("ports") for name, service in found.items()} == {
-        "venue": ["127.0.0.1:9878:9878/tcp", "127.0.0.1:8090:8080/tcp", "127.0.0.1:31002:31002/tcp"],
+        "venue": [
+            "127.0.0.1:9878:9878/tcp",
+            "127.0.0.1:9879-9888:9879/tcp",
+            "127.0.0.1:8090:8080/tcp",
+            "127.0.0.1:31002:31002/tcp",
+        ],
         "counterparties": None,
         "listener": None,
     }

@@ -336,3 +336,19 @@ def test_the_ticket_serves_each_version_and_offers_only_traders(page, tmp_path):
         page.submit("#ticket", session="B44plain", quantity="30", price="0.15")
         page.shows("#replies", "trade: buy 30")
         page.leave()
+
+
+def test_the_operator_takes_a_warrant_through_its_life(page, venue):
+    quoted(venue)
+    page.open(venue.process)
+    page.shows("#flags", "open")
+
+    page.click("#knock-out")
+    page.shows("#flags", "haltedknocked out")
+    page.shows("#halt", "Resume")
+    assert not page.find("#knock-in").is_displayed()
+    page.click("#payment")
+    page.click("#confirm")
+
+    page.shows("#flags", "reservedpayment after knock-out")
+    assert not page.find("#payment").is_displayed()

@@ -1,4 +1,5 @@
 import json
+import re
 import os
 import time
 import tomllib
@@ -56,9 +57,7 @@ def test_the_commented_settings_are_valid_and_editors_find_the_schema(tmp_path, 
         f"B,{load(file).groups[0].id},1,5,{'ISSUER' if model == 'warrants' else ''}\n"
     )
     first, *lines = file.read_text().splitlines()
-    file.write_text(
-        "\n".join(line[2:] if line[:2] == "# " and line.split()[2:3] == ["="] else line for line in lines)
-    )
+    file.write_text("\n".join(re.sub(r"^# (?=\S+ = |\[+\w+]+$)", "", line) for line in lines))
 
     assert load(file).groups[0].schedule is not None
     assert faults(schema, file.read_text()) == []

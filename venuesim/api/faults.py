@@ -1,26 +1,33 @@
 """Faults on demand."""
 
-from typing import Annotated, Self
+from typing import Annotated, Final, Literal, Self
 
 from fastapi import APIRouter, Depends, HTTPException
 from pydantic import BaseModel, Field, model_validator
 
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue
-from venuesim.settings.errors import InvalidSetting, quoted
+from venuesim.settings.errors import InvalidSetting, quoted, unknown
 from venuesim.settings.fields import Real, Whole, matching
 from venuewire.faults import AT_ONCE, LASTING, MAX_FAULTS, ON_THE_FEED, FaultKind, InjectedFault
+from venuewire.optiq.schema import schema_of
 
 router = APIRouter(prefix="/faults", tags=["faults"])
 
 _CHOSEN_BY_TYPE = {kind for kind in FaultKind if kind.endswith("_message")}
+_MDG: Final = "mdg"  # The session of a fault on Optiq's feed. On the other, it has none.
+_BOTH_WAYS: Final = ("Logout", "Heartbeat", "TestRequest")
 
+Feed = Literal["utp", "optiq"]
 MsgType = Annotated[str, matching(r"[^\x01]{0,32}", "a MsgType, such as D")]
 
 
 class NewFault(Body):
     kind: FaultKind
     session: str | None = Field(None, description="The CompID. Not for the feed's faults")
-    msg_type: MsgType | None = Field(None, description="By default, any application message")
+    feed: Feed = Field("utp", description="Only for the feed's faults")
+    msg_type: MsgType | None = Field(
+        None, description="Or an Optiq message's name. By default, any application message"
+    )
     after: Annotated[Whole, Field(ge=0, le=10**9, description="Chances to let pass first")] = 0
     count: Annotated[Whole, Field(ge=1, le=10_000)] | None = Field(
         1, description="Null goes on until cleared"
@@ -41,6 +48,7 @@ class NewFault(Body):
         )
         takes |= {"count"} if kind is FaultKind.SKIP_SEQUENCE else set()
         takes |= {"msg_type"} if kind in _CHOSEN_BY_TYPE else set()
+        takes |= {"feed"} if kind in ON_THE_FEED else set()
         takes |= {"seconds"} if kind is FaultKind.DELAY_MESSAGE else set()
         if unused := self.model_fields_set - takes:
             raise InvalidSetting((min(unused),), f"{kind} has no use for it")
@@ -52,6 +60,7 @@ class NewFault(Body):
 class ArmedFault(BaseModel):
     kind: FaultKind
     session: str
+    feed: Feed | None
     msg_type: str | None
     after: int
     count: int | None = Field(description="Strikes left")
@@ -63,17 +72,23 @@ class ArmedFault(BaseModel):
 @router.get("")
 async def list_faults(venue: TheVenue) -> list[ArmedFault]:
     """The faults that are waiting to strike."""
-    return [ArmedFault.model_validate(vars(fault)) for fault in venue.faults.armed]
+    return [_armed(fault) for fault in venue.faults.armed]
 
 
 @router.post("", openapi_extra=NewFault.openapi())
 async def add_fault(venue: TheVenue, body: Annotated[NewFault, Depends(NewFault.read)]) -> list[ArmedFault]:
     """Arm a fault. Dropping a connection and skipping numbers happen at once."""
-    if body.session is not None and body.session not in venue.orders.traders:
-        raise HTTPException(404, f"there is no session {quoted(body.session)}")
+    if body.session is not None:
+        if body.session not in venue.orders.traders:
+            raise HTTPException(404, f"there is no session {quoted(body.session)}")
+        if body.msg_type is not None and venue.orders.traders[body.session].member.protocol == "optiq":
+            _check_optiq_name(body.kind, body.msg_type)
+    if body.feed == "optiq" and venue.settings.optiq is None:
+        raise HTTPException(404, "there is no Optiq feed: the venue file has no [optiq] section")
     if len(venue.faults.armed) >= MAX_FAULTS:
         raise HTTPException(409, f"{MAX_FAULTS} faults are armed already")
-    await venue.inject(InjectedFault(**body.model_dump(exclude={"session"}), session=body.session or ""))
+    session = body.session or (_MDG if body.feed == "optiq" else "")
+    await venue.inject(InjectedFault(**body.model_dump(exclude={"session", "feed"}), session=session))
     return await list_faults(venue)
 
 
@@ -82,3 +97,21 @@ async def clear_faults(venue: TheVenue) -> list[ArmedFault]:
     """Disarm them all."""
     await venue.clear_faults()
     return []
+
+
+def _armed(fault: InjectedFault) -> ArmedFault:
+    if fault.kind not in ON_THE_FEED:
+        return ArmedFault.model_validate(vars(fault) | {"feed": None})
+    feed = "optiq" if fault.session == _MDG else "utp"
+    return ArmedFault.model_validate(vars(fault) | {"session": "", "feed": feed})
+
+
+def _check_optiq_name(kind: FaultKind, name: str) -> None:
+    """A fault that waits for a message which never passes that way would never strike."""
+    templates = {each.name: each for each in schema_of("oeg").templates.values()}
+    if name not in templates:
+        raise HTTPException(422, f"msg_type: {unknown('Optiq message', name, templates)}")
+    is_members = name == "Logon" or "clMsgSeqNum" in templates[name].block.places
+    if name not in _BOTH_WAYS and is_members != (kind is FaultKind.IGNORE_MESSAGE):
+        sender, struck = ("a member", "the venue") if is_members else ("the venue", "a member")
+        raise HTTPException(422, f"msg_type: {sender} sends {name}, and {kind} strikes what {struck} sends")

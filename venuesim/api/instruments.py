@@ -7,8 +7,9 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from pydantic import PlainValidator, WithJsonSchema
 
-from exchange.commands import CancelQuotes, Halt, Resume, SetVolumeCap
+from exchange.commands import CancelQuotes, ChangeLife, Halt, Resume, SetVolumeCap
 from exchange.schedule import SECOND, Time, to_datetime, to_time
+from exchange.state import LifeStep
 from venuesim.api.clock import TEN_YEARS
 from venuesim.api.lists import listed
 from venuesim.api.requests import NO_FIELDS, TOTAL_COUNT, Body, Switch, TheVenue, find_market
@@ -82,12 +83,35 @@ async def cancel_quotes(venue: TheVenue, symbol: str) -> Response:
     return await get_instrument(venue, symbol)
 
 
+@router.post("/{symbol:path}/knock-in", response_model=InstrumentView, dependencies=NO_FIELDS)
+async def knock_in(venue: TheVenue, symbol: str) -> Response:
+    """Announce that a warrant is active. Listings start so, and therefore nothing else changes."""
+    return await _change_life(venue, symbol, LifeStep.KNOCK_IN)
+
+
+@router.post("/{symbol:path}/knock-out", response_model=InstrumentView, dependencies=NO_FIELDS)
+async def knock_out(venue: TheVenue, symbol: str) -> Response:
+    """Halt a warrant and take out its quote. It refuses orders and quotes until it is resumed."""
+    return await _change_life(venue, symbol, LifeStep.KNOCK_OUT)
+
+
+@router.post("/{symbol:path}/payment-after-knock-out", response_model=InstrumentView, dependencies=NO_FIELDS)
+async def begin_payment(venue: TheVenue, symbol: str) -> Response:
+    """Cancel a knocked-out warrant's orders. From then on only its LP bids, and brokers sell."""
+    return await _change_life(venue, symbol, LifeStep.PAYMENT)
+
+
 @router.post("/{symbol:path}/volume-cap", response_model=InstrumentView, openapi_extra=Switch.openapi())
 async def set_volume_cap(
     venue: TheVenue, symbol: str, body: Annotated[Switch, Depends(Switch.read)]
 ) -> Response:
     """Switch the double volume cap, under which only large-in-scale orders trade in the dark."""
     await venue.execute(SetVolumeCap(_group_of(venue, symbol), symbol, body.on))
+    return await get_instrument(venue, symbol)
+
+
+async def _change_life(venue: Venue, symbol: str, step: LifeStep) -> Response:
+    await venue.execute(ChangeLife(_group_of(venue, symbol), symbol, step))
     return await get_instrument(venue, symbol)
 
 

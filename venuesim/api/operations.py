@@ -1,4 +1,4 @@
-"""The venue as a whole: its health, its FIX sessions, and the reset."""
+"""The venue as a whole: its health, its sessions, and the reset."""
 
 from typing import Literal
 
@@ -6,6 +6,7 @@ from fastapi import APIRouter
 from pydantic import BaseModel, ConfigDict, Field
 
 from gateway.members import Role
+from gateway.protocol import SessionStatus
 from venuesim.api.requests import NO_FIELDS, TheVenue
 
 router = APIRouter(tags=["venue"])
@@ -21,8 +22,10 @@ class SessionView(BaseModel):
     comp_id: str
     firm: str
     role: Role
-    fix_version: str = Field(examples=["4.2", "4.4", "5.0sp2"])
-    dialect: Literal["full", "plain"]
+    protocol: str = Field(examples=["fix", "optiq"])
+    logical_access_id: int | None = Field(description="Null in FIX")
+    fix_version: str | None = Field(description="Null in Optiq", examples=["4.2", "4.4", "5.0sp2"])
+    dialect: Literal["full", "plain"] | None
     connected: bool
     next_in: int = Field(description="The MsgSeqNum that the venue expects next")
     next_out: int = Field(description="The MsgSeqNum that the venue sends next")
@@ -37,20 +40,8 @@ async def get_health(venue: TheVenue) -> Status:
 
 @router.get("/sessions")
 async def list_sessions(venue: TheVenue) -> list[SessionView]:
-    """Every configured FIX session, connected or not."""
-    return [
-        SessionView(
-            comp_id=each.member.comp_id,
-            firm=each.member.firm,
-            role=each.member.role,
-            fix_version=each.member.fix_version,
-            dialect="plain" if each.member.is_plain else "full",
-            connected=each.is_connected,
-            next_in=each.next_in,
-            next_out=each.next_out,
-        )
-        for each in venue.sessions()
-    ]
+    """Every configured session, connected or not."""
+    return [_view(each) for each in venue.sessions()]
 
 
 @router.post("/reset", dependencies=NO_FIELDS)
@@ -58,3 +49,19 @@ async def reset(venue: TheVenue) -> Status:
     """Log every session out, and take books, clock, identifiers and sequence numbers back to the start."""
     await venue.reset()
     return Status()
+
+
+def _view(status: SessionStatus) -> SessionView:
+    member, is_fix = status.member, status.member.protocol == "fix"
+    return SessionView(
+        comp_id=member.comp_id,
+        firm=member.firm,
+        role=member.role,
+        protocol=member.protocol,
+        logical_access_id=member.logical_access_id,
+        fix_version=member.fix_version if is_fix else None,
+        dialect=("plain" if member.is_plain else "full") if is_fix else None,
+        connected=status.is_connected,
+        next_in=status.next_in,
+        next_out=status.next_out,
+    )

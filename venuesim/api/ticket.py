@@ -99,7 +99,9 @@ async def send_message(
 
     If the session's throttle queues, the answer comes once the message has had its turn.
     """
-    entry = _Submission(venue.fix, venue.fix.sessions[_find_trader(venue, comp_id).comp_id], body)
+    if _find_trader(venue, comp_id).member.protocol != "fix":
+        raise HTTPException(409, f"a ticket is a FIX message, and session {quoted(comp_id)} speaks Optiq")
+    entry = _Submission(venue.fix, venue.fix.sessions[comp_id], body)
     try:
         await venue.run(entry.attempt())
         while entry.delay:

@@ -11,7 +11,7 @@ from exchange.level import Row
 from exchange.market import Market
 from exchange.orders import Order, Side
 from exchange.prices import Price
-from exchange.state import HaltReason, TradingState
+from exchange.state import HaltReason, Life, TradingState
 from exchange.warrants.market import WarrantMarket
 from venuesim.api.clock import local
 from venuesim.api.lists import json_array, json_with
@@ -52,6 +52,7 @@ class InstrumentSummary(BaseModel):
     isin: str | None
     currency: str
     lot: int
+    price_decimals: int = Field(description="The scale of its prices on the binary wires")
     underlying: str | None
     strike: str | None
     strike_currency: str | None
@@ -59,6 +60,7 @@ class InstrumentSummary(BaseModel):
     expiry: date | None = Field(description="The last trading day")
     expired: bool = Field(description="That day has passed, so it stays closed")
     state: TradingState
+    life: Life = Field(description="Only a warrant is ever other than active")
     reference_price: str
     bid: str | None = Field(description="The best displayed limit")
     ask: str | None = Field(description="The best displayed limit")
@@ -90,6 +92,7 @@ def summary(market: Market) -> InstrumentSummary:
         isin=instrument.isin or None,
         currency=instrument.currency,
         lot=instrument.lot,
+        price_decimals=instrument.ticks.scale,
         underlying=instrument.underlying or None,
         strike=None if instrument.strike is None else f"{instrument.strike:f}",
         strike_currency=instrument.strike_currency or None,
@@ -97,6 +100,7 @@ def summary(market: Market) -> InstrumentSummary:
         expiry=instrument.expiry,
         expired=instrument.has_expired(market.ledger.day),
         state=market.state.trading,
+        life=market.life,
         reference_price=instrument.ticks.text(market.state.reference),
         bid=price_text(market, market.book.bids.best_limit()),
         ask=price_text(market, market.book.asks.best_limit()),

@@ -56,7 +56,15 @@ def run(
     from venuesim.cli.welcome import welcome
     from venuesim.counterparties.child import alongside
     from venuesim.runtime import logs, server, supervised
+    from venuesim.runtime.sockets import is_taken
     from venuesim.settings.environment import attributed
+
+    if (
+        settings.optiq is not None
+        and settings.optiq.gives_way
+        and is_taken(settings.fix.host, settings.optiq.port)
+    ):
+        settings.optiq.give_way()
 
     async def serve() -> None:
         async with server.serving(settings, control_api, ready_file, data, working) as service:

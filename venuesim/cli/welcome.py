@@ -21,6 +21,7 @@ def welcome(settings: Settings, addresses: Mapping[str, str]) -> str:
         **_whose(settings),
         "Feed": f"{addresses['feed']} on {settings.feed.interface}, which `venuesim listen` decodes",
         "Feed by TCP": f"{addresses['feed_tcp']}, for retransmission, refresh and subscription",
+        **_optiq(settings, addresses),
         "Control API": f"{web}/api/instruments",
     }
     lines = (f"  {title:<14}{text}" for title, text in rows.items())
@@ -38,7 +39,7 @@ def _logins(settings: Settings, where: str) -> dict[str, str]:
     taken = {each.session for each in settings.counterparties.entries}
     logins: dict[str, list[str]] = {}
     for each in sorted(settings.sessions, key=lambda each: VERSIONS.index(each.fix_version)):
-        if each.comp_id not in taken:
+        if each.comp_id not in taken and each.protocol == "fix":
             remark = ", plain" if each.dialect == "plain" else ""
             logins.setdefault(TITLES[each.fix_version], []).append(f"{each.comp_id} ({each.role}{remark})")
     if not logins:
@@ -46,6 +47,20 @@ def _logins(settings: Settings, where: str) -> dict[str, str]:
     (title, first), *later = logins.items()
     rows = {title: where, "SenderCompID": _some(first)}
     return rows | {title: f"the same address, as {_some(names)}" for title, names in later}
+
+
+def _optiq(settings: Settings, addresses: Mapping[str, str]) -> dict[str, str]:
+    logins = [
+        f"{each.logical_access_id} ({each.role}, firmID {each.firm})"
+        for each in settings.sessions
+        if each.protocol == "optiq"
+    ]
+    rows = {}
+    if "optiq" in addresses:
+        rows["Optiq OEG"] = addresses["optiq"] + (f", logicalAccessID {_some(logins)}" if logins else "")
+    if "optiq_feed" in addresses:
+        rows["Optiq MDG"] = f"{addresses['optiq_feed']}, with snapshots on {addresses['optiq_snapshot']}"
+    return rows
 
 
 def _whose(settings: Settings) -> dict[str, str]:

@@ -25,3 +25,11 @@ def listening_socket(host: str, port: int, section: str, prefix: str = "") -> so
 def address_of(listener: socket.socket) -> str:
     host, port, *_ = listener.getsockname()
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def is_taken(host: str, port: int) -> bool:
+    try:
+        listening_socket(host, port, "").close()
+    except VenueError:
+        return True
+    return False

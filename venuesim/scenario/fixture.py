@@ -34,6 +34,8 @@ class Cast:
 
     def session(self, parser: StepParser, name: str, *, is_connecting: bool = False) -> str:
         comp_id = parser.known("session", name, self.comp_ids)
+        if self.login(comp_id).protocol != "fix":
+            raise parser.mistake(f"{comp_id} is an Optiq session, and only FIX sessions can have a part")
         self.connects_itself.setdefault(comp_id, is_connecting)
         return comp_id
 

@@ -95,7 +95,7 @@ def _fault(parser: StepParser, cast: Cast) -> Play:
     except ValidationError as error:
         invalid = first_invalid(error)
         raise parser.mistake(": ".join([*map(str, invalid.key), invalid.cause])) from None
-    cast.disturbs_feed |= kind in ON_THE_FEED
+    cast.disturbs_feed |= kind in ON_THE_FEED and options.get("feed") != "optiq"
 
     def play(fixture: Fixture) -> None:
         fixture.venue.fault(kind, session, **options)
@@ -110,6 +110,9 @@ OPERATIONS: Final[dict[str, Callable[[StepParser, Cast], Play]]] = {
     "halt": _on_instrument(Venue.halt),
     "resume": _resume,
     "cancel-quotes": _on_instrument(Venue.cancel_quotes),
+    "knock-in": _on_instrument(Venue.knock_in),
+    "knock-out": _on_instrument(Venue.knock_out),
+    "payment-after-knock-out": _on_instrument(Venue.payment_after_knock_out),
     "bust": _bust,
     "correct": _correct,
     "fault": _fault,

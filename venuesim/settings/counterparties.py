@@ -37,6 +37,11 @@ class CounterpartyEntry(Section):
         if session.role != self.role:
             cause = f'{quoted(self.session)} has role = "{session.role}", and this needs "{self.role}"'
             raise InvalidSetting(("session",), cause)
+        if session.protocol != "fix":
+            cause = (
+                f'{quoted(self.session)} has protocol = "{session.protocol}", and counterparties speak FIX'
+            )
+            raise InvalidSetting(("session",), cause)
         for place, symbol in enumerate(self.symbols or ()):
             if symbol not in listed:
                 raise InvalidSetting(("symbols", place), unknown("symbol", symbol, listed))

@@ -11,6 +11,7 @@ _KEYS: Final = {
     "fix": ("host", "port", "tls_key_password"),
     "http": ("host", "port", "token", "allowed_hosts"),
     "feed": ("group", "port", "interface", "ttl", "tcp_host", "tcp_port"),
+    "optiq": ("port", "feed_group", "feed_port", "snapshot_port"),
     "log": ("level", "format"),
     "counterparties": ("autostart",),
 }

@@ -145,6 +145,9 @@ class Settings(Section):
                 taken.add(session.logical_access_id)
         if optiq is None:
             return
+        is_moved = self.fix.port != FixSection.model_fields["port"].default
+        if is_moved or optiq.port in (self.http.port, self.feed.tcp_port):
+            optiq.give_way()
         ours = (
             ("port", self.fix.host, optiq.port),
             *((key, optiq.feed_group, getattr(optiq, key)) for key in ("feed_port", "snapshot_port")),

@@ -151,6 +151,12 @@ class OptiqSection(Section):
     snapshot_port: Port = 31012
     snapshot_seconds: Annotated[Real, Field(ge=1, le=86_400)] = 2
     heartbeat_seconds: Annotated[Real, Field(ge=1, le=86_400)] = 30
+    gives_way: bool = False  # Beside another venue, the ports that are not given are any free ones.
+
+    def give_way(self) -> None:
+        if self.gives_way:
+            for key in {"port", "feed_port", "snapshot_port"} - self.model_fields_set:
+                setattr(self, key, 0)
 
     @model_validator(mode="after")
     def _channels_are_apart(self) -> Self:

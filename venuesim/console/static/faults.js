@@ -10,6 +10,7 @@ import { Table } from "./table.js";
 const ARMED = ["after", "count", "probability"];
 const ON_A_SESSION = ["session", ...ARMED];
 const ON_A_MESSAGE = [...ON_A_SESSION, "msg_type"];
+const ON_A_FEED = ["feed", ...ARMED];
 
 // The fields that each kind takes.
 const KINDS = {
@@ -23,19 +24,19 @@ const KINDS = {
   refuse_order: ON_A_SESSION,
   withhold_heartbeats: ON_A_SESSION,
   ignore_test_requests: ON_A_SESSION,
-  lose_packet: ARMED,
-  duplicate_packet: ARMED,
-  reorder_packet: ARMED,
+  lose_packet: ON_A_FEED,
+  duplicate_packet: ON_A_FEED,
+  reorder_packet: ON_A_FEED,
 };
 
 const form = byId("fault");
-const { kind, session } = form.elements;
-const inputs = [session, ...form.querySelectorAll("input")];
+const { kind, session, feed } = form.elements;
+const inputs = [session, feed, ...form.querySelectorAll("input")];
 
 const armed = new Table(byId("faults"), {
   columns: [
     ["Armed", (fault) => words(fault.kind)],
-    ["Session", (fault) => fault.session || "the feed"],
+    ["Session", (fault) => fault.session || (fault.feed === "optiq" ? "the Optiq feed" : "the feed")],
     ["MsgType", (fault) => fault.msg_type ?? NONE],
     ["After", (fault) => count(fault.after), "number"],
     ["Strikes left", (fault) => (fault.count === null ? "no end" : count(fault.count)), "number"],

@@ -12,6 +12,7 @@ import { Table } from "./table.js";
 import { aimTicket } from "./ticket.js";
 
 const MAX_TRADES = 100;
+const LIVES = { knocked_out: "knocked out", payment_after_knock_out: "payment after knock-out" };
 let shown = null;
 
 const trades = new Table(byId("trades"), {
@@ -74,7 +75,8 @@ function showHead(instrument) {
     byId("flags"),
     state(instrument.state),
     instrument.expired && badge(`expired: its last trading day was ${instrument.expiry}`, "warn"),
-    instrument.reason && badge(instrument.reason, "warn"),
+    instrument.life !== "active" && badge(LIVES[instrument.life], "bad"),
+    instrument.reason && instrument.life !== "knocked_out" && badge(instrument.reason, "warn"),
     lp?.one_side && badge(words(lp.one_side), "warn"),
     lp?.rfe_deadline && badge(`RFE pending until ${preciseTime(lp.rfe_deadline)}`, "accent"),
     dark?.volume_cap && badge("volume cap", "warn"),
@@ -99,6 +101,8 @@ function showHead(instrument) {
   fill(byId("halt"), instrument.reason === "manual" ? "Resume" : "Halt");
   byId("halt").hidden = false;
   byId("cancel-quotes").hidden = byId("indicators-panel").hidden = !lp;
+  byId("knock-in").hidden = byId("knock-out").hidden = !lp || instrument.life !== "active";
+  byId("payment").hidden = instrument.life !== "knocked_out";
 }
 
 async function showIndicators() {
@@ -120,8 +124,14 @@ async function bust({ id, quantity, price }) {
   if (await confirmed(question, "Bust")) await act(path`trades/${id}/bust`);
 }
 
+async function startPayment({ symbol }) {
+  const question = `Start payment after knock-out in ${symbol}? Its orders are cancelled, and it stays bid only for good.`;
+  if (await confirmed(question, "Start payment")) await act(path`instruments/${symbol}/payment-after-knock-out`);
+}
+
 const operate = (action) => act(path`instruments/${shown.symbol}/${action}`);
 byId("halt").onclick = () => operate(shown.reason === "manual" ? "resume" : "halt");
-byId("cancel-quotes").onclick = () => operate("cancel-quotes");
+for (const action of ["cancel-quotes", "knock-in", "knock-out"]) byId(action).onclick = () => operate(action);
+byId("payment").onclick = () => startPayment(shown);
 
 export const instrumentTasks = [{ run: showInstrument }, { run: showIndicators, everyMs: 2000 }];

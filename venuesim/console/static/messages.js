@@ -1,4 +1,4 @@
-// The FIX sessions, and the inspector of what passes over them.
+// The sessions, and the inspector of what passes over them.
 
 import { get } from "./api.js";
 import { byId, fill, fillOptions, span } from "./dom.js";
@@ -7,7 +7,7 @@ import { refresh } from "./poll.js";
 import { Table } from "./table.js";
 
 const MAX_ENTRIES = 200;
-const HEARTBEAT_TYPES = ["0", "1"]; // With TestRequest.
+const HEARTBEAT_TYPES = ["0", "1", "Heartbeat", "TestRequest"];
 const KINDS = { in: "→ in", out: "← out", note: "note", warning: "warning" };
 
 const form = byId("filters");
@@ -21,7 +21,7 @@ const sessions = new Table(byId("session-list"), {
     ["CompID", (session) => session.comp_id],
     ["Firm", (session) => session.firm],
     ["Role", (session) => session.role, "muted"],
-    ["FIX", (session) => `${session.fix_version} ${session.dialect}`, "muted"],
+    ["Protocol", protocolOf, "muted"],
     ["State", (session) => state(session.connected ? "connected" : "offline")],
     ["Next in", (session) => count(session.next_in), "number"],
     ["Next out", (session) => count(session.next_out), "number"],
@@ -39,7 +39,7 @@ const messages = new Table(byId("messages"), {
     ["Time", (entry) => preciseTime(entry.time), "muted"],
     ["Session", (entry) => entry.session],
     ["Way", (entry) => span(entry.kind === "in" ? "accent" : "muted", KINDS[entry.kind])],
-    ["Type", (entry) => entry.type, "muted"],
+    ["Type", (entry) => (entry.type === entry.name ? "" : entry.type), "muted"],
     ["Message", (entry) => entry.name],
     ["Summary", summaryOf, "clip"],
   ],
@@ -51,12 +51,16 @@ const messages = new Table(byId("messages"), {
 
 const fields = new Table(byId("message-fields"), {
   columns: [
-    ["Tag", (field) => field.tag, "number muted"],
+    ["Tag", (field) => field.tag ?? "", "number muted"],
     ["Name", (field) => field.name],
     ["Value", (field) => [span("value", field.value), field.meaning && span("accent", ` ${field.meaning}`)], "wrap"],
   ],
   empty: "Choose a message to see its fields.",
 });
+
+function protocolOf({ protocol, logical_access_id, fix_version, dialect }) {
+  return protocol === "optiq" ? `Optiq, access ${logical_access_id}` : `FIX ${fix_version} ${dialect}`;
+}
 
 /** A note's name is already the start of its summary. */
 function summaryOf({ type, name, summary }) {

@@ -97,7 +97,7 @@ async function send(session, type, pairs) {
 }
 
 async function showSessions() {
-  const list = (await get("sessions")).filter((session) => session.role in PARTS);
+  const list = (await get("sessions")).filter((session) => session.role in PARTS && session.protocol === "fix");
   const isFirst = sessions.size === 0;
   sessions = new Map(list.map((session) => [session.comp_id, session]));
   fillOptions(fields.session, [...sessions.keys()], (id) => `${id} · ${PARTS[sessions.get(id).role]}`);
