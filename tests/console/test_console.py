@@ -156,7 +156,7 @@ def test_the_inspector_gives_the_reason_for_each_problem(page, venue):
     broker.buy(10, "0.115")
     broker.sync()
     page.shows("#messages", "tick")
-    assert ["BROKER1", "BROKER1", "broker", "4.2 full", "connected", "4", "4"] in page.until(
+    assert ["BROKER1", "BROKER1", "broker", "FIX 4.2 full", "connected", "4", "4"] in page.until(
         lambda: page.rows("#session-list"), lambda rows: any("4" in row for row in rows)
     )
 

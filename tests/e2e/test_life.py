@@ -20,9 +20,14 @@ from tests.support.outcomes import (
     trade,
 )
 from tests.support.venues import PLAIN, SHARES
+from tests.support.versions import dictionary_of
 
 
-def test_a_knock_out_is_a_halt_and_payment_a_bid_only_period(market, issuer, broker, other, quote):
+def test_a_knock_out_is_a_halt_and_payment_a_bid_only_period(market, issuer, broker, quote):
+    other = market.connect(
+        "BROKER2", dictionary=dictionary_of("4.2", is_plain=False)
+    )  # It asks for statuses.
+    other.logon()
     resting = broker.buy(10, "0.12")
     other.send("e", {324: "S", 55: PLAIN, 263: 1})
     assert told(broker) == [ack(resting)] and len(other.sync()) == 1
@@ -34,7 +39,7 @@ def test_a_knock_out_is_a_halt_and_payment_a_bid_only_period(market, issuer, bro
     market.operate("knock-out")
     assert [market.instrument()[key] for key in ("state", "life")] == ["halted", "knocked_out"]
     assert published(market.feed.messages()) == [HALTED]
-    assert [status.pick(326, 58) for status in other.sync()] == [("2", "halted")]
+    assert [status[326] for status in other.sync()] == ["2"]  # Halted.
     late, requote = broker.sell(10, "0.12"), issuer.quote((100, "0.10"), (100, "0.20"))
     assert told(broker) == [rejected(late, 1005)]
     assert told(issuer) == [quoted(requote, (PLAIN, 1005, 1005))]
@@ -44,7 +49,7 @@ def test_a_knock_out_is_a_halt_and_payment_a_bid_only_period(market, issuer, bro
     assert published(market.feed.messages()) == [RESERVED, period("Y", BID_ONLY)]
     notice = one_side_notice(PLAIN, BID_ONLY, "D")
     assert (told(broker), told(issuer)) == ([cancelled(resting), notice], [notice])
-    assert [each.pick(326, 58) for each in other.sync() if each[35] == "f"][-1] == ("4", "reserved bid_only")
+    assert [each[326] for each in other.sync() if each[35] == "f"] == ["4"]  # Reserved.
 
     bid = issuer.quote((100, "0.02"), None)
     assert told(issuer) == [quoted(bid)]

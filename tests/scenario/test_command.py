@@ -27,6 +27,7 @@ def test_every_worked_example_is_bundled_and_passes(run):
         *(f"Mid-point {number}" for number in range(1, 13)),
         *(f"RLP {number}" for number in range(1, 8)),
     }
+    assert re.search("ok +Warrants, knock-out", result.output)
 
 
 def test_the_manuals_examples_pass(run, tmp_path):
