@@ -21,8 +21,11 @@ HOT_MODULES = {
     "exchange/midpoint": "book checks matching pool terms tree waking",
     "exchange/order_driven": "annex bands market state",
     "exchange/warrants": "bounds checks group life market presence quotes rfe saving state tally",
-    "gateway": "context members monitor states times",
-    "gateway/orders": "answered client_ids manager orders quotes reporter reports requests resends trader",
+    "gateway": "context logons members monitor states times",
+    "gateway/orders": "answered client_ids firm manager orders quotes reporter reports requests resends "
+    "shared trader",
+    "gateway/optiq": "asked checks connection executions gateway names outbox quotes reports requests "
+    "session session_protocol templates terms",
     "gateway/transport": "connection message_store output reader",
     "gateway/fix": "admission connection echoes executions extras fields gaps gateway inquiries instructions "
     "message naming outbox parser quoting reports requests sender session session_protocol "

@@ -26,7 +26,7 @@ class Entry(NamedTuple):
     market: Time
     who: str  # A CompID, or before the logon an address.
     kind: Kind
-    text: str  # A message as its protocol words it, passwords included; or what happened.
+    text: str  # A message, passwords included, with a character for each byte; or what happened.
     detail: str = ""
     protocol: str = ""  # Of a message.
 
@@ -56,8 +56,8 @@ class Monitor:
         self._blocks: deque[bytes] = deque()
         self._latest_bytes = self._block_bytes = 0
 
-    def received(self, protocol: str, who: str, text: str) -> None:
-        self._add(who, "in", text, "", protocol)
+    def received(self, protocol: str, who: str, message: str | bytes) -> None:
+        self._add(who, "in", message, "", protocol)
 
     def sent(self, protocol: str, who: str, data: bytes) -> None:
         if len(data) > MAX_RECENT_BYTES // 2 and not self.watchers:

@@ -6,10 +6,10 @@ from exchange.schedule import SECOND, Time
 from gateway.fix.admission import logon_refusal, restarts_numbers, version_refusal
 from gateway.fix.gateway import NAME, FixGateway
 from gateway.fix.session_protocol import SessionProtocol
-from gateway.fix.states import ENDED, Event, new_life
 from gateway.fix.tolerance import IGNORING_UNKNOWN
 from gateway.fix.values import optional, timestamp_text
 from gateway.jobs import COMMIT, Job
+from gateway.logons import ENDED, Event, new_life
 from gateway.transport.reader import DONE, HELD, SLICE_BYTES, SLICE_REPORTS, SLICED, THROTTLED, Reader
 from gateway.transport.wire import Wire
 from venuewire.fix.dialects import BEGIN_STRINGS

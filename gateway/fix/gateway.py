@@ -16,10 +16,10 @@ from gateway.fix.saved import SavedSession
 from gateway.fix.sender import Sender
 from gateway.fix.sent import SPLITTER
 from gateway.fix.session import Session
-from gateway.fix.states import Event
 from gateway.fix.values import optional
 from gateway.fix.versions import FIX_42, VERSIONS, Style
 from gateway.jobs import COMMIT, Job
+from gateway.logons import Event
 from gateway.members import GatewayRules
 from gateway.monitor import Entry
 from gateway.orders.manager import OrderManager

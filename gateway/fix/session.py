@@ -9,9 +9,9 @@ from gateway.fix.reports import ReportWriter
 from gateway.fix.saved import SavedSession
 from gateway.fix.sender import Sender
 from gateway.fix.sent import Sent, cut, sent_between
-from gateway.fix.states import Event, State, new_life
 from gateway.fix.tolerance import tolerance_of
 from gateway.fix.values import Stamp, optional
+from gateway.logons import Event, State, new_life
 from gateway.members import GatewayRules
 from gateway.orders.reports import Report
 from gateway.orders.trader import Recipient, Trader

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Final
 
-from exchange.errors import ErrorCode, Refusal
 from exchange.schedule import SECOND, Time
 from gateway.fix.admission import (
     RESET_CURE,
@@ -21,10 +20,11 @@ from gateway.fix.inquiries import request_in
 from gateway.fix.message import Message, Violation, out_of_range
 from gateway.fix.parser import Parser
 from gateway.fix.session import Session
-from gateway.fix.states import PROBING, Event
 from gateway.fix.tolerance import tolerance_of
 from gateway.fix.values import optional
 from gateway.jobs import COMMIT, PAUSE, Job, job_of
+from gateway.logons import PROBING, Event
+from gateway.orders.manager import ON_DEMAND
 from gateway.orders.requests import Inquiry, OrderRequest, Remark
 from gateway.orders.resends import is_repeat
 from venuewire.faults import FaultKind
@@ -32,7 +32,6 @@ from venuewire.fix.messages import SESSION_TYPES
 from venuewire.fix.tags import MsgType, Tag
 
 _OWN_NUMBERING: Final = frozenset({MsgType.SEQUENCE_RESET, MsgType.LOGON})  # These may set the numbers.
-_ON_DEMAND: Final = Refusal(ErrorCode.INJECTED_FAULT, "refused on demand, by an injected fault")
 
 
 class SessionProtocol:
@@ -177,7 +176,7 @@ class SessionProtocol:
             and not is_repeat(session.trader, request)
             and self._context.strike(FaultKind.REFUSE_ORDER, session.comp_id)
         ):
-            orders.refuse(session.trader, request, _ON_DEMAND)
+            orders.refuse(session.trader, request, ON_DEMAND)
             return job_of()
         return orders.submit(session.trader, request)
 

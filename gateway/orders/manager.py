@@ -6,9 +6,11 @@ from typing import Final
 from exchange import reasons
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, OnFailure, Refusal, reraise
+from exchange.orders import Order
 from gateway.jobs import Job, job_of
 from gateway.members import Member, Role
 from gateway.orders.client_ids import PackedIds
+from gateway.orders.firm import FirmHandler
 from gateway.orders.mass import MassHandler
 from gateway.orders.orders import OrderHandler
 from gateway.orders.quotes import QuoteHandler
@@ -16,7 +18,10 @@ from gateway.orders.reporter import Reporter
 from gateway.orders.reports import Declined, PhaseStatus, RequestRefused
 from gateway.orders.requests import (
     CrossRequest,
+    FirmCancelRequest,
+    FirmOwnershipRequest,
     Inquiry,
+    LifeRequest,
     MassCancelRequest,
     MassRequest,
     MassStatusRequest,
@@ -35,12 +40,15 @@ from gateway.orders.requests import (
 )
 from gateway.orders.resends import is_repeat, remember
 from gateway.orders.saved import SavedTrader, SavedTraders
+from gateway.orders.shared import SharedOrders
 from gateway.orders.trader import Trader, by_firm
 from gateway.times import Times
 
 NAME: Final = "orders"  # In the store.
 
 MAX_UNPACKED: Final = 500_000  # After this many ClOrdIDs, the rest of the day packs them.
+
+ON_DEMAND: Final = Refusal(ErrorCode.INJECTED_FAULT, "refused on demand, by an injected fault")
 
 _BROKER: Final = Role.BROKER
 
@@ -61,10 +69,19 @@ class OrderManager:
         for trader in self.traders.values():
             trader.copies = drop_copies.get(trader.member.firm, [])
             trader.hears_pending |= any(copy.member.has_standard_states for copy in trader.copies)
+        sharing: dict[str, list[str]] = {}
+        for trader in self.traders.values():
+            if trader.member.shares_orders:
+                sharing.setdefault(trader.member.firm, []).append(trader.comp_id)
+        for sessions in sharing.values():
+            shared = SharedOrders(exchange.ledger, sessions)
+            for comp_id in sessions:
+                self.traders[comp_id].shared = shared
         self.reporter = Reporter(exchange, self.traders, on_failure)
         self._orders = OrderHandler(exchange, self.reporter)
         self._mass = MassHandler(exchange, self.reporter, self.traders)
         self._quotes = QuoteHandler(exchange)
+        self._firm = FirmHandler(exchange, self.reporter)
 
     def submit(self, trader: Trader, request: Request) -> Job:
         """The job that answers the request. It must be run at once, and to its end."""
@@ -74,13 +91,17 @@ class OrderManager:
         if throttle is not None and not throttle.admit(self._times.wall):
             text = f"throttled: this session may send {throttle.rules.rate:g} messages a second"
             return _decline(trader, request, Refusal(ErrorCode.THROTTLED, text))
-        remember(trader, request)
+        shared = trader.shared
+        if shared is None:
+            remember(trader, request)
         role = _role_for(request)
         if role is not None and role is not trader.member.role:
             audience = f' for the {trader.member.role} role: it needs a session with role = "{role}"'
             return _decline(trader, request, _unsupported(request, audience))
         if isinstance(request, OrderRequest):
             return self._orders.enter(trader, request)
+        if shared is not None and isinstance(request, TargetedRequest):
+            return self._firm.target(trader, request, shared)
         if isinstance(request, TargetedRequest) and not isinstance(request, StatusRequest):
             return self._orders.cancel_or_replace(trader, request)
         return self._serve(trader, request)
@@ -96,9 +117,18 @@ class OrderManager:
             trader.is_connected = False
             trader.phase_requests.clear()
         members = [trader.member for trader in traders if trader.member.cancel_on_disconnect]
-        orders = [order for member in members for order in self.exchange.ledger.open_orders(member.comp_id)]
+        orders = [order for member in members for order in self._at_risk(member)]
         quoters = [member.comp_id for member in members if member.role is Role.LP]
         yield from self.exchange.removal(orders, reasons.DISCONNECTION, quoters)
+
+    def _at_risk(self, member: Member) -> list[Order]:
+        """Of orders that are shared, a disconnection takes only today's that did not ask to be spared."""
+        ledger, days = self.exchange.ledger, self.reporter.entry_days
+        orders = ledger.open_orders(member.comp_id)
+        if not member.shares_orders:
+            return orders
+        todays = [order for order in orders if days.of(order.id) == ledger.day]
+        return [order for order in todays if order.extras is None or not order.extras.outlives_session]
 
     # Restarts
 
@@ -114,7 +144,8 @@ class OrderManager:
             for trader in self._changed.values():
                 trader.client_ids.pack()
         self._changed.clear()
-        return SavedTraders(exec_id, traders, notice)
+        is_new_day = len(traders) > 0 and traders[0].is_new_day
+        return SavedTraders(exec_id, traders, notice, self.reporter.entry_days.ends if is_new_day else None)
 
     def save(self) -> Iterator[SavedTraders]:
         """Everything, in parts that are shared with the live traders. Read them all at once."""
@@ -123,14 +154,15 @@ class OrderManager:
             yield SavedTraders(
                 exec_id, [SavedTrader(comp_id, ids, [], False) for comp_id, ids in piece.items()]
             )
-        yield SavedTraders(
-            exec_id, [trader.save() for trader in self.traders.values()], self.reporter.last_notice
-        )
+        traders = [trader.save() for trader in self.traders.values()]
+        yield SavedTraders(exec_id, traders, self.reporter.last_notice, self.reporter.entry_days.ends)
 
     def restore(self, parts: list[SavedTraders]) -> None:
         for part in parts:
             self.reporter.last_exec_id = self._saved_exec_id = part.last_exec_id
             self.reporter.last_notice = self._saved_notice = part.last_notice
+            if part.entry_days is not None:
+                self.reporter.entry_days.ends = part.entry_days
             for saved in part.traders:
                 self.traders[saved.comp_id].restore(saved)
             self._count_ids(part.traders)
@@ -146,7 +178,8 @@ class OrderManager:
             match request:
                 case QuoteRequest():
                     self.reporter.quote_request = request
-                    yield self._quotes.quote(trader, request)
+                    if (bulk := self._quotes.quote(trader, request)) is not None:
+                        yield bulk
                 case QuoteCancelRequest():
                     yield from self._quotes.cancel(trader, request)
                 case QuoteStatusRequest():
@@ -157,6 +190,12 @@ class OrderManager:
                     yield from request.answer()
                 case OneSideRequest():
                     yield self._quotes.start_one_side(trader, request)
+                case LifeRequest():
+                    yield self._quotes.change_life(trader, request)
+                case FirmCancelRequest() if trader.shared is not None:
+                    yield from self._firm.cancel(trader, request, trader.shared)
+                case FirmOwnershipRequest() if trader.shared is not None:
+                    yield from self._firm.take_ownership(trader, request, trader.shared)
                 case StatusRequest():
                     self._orders.status(trader, request)
                 case MassCancelRequest():
@@ -191,11 +230,16 @@ class OrderManager:
 
 def _role_for(request: Request) -> Role | None:
     """The one role that may send it. None if any may, or none."""
-    if isinstance(request, (OrderRequest, TargetedRequest, MassRequest, OwnershipRequest, CrossRequest)):
+    if isinstance(
+        request,
+        (OrderRequest, TargetedRequest, MassRequest, OwnershipRequest, CrossRequest, FirmOwnershipRequest),
+    ):
         return _BROKER
     return (
         Role.LP
-        if isinstance(request, (QuoteRequest, OneSideRequest, QuoteCancelRequest, QuoteStatusRequest))
+        if isinstance(
+            request, (QuoteRequest, OneSideRequest, QuoteCancelRequest, QuoteStatusRequest, LifeRequest)
+        )
         else None
     )
 

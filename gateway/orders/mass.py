@@ -19,7 +19,7 @@ class MassHandler:
     def __init__(self, exchange: Exchange, reporter: Reporter, traders: dict[str, Trader]) -> None:
         self._exchange = exchange
         self._reporter = reporter
-        self._brokers = by_firm(traders.values(), Role.BROKER)
+        self._brokers = by_firm([each for each in traders.values() if each.shared is None], Role.BROKER)
 
     def cancel(self, trader: Trader, request: MassCancelRequest) -> Job:
         trader.claim(request)

@@ -2,13 +2,22 @@
 
 from collections import defaultdict
 
-from exchange.commands import BulkQuote, Command, PullQuotes, QuoteEntry, StartOneSide
+from exchange.commands import BulkQuote, ChangeLife, Command, PullQuotes, QuoteEntry, StartOneSide
 from exchange.core import Exchange
 from exchange.errors import ErrorCode, Refusal
+from exchange.events import RefusedEntry
+from exchange.group import Group
 from exchange.market import Market
 from exchange.schedule import Phase
-from gateway.orders.reports import QuotesCancelled, QuoteStanding
-from gateway.orders.requests import OneSideRequest, QuoteCancelRequest, QuoteRequest, QuoteStatusRequest
+from exchange.warrants.quotes import refuse_entry
+from gateway.orders.reports import QuotesCancelled, QuotesTaken, QuoteStanding
+from gateway.orders.requests import (
+    LifeRequest,
+    OneSideRequest,
+    QuoteCancelRequest,
+    QuoteRequest,
+    QuoteStatusRequest,
+)
 from gateway.orders.trader import Trader
 
 
@@ -18,16 +27,27 @@ class QuoteHandler:
     def __init__(self, exchange: Exchange) -> None:
         self._exchange = exchange
 
-    def quote(self, trader: Trader, request: QuoteRequest) -> BulkQuote:
+    def quote(self, trader: Trader, request: QuoteRequest) -> BulkQuote | None:
+        """None if every entry of an itemised request is at fault, and that has been answered."""
         if request.problem is not None:
             raise request.problem
-        group, entries = self._group_of(request.entries), request.entries
-        return BulkQuote(
-            group, trader.comp_id, trader.member.firm, request.id, entries, request.account, request.extras
-        )
+        entries, firm = request.entries, trader.member.firm
+        group = self._first_group(entries, firm) if request.is_itemised else self._group_of(entries)
+        if group is None:
+            trader.tell(QuotesTaken(request.id, [_refused(entry) for entry in entries], request, []))
+            return None
+        bulk = BulkQuote(group, trader.comp_id, firm, request.id, entries, request.account, request.extras)
+        bulk.is_itemised, bulk.answers_rfe = request.is_itemised, request.answers_rfe
+        return bulk
+
+    def change_life(self, trader: Trader, request: LifeRequest) -> ChangeLife:
+        group = self._own(trader.member.firm, request.symbol, request.problem).instrument.group
+        return ChangeLife(group, request.symbol, request.step, trader.comp_id, trader.member.firm)
 
     def start_one_side(self, trader: Trader, request: OneSideRequest) -> StartOneSide:
         trader.claim(request)
+        if request.problem is not None:
+            raise request.problem
         group = self._exchange.market(request.symbol).instrument.group
         return StartOneSide(
             group, request.symbol, trader.comp_id, trader.member.firm, request.id, request.side
@@ -63,11 +83,33 @@ class QuoteHandler:
     def _quoted_by(self, firm: str) -> list[Market]:
         return [market for market in self._exchange.markets.values() if _is_quoted_by(firm, market)]
 
-    def _own(self, firm: str, symbol: str) -> Market:
+    def _own(self, firm: str, symbol: str, problem: Refusal | None = None) -> Market:
+        if problem is not None:
+            raise problem
         market = self._exchange.market(symbol)
         if market.instrument.lp != firm:
             raise Refusal(ErrorCode.NOT_THE_LP, f"{firm} is not the LP of {symbol}")
         return market
+
+    def _first_group(self, entries: list[QuoteEntry], firm: str) -> str | None:
+        """That of the first sound entry, unless it is closed. An entry that it cannot take gets a problem."""
+        first: Group | None = None
+        for entry in entries:
+            if entry.problem is not None or (first is not None and entry.symbol in first.markets):
+                continue
+            group = self._exchange.groups[self._exchange.markets[entry.symbol].instrument.group]
+            if first is not None:
+                text = f"{entry.symbol} is in group {group.id}, and the first entry in {first.id}"
+                entry.problem = Refusal(ErrorCode.MIXED_GROUPS, text)
+            elif group.takes_quotes:
+                first = group
+            else:
+                entry.problem = Refusal(ErrorCode.NOT_THE_LP, f"{firm} is not the LP of {entry.symbol}")
+        if first is not None and first.phase is Phase.CLOSED:
+            for entry in entries:
+                entry.problem = entry.problem or Refusal(ErrorCode.WRONG_PHASE, f"group {first.id} is closed")
+            return None
+        return None if first is None else first.id
 
     def _group_of(self, entries: list[QuoteEntry]) -> str:
         """The one group that the entries name, or any that takes quotes if no symbol is listed."""
@@ -88,6 +130,13 @@ class QuoteHandler:
             if group.takes_quotes and group.phase is not Phase.CLOSED:
                 return group.id
         raise Refusal(ErrorCode.UNKNOWN_SYMBOL, "none of the symbols is listed")
+
+
+def _refused(entry: QuoteEntry) -> RefusedEntry:
+    assert entry.problem is not None
+    refused = refuse_entry(entry, entry.problem.code, entry.problem.text)
+    refused.entry = entry
+    return refused
 
 
 def _is_quoted_by(firm: str, market: Market) -> bool:

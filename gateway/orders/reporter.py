@@ -12,9 +12,12 @@ from exchange.events import (
     DayStarted,
     Event,
     Expired,
+    LifeStepAccepted,
     OneSideAccepted,
     PhaseChanged,
+    QuoteRemoved,
     QuotesAccepted,
+    Refilled,
     Replaced,
     RequestForExecution,
     Restated,
@@ -35,17 +38,21 @@ from gateway.orders.reports import (
     ExecutionPending,
     Fill,
     FillBusted,
+    LifeStepTaken,
     OneSideNotice,
     OneSideTaken,
     OrderChanged,
     OrderRefused,
     OrderStatus,
     PhaseStatus,
+    QuoteKilled,
     QuotesTaken,
     QuoteWanted,
     Report,
+    SliceRenewed,
 )
 from gateway.orders.requests import OrderRequest, QuoteRequest, StatusRequest
+from gateway.orders.shared import EntryDays
 from gateway.orders.trader import Trader, by_firm
 
 _CROSS: Final = TradeKind.CROSS
@@ -60,6 +67,7 @@ class Reporter:
         # What the events of the command in hand do not say.
         self.quote_request: QuoteRequest | None = None
         self.pending: Order | None = None  # As it stood before a request that a session is told is pending.
+        self.entry_days = EntryDays(exchange.ledger)
         self._ledger = exchange.ledger
         self._markets = exchange.markets
         self._traders = traders
@@ -87,7 +95,7 @@ class Reporter:
         self._traders[order.session].tell(OrderStatus(order, instrument, mass_id, total, is_last, request))
 
     def refuse_order(self, trader: Trader, request: OrderRequest, refusal: Refusal) -> None:
-        report = OrderRefused(request, refusal, self._next_exec_id())
+        report = OrderRefused(request, refusal, self.next_exec_id())
         if refusal.code is ErrorCode.DUPLICATE_ID:
             order = self._ledger.orders.get(trader.client_ids.order_of(request.id))
             if order is not None and order.session == trader.comp_id:
@@ -121,9 +129,24 @@ class Reporter:
             case Expired():
                 self._change(Change.EXPIRED, event.order, "", "")
             case Restated():
-                self._change(Change.RESTATED, event.order, "", event.reason)
+                order, instrument = event.order, self._markets[event.order.symbol].instrument
+                restated = OrderChanged(
+                    Change.RESTATED, order, instrument, self.next_exec_id(), "", event.reason
+                )
+                restated.trading = event.trading
+                traders[order.session].tell_and_copy(restated)
+            case Refilled():
+                instrument = self._markets[event.order.symbol].instrument
+                traders[event.order.session].tell(SliceRenewed(event.order, instrument, event.trading))
+            case QuoteRemoved():
+                instrument = self._markets[event.order.symbol].instrument
+                traders[event.order.session].tell(QuoteKilled(event.order, instrument, event.reason))
+            case LifeStepAccepted():
+                traders[event.session].tell(LifeStepTaken(event.symbol, event.step))
             case QuotesAccepted():
-                traders[event.session].tell(QuotesTaken(event.quote_id, event.refused, self.quote_request))
+                traders[event.session].tell(
+                    QuotesTaken(event.quote_id, event.refused, self.quote_request, event.taken)
+                )
             case OneSideAccepted():
                 traders[event.session].tell(OneSideTaken(event.client_id, event.symbol, event.side))
             case RequestForExecution():
@@ -133,7 +156,7 @@ class Reporter:
             case AskForQuote():
                 _notify(
                     self._providers.get(event.firm, []),
-                    QuoteWanted(event.symbol, event.reason, self.next_notice()),
+                    QuoteWanted(event.symbol, event.reason, self.next_notice(), event.repeats),
                 )
             case StateChanged() if event.action in _PERIOD_EDGES and event.one_side is not None:
                 begins = event.action is Action.ONE_SIDE_BEGINS
@@ -148,13 +171,23 @@ class Reporter:
                     if (request_id := trader.phase_requests.get(event.group)) is not None:
                         trader.tell(PhaseStatus(request_id, event.group, event.phase, is_unsolicited=True))
             case DayStarted():
-                for trader in traders.values():
-                    open_orders = self._ledger.open_orders(trader.comp_id)
-                    trader.start_day({order.client_id: order.id for order in open_orders})
+                self._start_day()
+
+    def _start_day(self) -> None:
+        shared: list[Order] = []
+        for trader in self._traders.values():
+            open_orders = self._ledger.open_orders(trader.comp_id)
+            if trader.shared is None:
+                trader.start_day({order.client_id: order.id for order in open_orders})
+            else:
+                shared += open_orders
+                trader.shared.weed()
+                trader.start_day({})
+        self.entry_days.start_day(shared)
 
     def _change(self, change: Change, order: Order, orig_id: str, reason: str) -> None:
         instrument = self._markets[order.symbol].instrument
-        report = OrderChanged(change, order, instrument, self._next_exec_id(), orig_id, reason)
+        report = OrderChanged(change, order, instrument, self.next_exec_id(), orig_id, reason)
         if orig_id and self.pending is not None and self.pending.id == order.id:
             before, self.pending = self.pending, None
             before.client_id, before.extras = order.client_id, order.extras
@@ -164,7 +197,7 @@ class Reporter:
         self._traders[order.session].tell_and_copy(report)
 
     def _bust(self, bust: TradeBusted, order: Order) -> None:
-        exec_id = self._next_exec_id() if bust.new_id is None else 0
+        exec_id = self.next_exec_id() if bust.new_id is None else 0
         report = FillBusted(bust, order, self._markets[order.symbol].instrument, exec_id)
         self._traders[order.session].tell_and_copy(report)
 
@@ -176,13 +209,13 @@ class Reporter:
         self.status(order)
 
     def _name(self, order: Order) -> None:
-        self._traders[order.session].use(order.client_id, order.id)
+        self._traders[order.session].name(order)
 
     def next_notice(self) -> int:
         self.last_notice += 1
         return self.last_notice
 
-    def _next_exec_id(self) -> int:
+    def next_exec_id(self) -> int:
         self.last_exec_id += 1
         return self.last_exec_id
 

@@ -5,12 +5,12 @@ from enum import StrEnum
 from typing import Final, final
 
 from exchange.errors import Refusal
-from exchange.events import AfqReason, RefusedEntry, Trade, TradeBusted
+from exchange.events import AfqReason, RefusedEntry, TakenEntry, Trade, TradeBusted
 from exchange.listing import Instrument
 from exchange.orders import Order, Side
 from exchange.schedule import Phase
+from exchange.state import LifeStep, TradingState
 from gateway.orders.requests import (
-    MassCancelRequest,
     OrderRequest,
     QuoteCancelRequest,
     QuoteRequest,
@@ -52,6 +52,7 @@ class OrderChanged(Report):
         self.exec_id = exec_id
         self.orig_id = orig_id  # The ClOrdID before, if a request of the member's gave the order a new one.
         self.reason = reason
+        self.trading: TradingState | None = None  # The instrument's state, as it was restated.
 
 
 @final
@@ -62,6 +63,13 @@ class Fill(Report):
         self.trade = trade
         self.order = order
         self.instrument = instrument
+
+
+@dataclass
+class SliceRenewed(Report):
+    order: Order
+    instrument: Instrument
+    trading: TradingState
 
 
 @dataclass
@@ -127,8 +135,21 @@ class Declined(Report):
 
 
 @dataclass
+class MassBegun(Report):
+    """A request about a firm's orders is sound. A report for each follows, and then their count."""
+
+    request: Request
+
+
+@dataclass
 class MassCancelled(Report):
-    request: MassCancelRequest
+    request: Request
+    count: int
+
+
+@dataclass
+class OwnershipTaken(Report):
+    request: Request
     count: int
 
 
@@ -137,6 +158,16 @@ class QuotesTaken(Report):
     quote_id: str
     refused: list[RefusedEntry]
     request: QuoteRequest | None = None
+    taken: list[TakenEntry] | None = None  # If it is itemised.
+
+
+@dataclass
+class QuoteKilled(Report):
+    """The venue has removed one side of a quote."""
+
+    side: Order
+    instrument: Instrument
+    reason: str
 
 
 @dataclass
@@ -162,6 +193,12 @@ class OneSideTaken(Report):
 
 
 @dataclass
+class LifeStepTaken(Report):
+    symbol: str
+    step: LifeStep
+
+
+@dataclass
 class PhaseStatus(Report):
     request_id: str
     group: str
@@ -177,6 +214,7 @@ class QuoteWanted(Report):
     symbol: str
     reason: AfqReason
     number: int = 0  # No other request to an LP has it.
+    repeats: AfqReason | None = None
 
 
 @dataclass

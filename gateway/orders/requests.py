@@ -7,7 +7,8 @@ from typing import Final, final
 
 from exchange.commands import NewOrder, QuoteEntry
 from exchange.errors import Refusal
-from exchange.orders import CrossPurpose, Extras, Side
+from exchange.orders import AccountType, CrossPurpose, Extras, OrderType, Side
+from exchange.state import LifeStep
 from gateway.jobs import Job
 
 MAX_IDENTIFIER: Final = 255  # Characters, of any text of a member's that the venue keeps.
@@ -80,6 +81,7 @@ class TargetedRequest(Request):
         self.side = side
         self.order_id = order_id
         self.route = ""  # As in an order's Extras.
+        self.kind: tuple[OrderType, bool] | None = None  # Its type and whether it is an iceberg, if repeated.
 
 
 @final
@@ -141,6 +143,31 @@ class OwnershipRequest(Request):
 
 
 @final
+class FirmCancelRequest(Request):
+    """For the orders and quotes that its firm shares, which agree with each term that is given."""
+
+    def __init__(self, id: str) -> None:
+        super().__init__(id)
+        self.symbol: str | None = None
+        self.groups: list[str] | None = None
+        self.side: Side | None = None
+        self.account_type: AccountType | None = None
+        self.session: str | None = None
+
+
+@final
+class FirmOwnershipRequest(Request):
+    """For one order that its firm shares, named as a cancel would; or else for a session's in one symbol."""
+
+    def __init__(self, id: str, symbol: str) -> None:
+        super().__init__(id)
+        self.symbol = symbol
+        self.order_id = 0
+        self.orig_id = ""
+        self.session: str | None = None
+
+
+@final
 class QuoteRequest(Request):
     """Its id, the QuoteID, may be used again."""
 
@@ -149,6 +176,8 @@ class QuoteRequest(Request):
         self.entries = entries
         self.account = account
         self.extras: Extras | None = None
+        self.is_itemised = False  # As in a BulkQuote, and so is the next.
+        self.answers_rfe = True
 
 
 @final
@@ -184,6 +213,14 @@ class OneSideRequest(Request):
         super().__init__(id)
         self.symbol = symbol
         self.side = side  # The side that the LP goes on quoting.
+
+
+@final
+class LifeRequest(Request):
+    def __init__(self, id: str, symbol: str, step: LifeStep) -> None:
+        super().__init__(id)
+        self.symbol = symbol
+        self.step = step
 
 
 class Subscription(StrEnum):

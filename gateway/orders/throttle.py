@@ -43,6 +43,7 @@ class Throttle:
 
     def __init__(self, rules: ThrottleRules) -> None:
         self.rules = rules
+        self.rejects = rules.rejects  # A protocol may leave that to the Logon.
         self.places: list[Place] = []  # Of the tickets that wait, oldest first.
         self._cost = max(round(SECOND / rules.rate), 1)
         self._slack = (rules.burst - 1) * self._cost
@@ -64,6 +65,6 @@ class Throttle:
     def _holds_until(self, now: Time, ahead: int) -> Time | None:
         """At least `ahead` messages take their tokens first."""
         ready = self._full_at - self._slack
-        if self.rules.rejects or (ready <= now and not ahead):
+        if self.rejects or (ready <= now and not ahead):
             return None
         return max(ready + ahead * self._cost, now + _RECHECK) if ahead else ready

@@ -5,12 +5,14 @@ from collections.abc import Iterable
 from mypy_extensions import mypyc_attr
 
 from exchange.errors import ErrorCode, Refusal
+from exchange.orders import Order
 from gateway.members import Member, Role
 from gateway.orders.answered import Answered
 from gateway.orders.client_ids import ClientIds, PackedIds
 from gateway.orders.reports import Report
 from gateway.orders.requests import MAX_IDENTIFIER, Request
 from gateway.orders.saved import SavedTrader
+from gateway.orders.shared import SharedOrders
 from gateway.orders.throttle import Input, Throttle
 
 
@@ -34,6 +36,7 @@ class Trader:
         self.input: Input | None = None  # Of its latest connection.
         self.throttle = None if member.throttle is None else Throttle(member.throttle)
         self.client_ids = ClientIds(member.comp_id, packed)
+        self.shared: SharedOrders | None = None  # If its firm's sessions share orders, in place of those ids.
         self.phase_requests: dict[str, str] = {}  # The request's id for each group subscribed to.
         self._answered = Answered()
         self._new_ids: dict[str, int] = {}
@@ -67,9 +70,18 @@ class Trader:
         self.use(client_id, self.client_ids.order_of(client_id))
 
     def use(self, client_id: str, order_id: int) -> None:
+        if self.shared is not None:
+            return
         if not self._new_ids:
             self._changed[self.comp_id] = self
         self.client_ids.unpacked[client_id] = self._new_ids[client_id] = order_id
+
+    def name(self, order: Order) -> None:
+        """From now on its client id names it."""
+        if self.shared is None:
+            self.use(order.client_id, order.id)
+        else:
+            self.shared.note(order)
 
     def has_answered(self, key: str) -> bool:
         return self._answered.has(key)

@@ -4,7 +4,7 @@ from itertools import product
 
 import pytest
 
-from gateway.fix.states import TRANSITIONS, Event, State
+from gateway.logons import TRANSITIONS, Event, State
 from gateway.members import Member
 from gateway.states import StateMachine
 from tests.support.fix_in_memory import CLOSED, FixVenue, order

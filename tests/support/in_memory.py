@@ -15,10 +15,14 @@ ISIN = "FR0000000002"  # T's.
 class Trading:
     """The shares S and T are in the group E. The warrant W is in the group G, and its LP is ISSUER."""
 
-    def __init__(self, members, times, start=START, rfe=False):
-        groups = [OrderDrivenRules(id="E"), WarrantRules(id="G", rfe=rfe)]
+    def __init__(self, members, times, start=START, rfe=False, shares=None, warrants=None, **terms):
+        """`shares` and `warrants` are their groups' rules, and `terms` are S's."""
+        groups = [
+            OrderDrivenRules(id="E", **(shares or {})),
+            WarrantRules(id="G", rfe=rfe, **(warrants or {})),
+        ]
         instruments = [
-            listed("S", "E", 1, reference="10.00"),
+            listed("S", "E", 1, reference="10.00", **terms),
             listed("T", "E", 2, reference="10.00", isin=ISIN, currency="EUR"),
             listed("W", "G", 3, reference="10.00", lp="ISSUER"),
         ]

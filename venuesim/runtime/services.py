@@ -10,6 +10,8 @@ from gateway.context import Context
 from gateway.fix.connection import FixConnection
 from gateway.fix.gateway import FixGateway
 from gateway.jobs import COMMIT, Job
+from gateway.optiq.connection import OptiqConnection
+from gateway.optiq.gateway import OptiqGateway
 from gateway.protocol import OrderEntry
 from gateway.transport.connection import Acceptor
 from gateway.transport.ports import Port
@@ -72,6 +74,23 @@ class FixService:
         resources.callback(Port("fix", self._listener, acceptor).close)
 
 
+class OptiqService:
+    def __init__(self, settings: Settings, context: Context) -> None:
+        assert settings.optiq is not None
+        self.protocol = OptiqGateway(settings.gateway_rules(), context, settings.optiq.heartbeat_seconds)
+        self._listener = listening_socket(settings.fix.host, settings.optiq.port, "optiq")
+        self.addresses = {"optiq": address_of(self._listener)}
+
+    def follow(self, view: PublicView) -> None:
+        """Its market data is a feed of its own."""
+
+    def serve(self, pipeline: Pipeline, resources: ExitStack) -> None:
+        gateway = self.protocol
+        new_reader, monitor = partial(OptiqConnection, gateway), gateway.context.monitor
+        acceptor = Acceptor(new_reader, gateway.rules, monitor, pipeline.submit, wall_time)
+        resources.callback(Port("optiq", self._listener, acceptor).close)
+
+
 class UtpService:
     def __init__(self, settings: Settings, context: Context) -> None:
         section, self._rules, self._times = settings.feed, settings.recovery_rules(), context.times
@@ -104,5 +123,8 @@ class UtpService:
 
 
 # Each is served if the venue file has the section that it stands under.
-PROTOCOLS: Final[dict[str, Callable[[Settings, Context], ProtocolService]]] = {"fix": FixService}
+PROTOCOLS: Final[dict[str, Callable[[Settings, Context], ProtocolService]]] = {
+    "fix": FixService,
+    "optiq": OptiqService,
+}
 FEEDS: Final[dict[str, Callable[[Settings, Context], FeedService]]] = {"feed": UtpService}

@@ -17,6 +17,7 @@ from gateway.context import Context
 from gateway.fix.gateway import FixGateway
 from gateway.jobs import Job, job_of
 from gateway.monitor import Monitor
+from gateway.optiq.gateway import OptiqGateway
 from gateway.orders.manager import OrderManager
 from gateway.protocol import SessionStatus
 from gateway.transport.wire import Fence
@@ -25,7 +26,7 @@ from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.clock import wall_time
 from venuesim.runtime.engine import Engine
 from venuesim.runtime.pipeline import Pipeline
-from venuesim.runtime.services import FEEDS, PROTOCOLS, FixService, Service, UtpService
+from venuesim.runtime.services import FEEDS, PROTOCOLS, FixService, OptiqService, Service, UtpService
 from venuesim.settings import Settings
 from venuesim.settings.instruments import InstrumentEntry
 from venuesim.store.folder import DataFolder
@@ -130,6 +131,11 @@ class Venue:
     @property
     def fix(self) -> FixGateway:
         return self._service(FixService).protocol
+
+    @property
+    def optiq(self) -> OptiqGateway:
+        """Only of a venue whose file has [optiq]."""
+        return self._service(OptiqService).protocol
 
     @property
     def utp(self) -> UtpService:

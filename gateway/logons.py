@@ -1,4 +1,4 @@
-"""The life of a FIX connection."""
+"""The life of a member's connection, in any protocol."""
 
 from enum import StrEnum
 from typing import Final
