@@ -47,7 +47,7 @@ def test_a_knock_out_is_a_halt_and_payment_a_bid_only_period(market, issuer, bro
     market.operate("payment-after-knock-out")
     assert [market.instrument()[key] for key in ("state", "life")] == ["reserved", "payment_after_knock_out"]
     assert published(market.feed.messages()) == [RESERVED, period("Y", BID_ONLY)]
-    notice = one_side_notice(PLAIN, BID_ONLY, "D")
+    notice = one_side_notice(PLAIN, BID_ONLY, "B")
     assert (told(broker), told(issuer)) == ([cancelled(resting), notice], [notice])
     assert [each[326] for each in other.sync() if each[35] == "f"] == ["4"]  # Reserved.
 
