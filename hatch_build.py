@@ -30,12 +30,13 @@ HOT_MODULES = {
     "gateway/fix": "admission connection echoes executions extras fields gaps gateway inquiries instructions "
     "message naming outbox parser quoting reports requests sender session session_protocol "
     "tolerance validator values",
-    "marketdata": "books publisher updates view",
-    "marketdata/utp": "codes encoder feed history injection listing packets writer",
+    "marketdata": "books detail full_books injection publisher updates view",
+    "marketdata/optiq": "codes encoder entries feed packets trades whole_books writer",
+    "marketdata/utp": "codes encoder feed history listing packets writer",
     "venuesim/runtime": "clock engine pipeline timekeeper vigil",
     "venuesim/store": "folder records replay",
     "venuewire/fix": "framing tag_numbers tags",
-    "venuewire/optiq": "framing schema",
+    "venuewire/optiq": "framing market_codes packets schema",
 }
 PACKAGES = ("exchange", "gateway", "marketdata", "venuesim", "venuewire")
 # mypyc's shared library. It derives each module's __file__ from its own, so it lies beside `exchange`.

@@ -7,6 +7,17 @@ from exchange.schedule import Time
 from marketdata.view import PublicView
 
 
+class Outlet(Protocol):
+    """What a feed needs of a publisher."""
+
+    @property
+    def has_backlog(self) -> bool: ...
+
+    def publish(self, packets: list[bytes]) -> None: ...
+
+    def after_backlog(self, then: Callable[[], None]) -> None: ...
+
+
 class Feed(Protocol):
     """Its state is stored under `name`, as parts of the type `shape`."""
 

@@ -5,7 +5,7 @@ import errno
 import socket
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Final
 
 import structlog
@@ -19,21 +19,22 @@ PATIENCE_SECONDS = 1.0  # A socket that stays full for this long loses what is q
 _RETRY_SECONDS: Final = 0.001
 _LEAST_A_TURN: Final = 64  # Packets. With a long queue it sends a quarter, so that it keeps up with any load.
 _MOST_A_TURN: Final = 4_096
+_PACED_A_TURN: Final = 32  # Packets, each millisecond. A listener with the usual buffer has room for 90.
 _BUFFER_FULL: Final = (errno.EAGAIN, errno.EWOULDBLOCK, errno.ENOBUFS)
 
 log = structlog.get_logger()
 
 
 class Publisher:
-    def __init__(self, group: str, port: int, interface: str, ttl: int) -> None:
-        """Port 0 picks a free port. Raises OSError if the interface cannot send to the group."""
+    def __init__(self, group: str, port: int, interface: str, ttl: int, taken: Container[int] = ()) -> None:
+        """Port 0 picks a free port, not one that is taken. Raises OSError if the interface cannot send."""
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         try:
             self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(interface))
             self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, ttl)
             self._socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_LOOP, 1)
             self._socket.bind((interface, 0))  # First, so that it cannot take the listeners' port.
-            self.address: tuple[str, int] = (group, port or _free_port())
+            self.address: tuple[str, int] = (group, port or _free_port(taken))
             self._socket.connect(self.address)
             self._socket.setblocking(False)
         except OSError:
@@ -45,6 +46,7 @@ class Publisher:
         self.number_of: Callable[[bytes], int | None] = _unnumbered  # For the log.
         self._queue: deque[bytes] = deque()
         self._passed = 0  # How many packets have left the queue.
+        self._paced_until = 0  # Of that count.
         self._fences: deque[tuple[int, Callable[[], None]]] = deque()  # Each with the count that opens it.
         self._wake: asyncio.Future[None] | None = None
         self._last_sent = time.monotonic()
@@ -64,6 +66,10 @@ class Publisher:
         if wake is not None and not wake.done():
             wake.set_result(None)
 
+    def pace(self) -> None:
+        """What is queued now is a burst, and leaves slowly enough for listeners to keep up."""
+        self._paced_until = self._passed + len(self._queue)
+
     def after_backlog(self, then: Callable[[], None]) -> None:
         """Call `then` when the last packet now queued has left, and before the next one does."""
         if self._queue:
@@ -71,10 +77,11 @@ class Publisher:
         else:
             then()
 
-    async def run(self, heartbeat: Callable[[Time], bytes]) -> None:
-        """Send packets, and a heartbeat after each idle second, until cancelled."""
+    async def run(self, heartbeat: Callable[[Time], bytes] | None = None) -> None:
+        """Send packets, and any heartbeat after each idle second, until cancelled."""
         loop = asyncio.get_running_loop()
-        self._keep_alive(heartbeat)
+        if heartbeat is not None:
+            self._keep_alive(heartbeat)
         try:
             while True:
                 if self._queue:
@@ -92,14 +99,15 @@ class Publisher:
         self._socket.close()
 
     async def _take_turn(self) -> None:
-        full_since = time.monotonic()
-        while not self._send(min(max(len(self._queue) // 4, _LEAST_A_TURN), _MOST_A_TURN)):
+        full_since, is_paced = time.monotonic(), self._passed < self._paced_until
+        most = _PACED_A_TURN if is_paced else min(max(len(self._queue) // 4, _LEAST_A_TURN), _MOST_A_TURN)
+        while not self._send(most):
             if time.monotonic() - max(full_since, self._last_sent) > PATIENCE_SECONDS:
                 self._drop(len(self._queue), "the socket's buffer stays full")
             else:
                 await asyncio.sleep(_RETRY_SECONDS)
         if self._queue:
-            await asyncio.sleep(0)
+            await asyncio.sleep(_RETRY_SECONDS if is_paced else 0)
 
     def _send(self, most: int) -> bool:
         """Returns False if the socket's buffer is full."""
@@ -173,8 +181,8 @@ def _itself(packet: bytes) -> list[bytes]:
     return [packet]
 
 
-def _free_port() -> int:
+def _free_port(taken: Container[int]) -> int:
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
         probe.bind(("", 0))
         port: int = probe.getsockname()[1]
-        return port
+        return _free_port(taken) if port in taken else port

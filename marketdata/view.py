@@ -25,6 +25,7 @@ from exchange.events import (
 from exchange.market import Market
 from exchange.schedule import Phase, Time
 from marketdata.books import PublicBook
+from marketdata.detail import DetailedView, DetailReader
 from marketdata.updates import Listed, PublicBust, PublicTrade, Update
 
 USUAL_DEPTH: Final = 10
@@ -50,6 +51,7 @@ class PublicView:
         self._exchange = exchange
         self._depth = depth
         self._by_number = list(self.books.values())
+        self._detail: DetailedView | None = None
 
     @property
     def day(self) -> date:
@@ -73,12 +75,20 @@ class PublicView:
         """Keep that many levels of a book, or the usual if that is more. Deepen it only between batches."""
         self.books[symbol].keep(self._exchange.markets[symbol], max(depth, self._depth))
 
+    def in_detail(self, reader: DetailReader, now: Time) -> DetailedView:
+        """Follow every order and level too, for one reader."""
+        assert self._detail is None
+        self._detail = DetailedView(self._exchange, reader, self.on_failure, now)
+        return self._detail
+
     # What the runtime calls
 
     def add(self, market: Market, now: Time) -> None:
         book = self.books[market.symbol] = PublicBook(market, self._depth)
         self._by_number.append(book)
         self._tell(Listed(book), now)
+        if self._detail is not None:
+            self._detail.add(market, now)
 
     def follow(self, events: list[Event], now: Time) -> None:
         """Pass on what is public in one command's events."""
@@ -94,6 +104,8 @@ class PublicView:
                 )
             elif not isinstance(event, OrderEvent):
                 self._follow_rare(event, now)
+        if self._detail is not None:
+            self._detail.follow(events, now)
 
     def flush(self, markets: list[Market], now: Time) -> None:
         """End a batch, in which these markets may have changed."""
@@ -106,6 +118,9 @@ class PublicView:
                 except Exception as error:
                     self.on_failure(error)
             book.forget_changes()
+        if self._detail is not None:
+            for market in markets:
+                self._detail.flush(self._by_number[market.number], now)
 
     def _follow_rare(self, event: Event, now: Time) -> None:
         markets = self._exchange.markets

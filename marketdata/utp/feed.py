@@ -1,9 +1,10 @@
 """The feed as the runtime holds it: its encoder, the packets that can be sent again, and its publisher."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Final, Protocol
+from typing import Any, Final
 
 from exchange.schedule import Time
+from marketdata.feed import Outlet
 from marketdata.utp.encoder import FeedEncoder
 from marketdata.utp.history import History
 from marketdata.utp.packets import heartbeat, number_of
@@ -14,17 +15,6 @@ from marketdata.view import PublicView
 NAME: Final = "utp"
 
 _PACKETS_A_PART: Final = 100
-
-
-class Outlet(Protocol):
-    """What the feed needs of a publisher."""
-
-    @property
-    def has_backlog(self) -> bool: ...
-
-    def publish(self, packets: list[bytes]) -> None: ...
-
-    def after_backlog(self, then: Callable[[], None]) -> None: ...
 
 
 class UtpFeed:

@@ -33,6 +33,10 @@ def heartbeat(last_number: int, wall: Time, service_id: int) -> bytes:
     return packet(HEARTBEAT.type, last_number, wall, service_id, 0, b"")
 
 
+def is_heartbeat(data: bytes) -> bool:
+    return bool(HEADER.struct.unpack_from(data)[1] == HEARTBEAT.type)
+
+
 def number_of(data: bytes) -> int:
     """PacketSeqNum."""
     return data[4] << 24 | data[5] << 16 | data[6] << 8 | data[7]

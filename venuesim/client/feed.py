@@ -56,7 +56,7 @@ class Feed:
         self._read()
         wanted = {"MsgType": layout.type, **fields}
         for message in self._messages:
-            if all(_is_same(message.get(name), value) for name, value in wanted.items()):
+            if all(is_same(message.get(name), value) for name, value in wanted.items()):
                 self._messages.remove(message)
                 return message
         unread = "".join(f"\n  {_describe(message)}" for message in list(self._messages)[-MAX_SHOWN:])
@@ -115,7 +115,7 @@ class Feed:
                     return
 
 
-def _is_same(found: object, wanted: object) -> bool:
+def is_same(found: object, wanted: object) -> bool:
     if not isinstance(found, int | Decimal):
         return found == wanted or found == str(wanted)
     try:

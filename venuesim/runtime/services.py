@@ -17,17 +17,16 @@ from gateway.transport.connection import Acceptor
 from gateway.transport.ports import Port
 from gateway.transport.tls import TlsAcceptor
 from marketdata.feed import Feed
-from marketdata.publisher import Publisher
+from marketdata.injection import PacketFaults
 from marketdata.utp.feed import UtpFeed
-from marketdata.utp.injection import PacketFaults
-from marketdata.utp.packets import number_of
+from marketdata.utp.packets import is_heartbeat, number_of
 from marketdata.utp.recovery import RecoveryService
 from marketdata.view import PublicView
-from venuesim.diagnostics.errors import VenueError
 from venuesim.inquiries.desk import InquiryDesk
 from venuesim.runtime.clock import wall_time
+from venuesim.runtime.mdg import MdgService
 from venuesim.runtime.pipeline import Pipeline
-from venuesim.runtime.sockets import address_of, listening_socket
+from venuesim.runtime.sockets import address_of, listening_socket, publisher_on
 from venuesim.runtime.tls import fix_context
 from venuesim.settings import Settings
 
@@ -95,12 +94,8 @@ class UtpService:
     def __init__(self, settings: Settings, context: Context) -> None:
         section, self._rules, self._times = settings.feed, settings.recovery_rules(), context.times
         self._listener = listening_socket(section.tcp_host, section.tcp_port, "feed", "tcp_")
-        try:
-            self.publisher = Publisher(section.group, section.port, section.interface, section.ttl)
-        except OSError as error:
-            text = f"feed.interface: cannot multicast from {section.interface}: {error.strerror}"
-            raise VenueError(text) from None
-        self.publisher.instead_of = PacketFaults(context.faults).instead_of
+        self.publisher = publisher_on(settings, section.group, section.port)
+        self.publisher.instead_of = PacketFaults(context.faults, "", is_heartbeat).instead_of
         self.publisher.number_of = number_of
         self.feed = UtpFeed(self._rules, self.publisher)
         group, port = self.publisher.address
@@ -127,4 +122,7 @@ PROTOCOLS: Final[dict[str, Callable[[Settings, Context], ProtocolService]]] = {
     "fix": FixService,
     "optiq": OptiqService,
 }
-FEEDS: Final[dict[str, Callable[[Settings, Context], FeedService]]] = {"feed": UtpService}
+FEEDS: Final[dict[str, Callable[[Settings, Context], FeedService]]] = {
+    "feed": UtpService,
+    "optiq": MdgService,
+}

@@ -1,0 +1,1 @@
+"""Euronext Optiq's market data feed (MDG): a real-time channel, and one of snapshots."""

@@ -1,0 +1,118 @@
+"""FullTradeInformation, and what must be remembered to repeat one."""
+
+from collections import deque
+from collections.abc import Callable
+from struct import Struct
+from typing import Final, final
+
+from exchange.events import TradeKind
+from exchange.listing import Instrument
+from exchange.orders import BUY
+from exchange.schedule import MINUTE, SECOND, Time, to_datetime
+from marketdata.detail import AUCTIONS, Print
+from marketdata.optiq import codes
+from marketdata.optiq.writer import MDG, NANOSECONDS, rebroadcast
+from venuewire.optiq.messages import encode
+from venuewire.optiq.schema import HEADER_BYTES
+
+RECENT_TRADES: Final = 50
+RECENT_TIME: Final = 15 * MINUTE
+
+_DARK: Final = TradeKind.DARK
+_TEMPLATE: Final = MDG["FullTradeInformation"]
+# The fields up to the currency differ from trade to trade. The many after it have few forms.
+_VARYING: Final = _TEMPLATE.block.fields[: _TEMPLATE.block.places["mifidCurrency"] + 1]
+_HEAD: Final = Struct(f"<{HEADER_BYTES}s" + "".join([field.type.code for field in _VARYING]))
+_HEADER: Final = encode(_TEMPLATE)[:HEADER_BYTES]
+_pack_head: Final[Callable[..., bytes]] = _HEAD.pack
+
+
+@final
+class Tape:
+    """One day's trades."""
+
+    def __init__(self) -> None:
+        # One byte for each id from the first. The ledger does not keep who was the aggressor.
+        self.first_id = 0
+        self.qualifiers = bytearray()
+        self._recent: deque[tuple[Time, bytes]] = deque(maxlen=RECENT_TRADES)
+        self._tails: dict[int, bytes] = {}
+        self._second, self._second_text = -1, b""
+
+    def trade(self, number: int, instrument: Instrument, trade: Print, now: Time) -> bytes:
+        qualifier = _qualifier_of(trade)
+        self.remember(trade.id, bytes((qualifier,)))
+        return self._message(number, instrument, trade, qualifier, False, now)
+
+    def repeat(self, number: int, instrument: Instrument, trade: Print, is_bust: bool, now: Time) -> bytes:
+        place = trade.id - self.first_id
+        qualifier = self.qualifiers[place] if 0 <= place < len(self.qualifiers) else 0
+        return self._message(number, instrument, trade, qualifier | _qualifier_of(trade), is_bust, now)
+
+    def remember(self, first_id: int, qualifiers: bytes) -> None:
+        """Ids only rise. Valuations take some."""
+        if not self.qualifiers:
+            self.first_id = first_id
+        place = first_id - self.first_id
+        if place > len(self.qualifiers):
+            self.qualifiers.extend(bytes(place - len(self.qualifiers)))
+        self.qualifiers[place:] = qualifiers
+
+    def recent(self, now: Time) -> list[bytes]:
+        return [rebroadcast(frame) for at, frame in self._recent if now - at <= RECENT_TIME]
+
+    def _message(
+        self, number: int, instrument: Instrument, trade: Print, qualifier: int, is_bust: bool, now: Time
+    ) -> bytes:
+        published = self._text_of(now)
+        head = _pack_head(
+            _HEADER,
+            number,
+            0,
+            codes.EMM,
+            now * NANOSECONDS,
+            instrument.index,
+            published if trade.at == now else self._text_of(trade.at),
+            published,
+            codes.CANCELLATION if is_bust else codes.TRADE_TYPES[trade.kind],
+            b"ISIN" if instrument.isin else b"",
+            instrument.isin.encode(),
+            b"%010d%03d%010d" % (instrument.index, codes.EMM, trade.id),
+            instrument.ticks.text(trade.price).encode(),
+            b"%d" % trade.quantity,
+            b"MONE",
+            instrument.currency.encode(),
+        )
+        frame = head + self._tail(qualifier, trade.kind is _DARK, is_bust)
+        self._recent.append((now, frame))
+        return frame
+
+    def _tail(self, qualifier: int, is_dark: bool, is_bust: bool) -> bytes:
+        key = qualifier << 2 | is_dark << 1 | is_bust
+        tail = self._tails.get(key)
+        if tail is None:
+            whole = encode(
+                _TEMPLATE,
+                mMTMarketMechanism=3 if is_dark else 1,
+                mMTTransactionCategory="D" if is_dark else "-",
+                mMTModificationIndicator="CANC" if is_bust else "-",
+                tradeQualifier=qualifier,
+                transactionType=2 if is_dark else 1,
+                venue=codes.MIC,
+            )
+            tail = self._tails[key] = whole[_HEAD.size :]
+        return tail
+
+    def _text_of(self, at: Time) -> bytes:
+        if at // SECOND != self._second:
+            self._second = at // SECOND
+            self._second_text = to_datetime(at).strftime("%Y-%m-%dT%H:%M:%S").encode()
+        return b"%b.%06dZ" % (self._second_text, at % SECOND)
+
+
+def _qualifier_of(trade: Print) -> int:
+    """As the buyer's Fill has it."""
+    qualifier = codes.FIRST_PRICE if trade.is_first_price else 0
+    if trade.aggressor is not None:
+        return qualifier | (codes.AGGRESSIVE if trade.aggressor is BUY else codes.PASSIVE)
+    return qualifier | codes.IN_AUCTION if trade.kind in AUCTIONS else qualifier

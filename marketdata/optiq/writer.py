@@ -1,0 +1,90 @@
+"""Frames MDG's messages and numbers them."""
+
+from collections.abc import Callable
+from struct import Struct
+from typing import Final, final
+
+from exchange.schedule import Time
+from marketdata.optiq.codes import EMM
+from marketdata.optiq.entries import Values
+from venuewire.optiq.schema import HEADER_BYTES, Template, schema_of
+
+# So that one fits a packet even if LZ4 makes it longer, which it does by at most 16 bytes and one in 255.
+MAX_MESSAGE_BYTES: Final = 1_360
+NANOSECONDS: Final = 1_000  # In the market clock's unit.
+
+MDG: Final = schema_of("mdg")
+
+_STAMP: Final = Struct("<QB")  # mDSeqNum and rebroadcastIndicator, with which nearly every block begins.
+_STAMP_ENDS: Final = HEADER_BYTES + _STAMP.size
+
+
+@final
+class Layout:
+    """Of a template with one group, for each count of entries, so that one call packs a whole message."""
+
+    def __init__(self, template: Template) -> None:
+        block, group = template.block, template.groups[0]
+        fixed = HEADER_BYTES + block.size + 2
+        self.has_time = "eventTime" in block.places
+        self.width = len(group.fields)
+        self.entry_bytes = group.size
+        self.most = (MAX_MESSAGE_BYTES - fixed) // group.size
+        counts = range(self.most + 1)
+        self.headers = [template.header(fixed + count * group.size) for count in counts]
+        self.packers: list[Callable[..., bytes]] = [
+            Struct(f"<{HEADER_BYTES}s{block.codes}BB{group.codes * count}").pack for count in counts
+        ]
+
+
+MARKET_UPDATE: Final = Layout(MDG["MarketUpdate"])
+ORDER_UPDATE: Final = Layout(MDG["OrderUpdate"])
+PRICE_UPDATE: Final = Layout(MDG["PriceUpdate"])
+STATUS_CHANGE: Final = Layout(MDG["MarketStatusChange"])
+
+
+@final
+class Writer:
+    """In a snapshot, messages take no numbers of their own."""
+
+    def __init__(self, number: int = 0, is_snapshot: bool = False) -> None:
+        self.messages: list[bytes] = []
+        self.number = number  # The latest mDSeqNum.
+        self.rebroadcast = 1 if is_snapshot else 0
+        self._step = 0 if is_snapshot else 1
+
+    def next_number(self) -> int:
+        self.number += self._step
+        return self.number
+
+    def take(self) -> list[bytes]:
+        messages, self.messages = self.messages, []
+        return messages
+
+    def write(self, layout: Layout, values: Values, now: Time) -> None:
+        """As many messages as the entries need, which may be none."""
+        most = layout.most * layout.width
+        if len(values) > most:
+            for start in range(0, len(values), most):
+                self.write(layout, values[start : start + most], now)
+        elif values:
+            count = len(values) // layout.width
+            head: Values = [layout.headers[count], self.next_number(), self.rebroadcast, EMM]
+            if layout.has_time:
+                head.append(now * NANOSECONDS)
+            head.append(layout.entry_bytes)
+            head.append(count)
+            head.extend(values)
+            self.messages.append(layout.packers[count](*head))
+
+    def repeat(self, frame: bytes) -> None:
+        """Write a message that was framed before, with this writer's number and indicator."""
+        self.messages.append(stamped(frame, self.next_number(), self.rebroadcast))
+
+
+def stamped(frame: bytes, number: int, rebroadcast: int) -> bytes:
+    return frame[:HEADER_BYTES] + _STAMP.pack(number, rebroadcast) + frame[_STAMP_ENDS:]
+
+
+def rebroadcast(frame: bytes) -> bytes:
+    return frame[: _STAMP_ENDS - 1] + b"\1" + frame[_STAMP_ENDS:]
