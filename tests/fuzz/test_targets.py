@@ -10,6 +10,7 @@ from msgspec import ValidationError, msgpack
 from fuzz.feed import feed
 from fuzz.fix import converse, framer, gateway, parser
 from fuzz.journal import journal
+from fuzz.optiq import optiq, sbe, talk
 from fuzz.rig import after_a_trade
 from marketdata.utp.saved import SavedFeed
 
@@ -17,7 +18,7 @@ from marketdata.utp.saved import SavedFeed
 INPUTS = st.binary(max_size=200) | st.integers(0, 2**32).map(lambda seed: Random(seed).randbytes(400))
 
 
-@pytest.mark.parametrize("target", [framer, parser, gateway, feed, journal])
+@pytest.mark.parametrize("target", [framer, parser, gateway, feed, journal, sbe, optiq])
 @settings(derandomize=True, database=None, deadline=None, max_examples=200)
 @given(data=INPUTS)
 def test_the_target_holds(target, data):
@@ -42,3 +43,23 @@ def test_a_stored_packet_shorter_than_its_header_is_damage():
 
     with pytest.raises(ValidationError, match="length >= 16"):
         msgpack.decode(payload, type=SavedFeed)
+
+
+def test_random_optiq_conversations_draw_every_kind_of_answer():
+    heard = {
+        each.name
+        for seed in range(40)
+        for client in talk(Random(seed).randbytes(800))
+        for each in client.heard
+    }
+
+    assert heard >= {
+        "Ack",
+        "Fill",
+        "Kill",
+        "Reject",
+        "QuoteAck",
+        "MassCancelAck",
+        "OwnershipRequestAck",
+        "Logout",
+    }

@@ -74,7 +74,9 @@ def test_the_same_goes_for_quotes(cancels, fills):
     issuer, b = venue.sessions
     issuer.quote("q")
 
-    assert venue.disconnect(issuer) == []
+    assert venue.disconnect(issuer) == [
+        ("ISSUER", "quote killed", side) for side in ("buy", "sell") if cancels
+    ]
     assert b.buy("x", price="11", symbol="W") == [("B", "new", "x"), *fills]
 
 
@@ -83,7 +85,11 @@ def test_a_notice_goes_only_to_those_who_are_connected():
     venue.sessions[0].quote("q")
     venue.disconnect(venue.sessions[0])
 
-    assert venue.do(job_of(CancelQuotes("G", "W"))) == [("ISSUER_2", "quote wanted", "W")]
+    assert venue.do(job_of(CancelQuotes("G", "W"))) == [
+        ("ISSUER_1", "quote killed", "buy"),
+        ("ISSUER_1", "quote killed", "sell"),
+        ("ISSUER_2", "quote wanted", "W"),
+    ]
 
 
 def test_a_subscription_to_phases_ends_with_the_connection_and_may_then_be_sent_again():

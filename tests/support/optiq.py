@@ -3,13 +3,19 @@
 What the venue sends is worded by `brief`, so that a test can compare all of it at once.
 """
 
+import socket
+from contextlib import suppress
 from decimal import Decimal
 from itertools import count
 
-from venuewire.optiq.messages import encode
+from tests.support.process import address
+from tests.support.venues import session
+from venuewire.optiq.framing import Framer
+from venuewire.optiq.messages import decode, encode
 from venuewire.optiq.schema import schema_of
 
 OEG = schema_of("oeg")
+FREE_OPTIQ_PORTS = "[optiq]\nport = 0\nfeed_port = 0\nsnapshot_port = 0\n"
 CLOSED = "closed"
 BUY, SELL, CROSS = 1, 2, 3
 MARKET, LIMIT, STOP, STOP_LIMIT, TO_LIMIT, MIDPOINT, ICEBERG = 1, 2, 3, 4, 6, 8, 10
@@ -128,3 +134,37 @@ class OptiqMember:
 
     def command(self, action, **fields):
         return self.send("LiquidityProviderCommand", lPActionCode=action, **fields)
+
+
+class OptiqSocket(OptiqMember):
+    """On a real connection. Each send ends with the TestRequest barrier, whose answer is left out."""
+
+    def __init__(self, process, firm, index=1):
+        super().__init__(firm, index)
+        self.frames = []
+        self.socket = socket.create_connection(address(process.ready["optiq"]), 10)
+        self._framer = Framer()
+
+    def exchange(self, data):
+        messages = []
+        with suppress(ConnectionError):
+            self.socket.sendall(data + encode(OEG["TestRequest"]))
+        while (message := self.receive()) != CLOSED and message.name != "Heartbeat":
+            messages.append(message)
+        return [*messages, CLOSED] if message == CLOSED else messages
+
+    def receive(self):
+        while (frame := self._framer.next()) is None:
+            try:
+                data = self.socket.recv(1 << 16)
+            except ConnectionResetError:
+                data = b""
+            if not data:
+                return CLOSED
+            self._framer.feed(data)
+        self.frames.append(frame)
+        return decode(OEG, frame)
+
+
+def optiq_session(comp_id, access, *settings):
+    return session(comp_id, 'protocol = "optiq"', f"logical_access_id = {access}", *settings)

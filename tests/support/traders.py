@@ -108,6 +108,8 @@ def _words(report):
             return "mass cancelled", report.request.id, report.count
         case reports.QuotesTaken():
             return "quoted", report.quote_id, *report.refused
+        case reports.QuoteKilled():
+            return "quote killed", report.side.side
         case reports.QuoteWanted():
             return "quote wanted", report.symbol
         case reports.PhaseStatus():
