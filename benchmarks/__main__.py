@@ -1,4 +1,4 @@
-"""Runs five loads, three of them beside QuickFIX's C++ ordermatch, and prints the ratios. Linux only."""
+"""Runs six loads, three of them beside QuickFIX's C++ ordermatch, and prints the ratios. Linux only."""
 
 import argparse
 import os
@@ -13,11 +13,11 @@ from tempfile import TemporaryDirectory, mkdtemp
 from typing import Any, Final, TypeVar
 
 from benchmarks import growth, orders, quotes, venues
-from venuewire.fix.dialects import DEFAULT_VERSION
+from benchmarks.protocols import FIX, FIX_BESIDE_MDG, LATER_FIX, OPTIQ, Way
 
 T = TypeVar("T", orders.Throughput, orders.Latency)
 
-LOADS: Final = ("orders", "versions", "latency", "quotes", "growth")
+LOADS: Final = ("orders", "versions", "latency", "quotes", "optiq", "growth")
 WITH_PEER: Final = frozenset({"orders", "latency", "quotes"})
 
 
@@ -31,15 +31,29 @@ class Bench:
         _compare("orders a second", ours, theirs, "orders_a_second", 1)
 
     def run_versions(self) -> None:
-        """The Orders load, in two versions by turns."""
-        runs: dict[str, list[orders.Throughput]] = {DEFAULT_VERSION: [], orders.LATER_VERSION: []}
-        for version in [*runs] * self._rounds:
-            with self._scratch() as folder, venues.venuesim(folder, orders.venue_file(version)) as venue:
-                runs[version].append(orders.throughput(venue, self._sized(100_000), version))
+        _compare_ways("orders a second", self._orders_by((LATER_FIX, FIX)))
+
+    def run_optiq(self) -> None:
+        """Optiq comes with a second feed, so FIX is measured both with that and without."""
+        ways, warrants = (OPTIQ, FIX_BESIDE_MDG, FIX), max(self._sized(10_000), quotes.ENTRIES)
+        _compare_ways("orders a second", self._orders_by(ways))
+        runs: dict[Way, list[quotes.Quoting]] = {way: [] for way in ways}
+        for way in ways * self._rounds:
+            with (
+                self._scratch() as folder,
+                venues.venuesim(folder, quotes.venue_file(warrants, way)) as venue,
+            ):
+                runs[way].append(quotes.quoting(venue, warrants, self._sized(3_000), way))
+        _compare_ways("quote entries a second", {way: _median(runs[way], "entries_a_second") for way in ways})
+
+    def _orders_by(self, ways: tuple[Way, ...]) -> dict[Way, float]:
+        """The Orders load, in each way by turns."""
+        runs: dict[Way, list[orders.Throughput]] = {way: [] for way in ways}
+        for way in ways * self._rounds:
+            with self._scratch() as folder, venues.venuesim(folder, orders.venue_file(way)) as venue:
+                runs[way].append(orders.throughput(venue, self._sized(100_000), way))
         _check_fills([run for each in runs.values() for run in each])
-        usual, later = (_median(each, "orders_a_second") for each in runs.values())
-        figures = f"{later:,.0f}, in {DEFAULT_VERSION} {usual:,.0f}, ratio {later / usual:.2f}"
-        print(f"orders a second in FIX {orders.LATER_VERSION}: {figures}", flush=True)
+        return {way: _median(each, "orders_a_second") for way, each in runs.items()}
 
     def run_latency(self) -> None:
         ours, theirs = self._side_by_side(orders.latency, self._sized(20_000), nodelay=True)
@@ -126,6 +140,13 @@ def _compare(title: str, ours: Sequence[Any], theirs: Sequence[Any], name: str, 
         ratio = _median(ours, name) / _median(theirs, name)
         line += f", peer {_median(theirs, name) * unit:,.0f}, ratio {ratio:.2f}"
     print(line, flush=True)
+
+
+def _compare_ways(title: str, rates: dict[Way, float]) -> None:
+    """The first, beside each of the others."""
+    (way, rate), *others = rates.items()
+    besides = "".join(f"; in {other.name} {its:,.0f}, ratio {rate / its:.2f}" for other, its in others)
+    print(f"{title} in {way.name}: {rate:,.0f}{besides}", flush=True)
 
 
 def _isolate() -> None:

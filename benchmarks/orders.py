@@ -4,26 +4,24 @@ import time
 from random import Random
 from typing import Final, NamedTuple
 
+from benchmarks.protocols import FIX, Way
 from benchmarks.venues import Running
-from benchmarks.wire import Client, Tally
-from venuewire.fix.dialects import DEFAULT_VERSION
+from benchmarks.wire import Member, Tally
 
 SYMBOLS: Final = [f"SHARE{number}" for number in range(10)]
 WINDOW: Final = 256
-LATER_VERSION: Final = "4.4"
 
 
-def venue_file(fix_version: str) -> str:
-    """The dialect is the full one in any version, so that the reports say as much."""
-    session = f'[[sessions]]\ncomp_id = "BROKER"\nfix_version = "{fix_version}"\ndialect = "full"\n'
+def venue_file(way: Way) -> str:
     shares = "".join(
         f'[[instruments]]\nsymbol = "{symbol}"\ngroup = "E1"\ntick = 0.01\nreference_price = 100\n'
         for symbol in SYMBOLS
     )
-    return f'[[groups]]\nid = "E1"\nmodel = "order_driven"\n{session}{shares}'
+    session = way.session("BROKER", "broker")
+    return f'{way.section}[[groups]]\nid = "E1"\nmodel = "order_driven"\n{session}{shares}'
 
 
-VENUE: Final = venue_file(DEFAULT_VERSION)
+VENUE: Final = venue_file(FIX)
 
 
 class Throughput(NamedTuple):
@@ -37,13 +35,13 @@ class Latency(NamedTuple):
     fills: int
 
 
-def throughput(venue: Running, count: int, fix_version: str = DEFAULT_VERSION) -> Throughput:
-    with Client(venue.address, "BROKER", fix_version) as client:
+def throughput(venue: Running, count: int, way: Way = FIX) -> Throughput:
+    with way.connect(venue, "BROKER") as client:
         return send_all(client, count)
 
 
-def send_all(client: Client, count: int, first: int = 0) -> Throughput:
-    orders, acks, replies, sent = _orders(client, count, first), Tally("|150=0|"), [], 0
+def send_all(client: Member, count: int, first: int = 0) -> Throughput:
+    orders, acks, replies, sent = _orders(client, count, first), Tally(client.ack), [], 0
     began = time.perf_counter()
     while acks.count < count:
         allowed = min(acks.count + WINDOW, count)
@@ -56,9 +54,9 @@ def send_all(client: Client, count: int, first: int = 0) -> Throughput:
     return Throughput(count / seconds, _fills(client, replies))
 
 
-def latency(venue: Running, count: int, fix_version: str = DEFAULT_VERSION) -> Latency:
-    with Client(venue.address, "BROKER", fix_version) as client:
-        acks, replies, times = Tally("|150=0|"), [], []
+def latency(venue: Running, count: int, way: Way = FIX) -> Latency:
+    with way.connect(venue, "BROKER") as client:
+        acks, replies, times = Tally(client.ack), [], []
         for number, order in enumerate(_orders(client, count), 1):
             began = time.perf_counter()
             client.socket.sendall(order)
@@ -73,7 +71,7 @@ def percentile(values: list[float], rank: int) -> float:
     return sorted(values)[min(len(values) * rank // 100, len(values) - 1)]
 
 
-def _orders(client: Client, count: int, first: int = 0) -> list[bytes]:
+def _orders(client: Member, count: int, first: int = 0) -> list[bytes]:
     random = Random(1 + first)
     return [
         client.order(
@@ -87,6 +85,6 @@ def _orders(client: Client, count: int, first: int = 0) -> list[bytes]:
     ]
 
 
-def _fills(client: Client, replies: list[bytes]) -> int:
+def _fills(client: Member, replies: list[bytes]) -> int:
     everything = b"".join([*replies, client.barrier()])
-    return sum(Tally(f"|150={exec_type}|").add(everything) for exec_type in "12F")
+    return sum(Tally(pattern).add(everything) for pattern in client.fills)

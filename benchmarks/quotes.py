@@ -6,8 +6,9 @@ from random import Random
 from typing import Final, NamedTuple
 
 from benchmarks.orders import percentile
+from benchmarks.protocols import FIX, Way
 from benchmarks.venues import Running
-from benchmarks.wire import PATIENCE_SECONDS, Client, Tally
+from benchmarks.wire import PATIENCE_SECONDS, Member, Tally
 
 ENTRIES: Final = 150
 WINDOW: Final = 4  # Bulk quotes not yet answered.
@@ -20,9 +21,9 @@ class Quoting(NamedTuple):
     resident_bytes: int  # With every warrant quoted once.
 
 
-def venue_file(warrants: int) -> str:
-    sessions = '[[sessions]]\ncomp_id = "ISSUER"\nrole = "lp"\n[[sessions]]\ncomp_id = "BROKER"\n'
-    return f'[[groups]]\nid = "W1"\nmodel = "warrants"\n{sessions}' + "".join(
+def venue_file(warrants: int, way: Way = FIX) -> str:
+    sessions = way.session("ISSUER", "lp") + way.session("BROKER", "broker")
+    return f'{way.section}[[groups]]\nid = "W1"\nmodel = "warrants"\n{sessions}' + "".join(
         f'[[instruments]]\nsymbol = "{symbol_of(number)}"\ngroup = "W1"\ntick = 0.01\nreference_price = 5\n'
         'lp = "ISSUER"\n'
         for number in range(warrants)
@@ -33,33 +34,29 @@ def symbol_of(number: int) -> str:
     return f"FR{number:010d}"
 
 
-def bulk_quotes(issuer: Client, warrants: int, first: int, count: int) -> list[bytes]:
+def bulk_quotes(issuer: Member, warrants: int, first: int, count: int) -> list[bytes]:
     """They go round the warrants, and both prices of each differ from the last time round."""
     messages = []
     for number in range(first, first + count):
         places = (divmod(place, warrants) for place in range(number * ENTRIES, (number + 1) * ENTRIES))
         bids = ((symbol_of(warrant), 100 + warrant % 800 + lap % 20) for lap, warrant in places)
-        entries = "".join(
-            f"55={symbol}|132={bid / 100:.2f}|134=10000|133={(bid + 2) / 100:.2f}|135=10000|"
-            for symbol, bid in bids
-        )
-        messages.append(issuer.message("UB", f"117=Q{number}|295={ENTRIES}|{entries}"))
+        messages.append(issuer.bulk_quote(number, [(symbol, bid, bid + 2) for symbol, bid in bids]))
     return messages
 
 
-def quoting(venue: Running, warrants: int, count: int) -> Quoting:
-    with Client(venue.address, "ISSUER") as issuer, Client(venue.address, "BROKER") as broker:
+def quoting(venue: Running, warrants: int, count: int, way: Way = FIX) -> Quoting:
+    with way.connect(venue, "ISSUER") as issuer, way.connect(venue, "BROKER") as broker:
         lap = -(-warrants // ENTRIES)
         for message in bulk_quotes(issuer, warrants, 0, lap):
             issuer.socket.sendall(message)
-            issuer.read()
+            issuer.barrier()
         resident = venue.resident_bytes()
         quotes = bulk_quotes(issuer, warrants, lap, count)
         seconds, waits = _run(issuer, quotes, broker, _orders(broker, warrants, count))
         return Quoting(count * ENTRIES / seconds, percentile(waits, 99), resident)
 
 
-def _orders(broker: Client, warrants: int, count: int) -> list[bytes]:
+def _orders(broker: Member, warrants: int, count: int) -> list[bytes]:
     """Each trades with the issuer. There are enough for a venue ten times too slow."""
     random = Random(1)
     return [
@@ -71,10 +68,10 @@ def _orders(broker: Client, warrants: int, count: int) -> list[bytes]:
 
 
 def _run(
-    issuer: Client, quotes: list[bytes], broker: Client, orders: list[bytes]
+    issuer: Member, quotes: list[bytes], broker: Member, orders: list[bytes]
 ) -> tuple[float, list[float]]:
     """An order's wait counts from when it was due, so a stall cannot hide the orders that it held up."""
-    answers, acks, waits = Tally("|297=0|295=0|"), Tally("|150=0|"), []
+    answers, acks, waits, replies = Tally(issuer.quote_ack), Tally(broker.ack), [], []
     quoted = ordered = 0
     began = time.perf_counter()
     while answers.count < len(quotes):
@@ -88,8 +85,12 @@ def _run(
             if ready is issuer.socket:
                 answers.add(issuer.read())
             else:
-                done = range(len(waits), acks.add(broker.read()))
+                replies.append(broker.read())
+                done = range(len(waits), acks.add(replies[-1]))
                 waits += [time.perf_counter() - began - number / ORDERS_A_SECOND for number in done]
         if time.perf_counter() - began > PATIENCE_SECONDS:
             raise TimeoutError("the venue has not accepted every quote")
-    return time.perf_counter() - began, waits
+    seconds = time.perf_counter() - began
+    if not any(Tally(pattern).add(b"".join(replies)) for pattern in broker.fills):
+        raise RuntimeError("no order was filled, so the venue has refused the quotes")
+    return seconds, waits

@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
+from venuewire.address import host_and_port
+
 PEER_SOURCE: Final = Path("/usr/share/doc/libquickfix-doc/examples/ordermatch")
 COMMAND: Final = str(Path(sys.executable).with_name("venuesim"))
 START_SECONDS: Final = 300
@@ -45,6 +47,7 @@ class Running:
     address: tuple[str, int]
     pid: int
     start_seconds: float
+    optiq_address: tuple[str, int] | None = None
 
     def resident_bytes(self) -> int:
         status = Path(f"/proc/{self.pid}/status").read_text()
@@ -64,8 +67,8 @@ def venuesim(folder: Path, text: str, under: Sequence[str] = ()) -> Iterator[Run
     (folder / "venue.toml").write_text(FREE_PORTS + text)
     command = [*under, COMMAND, "run", "venue.toml", "--data", "data", "--ready-file", ready.name]
     with _process(command, folder, ready.exists) as (pid, seconds):
-        host, port = json.loads(ready.read_text())["fix"].split(":")
-        yield Running((host, int(port)), pid, seconds)
+        addresses = {name: host_and_port(text) for name, text in json.loads(ready.read_text()).items()}
+        yield Running(addresses["fix"], pid, seconds, addresses.get("optiq"))
 
 
 def build_peer(folder: Path) -> Path:

@@ -11,7 +11,17 @@ from benchmarks import growth
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 def test_the_loads_run_at_a_small_scale():
-    command = [sys.executable, "-m", "benchmarks", "orders", "versions", "latency", "quotes", "--no-peer"]
+    command = [
+        sys.executable,
+        "-m",
+        "benchmarks",
+        "orders",
+        "versions",
+        "latency",
+        "quotes",
+        "optiq",
+        "--no-peer",
+    ]
 
     output = subprocess.check_output(
         [*command, "--rounds", "1", "--scale", "0.02"], cwd=Path(__file__).parents[2], text=True
@@ -25,6 +35,8 @@ def test_the_loads_run_at_a_small_scale():
         "quote entries a second",
         "the broker's p99 meanwhile",
         "memory with 200 quoted warrants",
+        "orders a second in Optiq",
+        "quote entries a second in Optiq",
     ]
 
 
