@@ -85,12 +85,15 @@ _LISTS: Final = ("QuotesRep", "QuoteAcks", "Updates", "Orders", "Prices", "Marke
 _SLOT: Final = re.compile(r"\{(\w+)\}")
 
 
-def explain(schema: Schema, frame: bytes, lookup: Lookup = lambda _: None) -> Explanation:
+def explain(schema: Schema, frame: bytes, lookup: Lookup) -> Explanation:
     """Any bytes will do. Prices get their decimal point where the instrument is known."""
     try:
-        message = _read(schema, frame)
+        return explain_message(schema, _read(schema, frame), lookup)
     except Malformed as error:
         return Explanation(MALFORMED, str(error), True, [])
+
+
+def explain_message(schema: Schema, message: SbeMessage, lookup: Lookup) -> Explanation:
     if message.template is None:
         return Explanation(message.name, "a template that the venue does not speak", False, [])
     known = lookup(message.get("symbolIndex"))
@@ -107,11 +110,16 @@ def name_in(schema: Schema, frame: bytes) -> str:
 
 
 def is_problem(schema: Schema, frame: bytes) -> bool:
-    """As `explain` has it, for a fraction of the work."""
+    """As `explain` has it, with no words made."""
     try:
         return _refuses(_read(schema, frame))
     except Malformed:
         return True
+
+
+def moment(nanoseconds: int) -> str:
+    seconds, fraction = divmod(nanoseconds, 10**9)
+    return f"{_EPOCH + timedelta(seconds=seconds):%Y-%m-%dT%H:%M:%S}.{fraction:09}Z"
 
 
 def _read(schema: Schema, frame: bytes) -> SbeMessage:
@@ -148,7 +156,7 @@ def _meaning(schema: Schema, field: Field, value: Any, known: Known | None) -> s
     if name.endswith("rrorCode"):
         return _ERROR_CLASSES.get(value // 1000, "")
     if _TIME.fullmatch(name):
-        return f"{_EPOCH + timedelta(seconds=value // 10**9):%Y-%m-%dT%H:%M:%S}.{value % 10**9:09}Z"
+        return moment(value)
     if known is not None and name == "symbolIndex":
         return known.symbol
     if known is not None and _PRICE.fullmatch(name):
