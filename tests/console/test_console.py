@@ -329,7 +329,7 @@ def test_the_ticket_serves_each_version_and_offers_only_traders(page, tmp_path):
         page.open(process)
         page.shows("#ticket-symbol", CALL)
         page.shows("#ticket", "L50plain")
-        assert "COPY1" not in page.text("#ticket") and "PRICES" not in page.text("#ticket")
+        assert not any(name in page.text("#ticket") for name in ("COPY1", "PRICES", "OPTIQ1"))
         for session, size in [("L42plain", "111"), ("L44full", "222"), ("L50plain", "333")]:
             page.submit("#ticket", session=session, bidSize=size, bid="0.10", askSize=size, ask="0.15")
             page.shows("#depth", size)
