@@ -12,6 +12,7 @@ from selenium.webdriver import Keys
 
 from tests.support.every_version import EVERY_VERSION
 from tests.support.fix import frame
+from tests.support.optiq_connected import ConnectedMember
 from tests.support.process import FREE_PORTS, MANUAL_CLOCK, WARRANTS_FILE, VenueProcess
 from venuesim.bundle import bundled
 from venuewire.faults import FaultKind
@@ -352,3 +353,22 @@ def test_the_operator_takes_a_warrant_through_its_life(page, venue):
 
     page.shows("#flags", "reservedpayment after knock-out")
     assert not page.find("#payment").is_displayed()
+
+
+def test_optiq_shows_by_name_and_its_feed_takes_faults(page, open_venue):
+    venue = open_venue(bundled("testing.toml").read_text() + FREE_PORTS)
+    page.open(venue.process, "#sessions")
+    broker = ConnectedMember(venue.process, "OPTIQ1", 1)
+    with broker.socket:
+        broker.buy(10, "0.12")
+        page.shows("#session-list", "OPTIQ1OPTIQ1brokerOptiq, access 1connected")
+    page.shows("#messages", f"AckNew Order Ack: Buy 10 {CALL} at 0.12")
+    assert "TestRequest" not in page.text("#messages")
+    page.find("#filters [name=type]").send_keys("NewOrder")
+    page.shows_rows("#messages", [["NewOrder"]], slice(4, 5))
+    page.click("#messages tbody tr")
+    assert ["", "orderPx", "120 0.12"] in page.rows("#message-fields")
+
+    page.click("[href='#operations']")
+    page.submit("#fault", kind="lose_packet", feed="optiq", after="1000")
+    page.shows_rows("#faults", [["lose packet", "the Optiq feed"]], slice(2))

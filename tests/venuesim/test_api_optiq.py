@@ -1,14 +1,10 @@
 """The control API with Optiq sessions: their list, the inspector, metrics, faults and the ticket."""
 
-import socket
-
 import pytest
 
-from tests.support.optiq import OEG, OptiqMember
+from tests.support.optiq_connected import ConnectedMember
 from tests.support.venues import PLAIN, STANDARD, session
 from tests.venuesim.test_api_metrics import scrape
-from venuewire.optiq.framing import Framer
-from venuewire.optiq.messages import decode, encode
 
 VENUE = (
     STANDARD
@@ -18,24 +14,6 @@ VENUE = (
 )
 
 
-class Member(OptiqMember):
-    def __init__(self, venue, firm, access):
-        super().__init__(firm)
-        host, port = venue.process.ready["optiq"].split(":")
-        self.socket, self._framer = socket.create_connection((host, int(port)), 10), Framer()
-        assert self.log_on(access) == ["LogonAck 0"]
-
-    def exchange(self, data):
-        self.socket.sendall(data + encode(OEG["TestRequest"]))
-        messages = []
-        while not messages or messages[-1].name != "Heartbeat":
-            if (frame := self._framer.next()) is not None:
-                messages.append(decode(OEG, frame))
-            else:
-                self._framer.feed(self.socket.recv(65_536) or pytest.fail("the venue hung up"))
-        return messages[:-1]
-
-
 @pytest.fixture
 def venue(open_venue):
     return open_venue(VENUE, symbol=PLAIN)
@@ -43,7 +21,7 @@ def venue(open_venue):
 
 @pytest.fixture
 def broker(venue):
-    member = Member(venue, "OPTIQ1", 7)
+    member = ConnectedMember(venue.process, "OPTIQ1", 7)
     yield member
     member.socket.close()
 
@@ -91,7 +69,7 @@ def test_the_inspector_names_messages_and_fields(inspect, broker):
 
 
 def test_refusals_are_problems(venue, inspect, broker):
-    issuer = Member(venue, "ISSUER", 8)
+    issuer = ConnectedMember(venue.process, "ISSUER", 8)
     with issuer.socket:
         issuer.quote((100, "0.10"), (100, "0.20"))
         issuer.quotes([issuer.entry((100, "0.10")), issuer.entry((100, "0.10"), symbolIndex=999)])
