@@ -66,7 +66,7 @@ class OptiqParser:
         raise Malformed(f"{head.hex(' ')} begins neither a message nor a packet")
 
     def _packet(self, data: bytes) -> tuple[int, list[Explanation]] | None:
-        """A packet states no length. A plain one's messages simply follow; a compressed one ends where it can."""
+        """It states no length. A plain one's messages simply follow, and a compressed one is tried."""
         ends = [PACKET_HEADER.size]
         if PACKET_HEADER.unpack_from(data)[2] & COMPRESSED:
             places = range(PACKET_HEADER.size + 1, min(len(data), MAX_PACKET_BYTES) + 1)
