@@ -12,9 +12,12 @@ with atheris.instrument_imports(
     from fuzz.feed import feed
     from fuzz.fix import framer, gateway, parser
     from fuzz.journal import journal
+    from fuzz.mdg import mdg
     from fuzz.optiq import optiq, sbe
 
-TARGETS = {target.__name__: target for target in (codec, framer, parser, gateway, feed, journal, sbe, optiq)}
+TARGETS = {
+    target.__name__: target for target in (codec, framer, parser, gateway, feed, journal, sbe, optiq, mdg)
+}
 DEFAULTS = ["-max_total_time=45", "-max_len=600", "-len_control=0", "-timeout=10"]
 
 if len(sys.argv) < 2 or sys.argv[1] not in TARGETS:

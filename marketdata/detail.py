@@ -79,7 +79,7 @@ class DetailReader:
     def book_changed(self, book: FullBook, change: BookChange, now: Time) -> None:
         raise NotImplementedError
 
-    def status_changed(self, book: FullBook, now: Time) -> None:
+    def status_changed(self, book: FullBook, before: Status, now: Time) -> None:
         raise NotImplementedError
 
     def knocked_in(self, book: FullBook, now: Time) -> None:
@@ -277,14 +277,14 @@ class DetailedView:
             closing = PublicPrice(PriceKind.CLOSING, self._market_of(book).state.reference)
             self._tell_price(book, closing, now)
         book.status = status
-        self._reader.status_changed(book, now)
+        self._reader.status_changed(book, before, now)
 
     def _begin_auction(self, book: FullBook, now: Time) -> None:
         before = book.status
         if not before.is_auction:
             phase = before.phase if before.state is CALL else book.status_now().phase
             book.status = Status(before.state, None, phase, before.one_side, before.life, True)
-            self._reader.status_changed(book, now)
+            self._reader.status_changed(book, before, now)
 
     def _tell_price(self, book: FullBook, price: PublicPrice, now: Time) -> None:
         book.prices[price.kind] = price

@@ -90,21 +90,19 @@ AGGRESSIVE: Final = 1 << 3
 END_OF_BOOK: Final = 1  # technicalNotificationType.
 
 
-def book_state(status: Status) -> int:
-    return UNCROSSING if status.is_auction else BOOK_STATES[status.state]
+def status_codes(status: Status) -> tuple[int, int, int, int, int]:
+    """bookState, statusReason, phaseQualifier, tradingPeriod and tradingSide."""
+    state = UNCROSSING if status.is_auction else BOOK_STATES[status.state]
+    side = PAKO if status.life is Life.PAYING else TRADING_SIDES[status.one_side]
+    return state, _reason(state, status), phase_qualifier(status.phase), PERIODS[status.phase], side
 
 
-def status_reason(status: Status) -> int:
-    state = book_state(status)
+def _reason(state: int, status: Status) -> int:
     if state == SUSPENDED:
         return KNOCKED_OUT if status.life is Life.KNOCKED_OUT else OPERATOR
     if state == RESERVED:
         return OUTSIDE_QUOTE if status.reason is HaltReason.OUTSIDE_COLLARS else NO_LP
     return COLLARS_BREACHED if state == CALL and status.reason is HaltReason.OUTSIDE_COLLARS else SCHEDULED
-
-
-def trading_side(status: Status) -> int:
-    return PAKO if status.life is Life.PAYING else TRADING_SIDES[status.one_side]
 
 
 def phase_qualifier(phase: Phase) -> int:

@@ -6,7 +6,7 @@ from typing import final
 from exchange.orders import BUY, Side
 from exchange.schedule import Time
 from marketdata.detail import DetailReader, Print
-from marketdata.full_books import BookChange, FullBook, Picture, PublicPrice
+from marketdata.full_books import BookChange, FullBook, Picture, PublicPrice, Status
 from marketdata.optiq import codes, entries, reference
 from marketdata.optiq.entries import Values
 from marketdata.optiq.trades import RECENT_TRADES, Tape
@@ -108,8 +108,9 @@ class MdgEncoder(DetailReader):
         entries.add_changed_levels(values, index, change.levels)
         self.writer.write(MARKET_UPDATE, values, now)
 
-    def status_changed(self, book: FullBook, now: Time) -> None:
-        self._write_status(book, None, now)
+    def status_changed(self, book: FullBook, before: Status, now: Time) -> None:
+        if codes.status_codes(book.status) != codes.status_codes(before):
+            self._write_status(book, None, now)
 
     def knocked_in(self, book: FullBook, now: Time) -> None:
         self._write_status(book, codes.KNOCKED_IN, now)

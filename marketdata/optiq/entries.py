@@ -136,9 +136,9 @@ def add_price(values: Values, index: int, price: PublicPrice) -> None:
 
 
 def add_status(values: Values, index: int, time: int, status: Status, reason: int | None = None) -> None:
-    values += (_STATUS_CHANGE, index, time, codes.book_state(status))
-    values.append(codes.status_reason(status) if reason is None else reason)
-    values += (codes.phase_qualifier(status.phase), codes.PERIODS[status.phase], codes.trading_side(status))
+    state, usual_reason, qualifier, period, side = codes.status_codes(status)
+    values += (_STATUS_CHANGE, index, time, state, usual_reason if reason is None else reason)
+    values += (qualifier, period, side)
     _end_status(values)
 
 

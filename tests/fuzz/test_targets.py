@@ -10,6 +10,7 @@ from msgspec import ValidationError, msgpack
 from fuzz.feed import feed
 from fuzz.fix import converse, framer, gateway, parser
 from fuzz.journal import journal
+from fuzz.mdg import mdg
 from fuzz.optiq import optiq, sbe, talk
 from fuzz.rig import after_a_trade
 from marketdata.utp.saved import SavedFeed
@@ -18,7 +19,7 @@ from marketdata.utp.saved import SavedFeed
 INPUTS = st.binary(max_size=200) | st.integers(0, 2**32).map(lambda seed: Random(seed).randbytes(400))
 
 
-@pytest.mark.parametrize("target", [framer, parser, gateway, feed, journal, sbe, optiq])
+@pytest.mark.parametrize("target", [framer, parser, gateway, feed, journal, sbe, optiq, mdg])
 @settings(derandomize=True, database=None, deadline=None, max_examples=200)
 @given(data=INPUTS)
 def test_the_target_holds(target, data):

@@ -1,5 +1,7 @@
 """An MDG entry as a line for people."""
 
+from functools import cache
+
 from venuewire.optiq.book import Entry
 from venuewire.optiq.messages import meaning
 from venuewire.optiq.schema import Field, schema_of
@@ -7,6 +9,7 @@ from venuewire.optiq.schema import Field, schema_of
 _DULL = ("message", "symbol", "eMM")
 
 
+@cache
 def fields_of(name: str) -> dict[str, Field]:
     """Those of a message's block and groups. Raises KeyError if MDG has no such message."""
     template = schema_of("mdg")[name]
