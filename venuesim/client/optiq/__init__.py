@@ -1,0 +1,1 @@
+"""The member's end of Optiq's order entry."""
