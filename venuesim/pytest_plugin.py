@@ -112,7 +112,8 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     if report.failed and item in _in_use:
         venue, log_size = _in_use[item]
         log = "\n".join(venue.process.log_from(log_size).splitlines()[-MAX_LOG_LINES:])
-        sections = ("FIX conversation", venue.conversation()), ("venue log", log)
+        sections = [(f"{name} conversation", venue.conversation(name)) for name in ("FIX", "Optiq")]
+        sections.append(("venue log", log))
         report.sections += [(title, text) for title, text in sections if text]
 
 

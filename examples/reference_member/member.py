@@ -1,29 +1,25 @@
-"""What every member does: keep a FIX session, and carry out the certification's instructions."""
+"""A member that speaks FIX."""
 
-import asyncio
-from contextlib import suppress
 from itertools import count
 from secrets import token_hex
 from typing import Any, Literal
 
 import httpx
 
-from venuesim.client import AsyncSession, Message, SessionError
+from examples.reference_member.participant import Participant
+from venuesim.client import AsyncSession
 
 
-class Member:
-    """The action `{"do": "x", ...}` calls `do_x(...)`, and a question about `y` calls `about_y(...)`."""
-
+class Member(Participant):
+    session: AsyncSession
     heartbeat = 30
 
     def __init__(self, api: httpx.AsyncClient, certification: dict[str, Any]) -> None:
-        self.api = api
-        self.addresses: dict[str, str] = certification["addresses"]
+        super().__init__(api, certification)
         self.fix_version: str = certification["fix_version"]
         self.dialect: Literal["full", "plain"] = certification["dialect"]
         self.session = self.new_session(certification["comp_id"], certification["target_comp_id"])
         self._ids = (f"{prefix}-{number}" for prefix in [token_hex(3)] for number in count(1))
-        self._listening: asyncio.Task[None] | None = None
 
     def new_session(self, comp_id: str, target: str) -> AsyncSession:
         return AsyncSession(
@@ -35,58 +31,5 @@ class Member:
             dialect=self.dialect,
         )
 
-    def address(self, name: str) -> tuple[str, int]:
-        host, _, port = self.addresses[name].rpartition(":")
-        return self.api.base_url.host if host in ("0.0.0.0", "[::]") else host.strip("[]"), int(port)
-
     def new_id(self) -> str:
         return next(self._ids)
-
-    async def run(self) -> None:
-        """Follow the steps until the certification ends."""
-        number = 0
-        try:
-            with suppress(httpx.TransportError):  # The venue stops as soon as the last case has ended.
-                while True:
-                    state = (await self.api.get("/api/certification", params={"after": number})).json()
-                    if state["finished"]:
-                        return
-                    if (step := state["step"]) and step["number"] > number:
-                        number = step["number"]
-                        if step["action"]:
-                            with suppress(SessionError):  # A later step will say to log on again.
-                                await self.perform(number, **step["action"])
-        finally:
-            self.close()
-
-    async def perform(self, step: int, do: str, **details: Any) -> None:
-        if do == "answer":
-            del details["fields"]
-            answer = await getattr(self, f"about_{details.pop('about')}")(**details)
-            await self.api.post("/api/certification/answer", json={"step": step, "answer": answer})
-        else:
-            await getattr(self, f"do_{do}")(**details)
-
-    async def do_log_on(self, reset: bool = False) -> None:
-        self._stop_listening()
-        await self.session.log_on(reset=reset)
-        self._listening = asyncio.create_task(self._listen())
-
-    async def do_finish(self) -> None:
-        await self.api.post("/api/certification/finish")
-
-    async def on_message(self, message: Message) -> None:
-        """Each application message from the venue, once and in order."""
-
-    def close(self) -> None:
-        self._stop_listening()
-        self.session.close()
-
-    def _stop_listening(self) -> None:
-        if self._listening is not None:
-            self._listening.cancel()
-
-    async def _listen(self) -> None:
-        with suppress(SessionError):
-            while (message := await self.session.next_message()) is not None:
-                await self.on_message(message)

@@ -1,37 +1,62 @@
-"""What a case has to work with: the venue, the other side, and ways to instruct and watch the member."""
+"""What a case has to work with: the venue, the other side, and ways to instruct and watch the member.
+
+A case says what the member is to do, and each protocol's subclass knows what that looks like on its wire.
+"""
 
 import asyncio
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
-from secrets import token_hex
-from typing import Final, TypeVar
+from typing import Any, Final, Generic, Literal, NamedTuple, TypeAlias, TypeVar
 
-from exchange.commands import SetLimits
+from exchange.commands import Command, SetLimits
 from exchange.firms import Limits
-from gateway.fix.session import Session
-from gateway.jobs import COMMIT, Job, job_of
+from exchange.orders import Order
+from exchange.schedule import Time
+from gateway.jobs import job_of
+from gateway.monitor import Entry
+from gateway.orders.trader import Trader
 from venuesim.certify.prompts import Json, Prompt, Signal
-from venuesim.certify.tap import Seen, Tap, claim
-from venuesim.client import AsyncSession, Message
-from venuesim.client.message import Fields, Value, named, named_type, pairs_of, text_of
+from venuesim.certify.tap import M, Tap, claim
+from venuesim.client import AsyncSession
 from venuesim.runtime.venue import Venue
 from venuewire.faults import FaultKind, InjectedFault
-from venuewire.fix.explain import is_problem_among
-from venuewire.fix.tags import Tag
 
 T = TypeVar("T")
 
-TRADING_TYPES: Final = frozenset({"D", "F", "G", "Z", "i", "q", "s", "UB", "UO"})
-_QUOTE_ANSWERS: Final = {"UB": "UJ", "i": "b", "Z": "b"}
+Side: TypeAlias = Literal["buy", "sell", "cross"]
+Kind: TypeAlias = Literal["limit", "midpoint"]
+
+# By their places, which FIX's tag and Optiq's bitmap share.
+DARK_FLAGS: Final = {0: "dark", 3: "sweep", 4: "minimum_execution_size", 5: "self_trade_prevention"}
+
+
+class Quote(NamedTuple):
+    bid: str
+    ask: str
+    size: int = 1000
+
+
+@dataclass(frozen=True)
+class Placed:
+    """An order of the member's. Instructions name it by the first id that the member gave it."""
+
+    name: str
+    id: int  # In the ledger.
 
 
 class Failure(Exception):
     """The member did not do what it should. The text says how."""
 
 
+class NotApplicable(Exception):
+    """The case asks what cannot happen to this member. The text says why."""
+
+
 @dataclass
-class CaseContext:
+class Context(ABC, Generic[M]):
     venue: Venue
     comp_id: str  # The member's.
     timeout: float  # For each thing that the member is to do.
@@ -39,16 +64,19 @@ class CaseContext:
     house_lp: AsyncSession  # and its own issuer.
     announce: Callable[[str, Json | None], Prompt]
     changed: Signal
-    tap: Tap = field(init=False)
+    tap: Tap[M] = field(init=False)
     # Unless a case sets this, a session-level Reject or a disconnection fails it at once.
     expects_trouble: bool = False
 
     def __post_init__(self) -> None:
-        self.tap = Tap(self.session.version.name)
+        self.tap = Tap(self._read, self._is_logon)
 
     @property
-    def session(self) -> Session:
-        return self.venue.fix.sessions[self.comp_id]
+    def trader(self) -> Trader:
+        return self.venue.orders.traders[self.comp_id]
+
+    def at_venue(self, order: Placed) -> Order:
+        return self.venue.exchange.ledger.orders[order.id]
 
     # Instructing
 
@@ -58,16 +86,21 @@ class CaseContext:
 
     def tell(self, text: str, do: str, **details: object) -> None:
         """Begin a step in which the member acts. It is shown only until the next, so wait for its effect."""
-        self.announce(text, {"do": do, **details})
+        self.announce(self._worded(text), {"do": do, **details})
+
+    def tell_to_cancel(self, order: Placed) -> None:
+        self.tell(f"Cancel order {order.name}.", "cancel", order=order.name)
 
     async def question(self, text: str, about: str, fields: list[str], **details: object) -> Json:
         """Ask what the wire does not show. Returns the answer, which has every one of the fields."""
-        prompt = self.announce(text, {"do": "answer", "about": about, "fields": fields, **details})
+        prompt = self.announce(
+            self._worded(text), {"do": "answer", "about": about, "fields": fields, **details}
+        )
         return await self.until(lambda: prompt.answer, "the answer")
 
     async def ask(self, text: str, about: str, expected: Json, **details: object) -> None:
         """Put a question once the member has read all that it was sent, and judge the answer."""
-        if self.session.wire is not None:
+        if self.is_connected:
             await self.barrier()
         answer = await self.question(text, about, list(expected), **details)
         for name, value in expected.items():
@@ -93,80 +126,22 @@ class CaseContext:
             if is_late or (count == self.changed.count and not await self.changed.wait(deadline)):
                 raise Failure(f"{what} did not come within {seconds:g} s")
 
-    async def sent(self, type: str, fields: Fields = (), within: float | None = None) -> Seen:
-        """The first such message from the member that the case has not claimed. Others are passed over."""
-        return await self.until(
-            lambda: claim(self.tap.sent, lambda message: message.matches(type, fields)),
-            f"the member's {self._name(type)}",
-            within,
-        )
-
-    async def request(self, type: str, *alternatives: str, **fields: Value) -> Seen:
-        """The member's next order, cancel, replace or quote, which must be this one."""
-        name = self._name(type)
-        message = await self.until(lambda: claim(self.tap.sent, _is_request), f"the member's {name}")
-        self.require(message.type in (type, *alternatives), f"expected {name}, but the member sent {message}")
-        self.check(message, **fields)
-        return message
-
-    async def received(self, type: str, fields: Fields = ()) -> Seen:
-        """The first such message to the member that the case has not claimed."""
-        return await self.until(
-            lambda: claim(self.tap.received, lambda message: message.matches(type, fields)),
-            f"the venue's {self._name(type)}",
-        )
-
-    async def reply_to(self, request: Message) -> Seen:
-        """The venue's first answer to an application message."""
-
-        def is_reply(message: Seen) -> bool:
-            if message.type == "j":
-                return message.get(Tag.REF_SEQ_NUM) == request.get(Tag.MSG_SEQ_NUM)
-            if request.type in _QUOTE_ANSWERS:  # In FIX 5.0 a QuoteCancel may have no QuoteID.
-                return message.matches(
-                    _QUOTE_ANSWERS[request.type], {Tag.QUOTE_ID: request.get(Tag.QUOTE_ID)}
-                )
-            return Tag.CL_ORD_ID in message and message[Tag.CL_ORD_ID] == request.get(Tag.CL_ORD_ID)
-
-        return await self.until(
-            lambda: claim(self.tap.received, is_reply),
-            f"the answer to the member's {self._name(request.type)}",
-        )
-
-    async def accepted(self, request: Message) -> Seen:
-        reply = await self.reply_to(request)
-        # A quote may be taken though some of its entries are not.
-        is_taken = reply.get(Tag.QUOTE_STATUS) == "0" or not is_problem_among(reply.fields)
-        self.require(is_taken, f"the venue refused the {self._name(request.type)}: {reply.get(Tag.TEXT)}")
-        return reply
+    async def next_request(self, name: str) -> M:
+        """The member's next order, cancel, replace or quote."""
+        return await self.until(lambda: claim(self.tap.sent, self._is_request), f"the member's {name}")
 
     async def logged_on(self) -> None:
-        if self.session.wire is None:
-            self.tell(f"Log on as {self.comp_id}.", "log_on")
-            await self.until(lambda: self.session.wire is not None, f"a Logon from {self.comp_id}")
-
-    async def barrier(self) -> None:
-        """Return once the member has answered a TestRequest, and so has read all that came before."""
-        token = f"sync-{token_hex(4)}"
-        await self.send("1", f"112={token}\x01")
-        await self.sent("0", {Tag.TEST_REQ_ID: token})
+        if not self.is_connected:
+            self.tell(f"Log on as {self._identity}.", "log_on")
+            await self.until(lambda: self.is_connected, f"a Logon from {self._identity}")
 
     async def no_request(self, why: str) -> None:
         """Fail if the member has sent an order, cancel, replace or quote that the case has not claimed."""
         await self.barrier()
-        message = claim(self.tap.sent, _is_request)
+        message = claim(self.tap.sent, self._is_request)
         self.require(message is None, f"{why}: {message}")
 
     # Acting
-
-    async def send(self, type: str, body: str = "") -> None:
-        """Send the member a message from the venue. Each field of the body ends with SOH."""
-
-        def sending() -> Job:
-            self.session.send(type, body)
-            yield COMMIT
-
-        await self.venue.run(sending())
 
     async def inject(self, kind: FaultKind, msg_type: str | None = None) -> None:
         """One fault on the member's session. `venue.inject` takes any other."""
@@ -175,12 +150,27 @@ class CaseContext:
     async def limit_size(self, quantity: int | None) -> None:
         """A way to refuse what the member's own checks would pass."""
         await self.venue.execute(
-            SetLimits("", self.session.member.firm, None, Limits(order_quantity=quantity))
+            SetLimits("", self.trader.member.firm, None, Limits(order_quantity=quantity))
         )
 
     async def settle(self) -> None:
         """Let the venue finish with all that it has read."""
         await self.venue.run(job_of())
+
+    @contextmanager
+    def overtaking(self, rival: Command, is_cue: Callable[[Entry], bool]) -> Iterator[None]:
+        """On cue, the rival runs before any other command, however fast the member is."""
+
+        def overtake(entry: Entry) -> None:
+            if entry.who == self.comp_id and is_cue(entry):
+                self.venue.exchange.follow_ups.append(rival)
+
+        watchers = self.venue.monitor.watchers
+        watchers.append(overtake)
+        try:
+            yield
+        finally:
+            watchers.remove(overtake)
 
     # Judging
 
@@ -189,32 +179,113 @@ class CaseContext:
         if not condition:
             raise Failure(otherwise)
 
-    @staticmethod
-    def check(message: Message, **fields: Value) -> None:
-        """None asks for a field to be absent."""
-        for tag, value in pairs_of(fields):
-            if message.matches(None, {tag: value}) or (tag == Tag.SYMBOL and symbol_in(message) == value):
-                continue
-            version = message.fix_version
-            found, wanted = (
-                named(tag, "<absent>" if each is None else text_of(each), version)
-                for each in (message.get(tag), value)
-            )
-            raise Failure(f"the {named_type(message.type, version)} has {found}, not {wanted}")
+    # A protocol's session
 
-    def _name(self, type: str) -> str:
-        return named_type(type, self.session.version.name)
+    @property
+    @abstractmethod
+    def is_connected(self) -> bool: ...
+
+    @abstractmethod
+    def is_members(self, entry: Entry) -> bool:
+        """Whether it is a message from the member, which until the logon is known only by its address."""
+
+    @abstractmethod
+    async def barrier(self) -> None:
+        """Return once the member has answered a TestRequest, and so has read all that came before."""
+
+    @abstractmethod
+    async def accepted(self, request: M) -> M:
+        """The venue's answer, which must not be a refusal."""
+
+    @abstractmethod
+    async def refused(self, request: M) -> None:
+        """Wait for the market's refusal of an order or a replace."""
+
+    @abstractmethod
+    async def throttled(self, request: M) -> None:
+        """Wait for the throttle's refusal."""
+
+    def need_throttle_rejects(self) -> None:
+        """Raises NotApplicable if the member has chosen never to be refused for its rate."""
+
+    @abstractmethod
+    def _read(self, entry: Entry) -> M: ...
+
+    @abstractmethod
+    def _is_logon(self, message: M) -> bool: ...
+
+    @abstractmethod
+    def _is_request(self, message: M) -> bool: ...
+
+    @property
+    def _identity(self) -> str:
+        return self.comp_id
+
+    def _worded(self, text: str) -> str:
+        """An instruction, with whatever else the protocol needs to carry it out."""
+        return text
+
+    # A protocol's orders. Each coroutine claims the member's next request, which must be as described.
+
+    @abstractmethod
+    async def new_order(self, side: Side, quantity: int, symbol: str, price: str | None) -> M: ...
+
+    @abstractmethod
+    async def replacement(self, order: Placed, quantity: int, price: str | None) -> M: ...
+
+    @abstractmethod
+    async def cancellation(self, order: Placed) -> M: ...
+
+    @abstractmethod
+    async def late_cancellation(self, order: Placed, rival: Command) -> None:
+        """Tell the member to cancel, and let the rival reach the market just before its request."""
+
+    @abstractmethod
+    async def mass_cancellation(self, symbol: str) -> None: ...
+
+    @abstractmethod
+    def name_of(self, request: M) -> str: ...
+
+    @abstractmethod
+    async def entered(self, request: M) -> Placed:
+        """The order, which the venue must accept."""
+
+    @abstractmethod
+    def check_kind(self, request: M, kind: Kind) -> None: ...
+
+    @abstractmethod
+    def check_validity(self, request: M, validity: Literal["day", "ioc"]) -> None: ...
+
+    @abstractmethod
+    def check_dark_flags(self, request: M, flags: Collection[str]) -> None:
+        """Of DARK_FLAGS, it sets these and no others."""
+
+    @abstractmethod
+    def check_dark_entry(self, request: M, minimum: int | None) -> None:
+        """What a mid-point order says on entry, and need not say again."""
+
+    # A protocol's quotes
+
+    @abstractmethod
+    async def quotation(self, quotes: Mapping[str, Quote]) -> M:
+        """One message with all of these."""
+
+    @abstractmethod
+    async def withdrawal(self) -> M: ...
+
+    @abstractmethod
+    async def wholly_accepted(self, quotation: M) -> None: ...
+
+    @abstractmethod
+    async def rfe_answer(self, symbol: str) -> tuple[M, Time]:
+        """The answer to the venue's request for execution, and how long it took."""
+
+    @abstractmethod
+    async def one_side_announcement(self, symbol: str, side: Literal["bid", "offer"]) -> M:
+        """Other requests are passed over."""
 
 
-def symbol_in(message: Message) -> str | None:
-    """An ISIN may stand in for it, since the instruments that have one are listed under it."""
-    symbol = message.get(Tag.SYMBOL)
-    is_by_isin = symbol in (None, "[N/A]") and message.get(Tag.ID_SOURCE) == "4"
-    return message.get(Tag.SECURITY_ID) if is_by_isin else symbol
-
-
-def _is_request(message: Message) -> bool:
-    return message.type in TRADING_TYPES and message.get(Tag.POSS_DUP_FLAG) != "Y"
+CaseContext: TypeAlias = Context[Any]  # For a case that serves every protocol.
 
 
 def _is_same(given: object, expected: object) -> bool:

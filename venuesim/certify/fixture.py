@@ -11,6 +11,8 @@ from exchange.commands import ChangePhase, Halt, Resume, SetVolumeCap
 from exchange.core import Exchange
 from exchange.errors import Refusal
 from exchange.schedule import Phase
+from exchange.state import Life
+from exchange.warrants.market import WarrantMarket
 from gateway.jobs import Job, job_of
 from venuesim.certify.context import CaseContext
 from venuesim.certify.profile import Profile
@@ -32,6 +34,7 @@ class Endpoints:
     http_port: int = 0
     feed_port: int = 0
     feed_tcp_port: int = 0
+    optiq_port: int = 0
 
 
 def settings_for(
@@ -40,8 +43,9 @@ def settings_for(
     comp_id: str | None,
     fix_version: str = DEFAULT_VERSION,
     dialect: str | None = None,
+    logical_access_id: int | None = None,
 ) -> Settings:
-    """The member's session comes first."""
+    """The member's session comes first. With a logical access, it speaks Optiq."""
     document = tomllib.loads(sandbox_path().with_name("certification.toml").read_text(encoding="utf-8"))
     broker, issuer, *house = document["sessions"]
     member, unused = (issuer, broker) if profile.role == "lp" else (broker, issuer)
@@ -55,6 +59,9 @@ def settings_for(
         http={"host": host, "port": endpoints.http_port},
         feed={"port": endpoints.feed_port, "tcp_host": host, "tcp_port": endpoints.feed_tcp_port},
     )
+    if logical_access_id is not None:
+        member.update(protocol="optiq", logical_access_id=logical_access_id)
+        document["optiq"] = {"port": endpoints.optiq_port, "feed_port": 0, "snapshot_port": 0}
     try:
         return Settings.model_validate(document)
     except ValidationError as error:
@@ -70,7 +77,7 @@ async def clean(context: CaseContext) -> None:
     """
     venue = context.venue
     await venue.clear_faults()
-    context.session.trader.throttle = None
+    context.trader.throttle = None
     await context.limit_size(None)
     markets = venue.exchange.markets
     await venue.run(_cancel_all(venue.exchange))
@@ -80,11 +87,13 @@ async def clean(context: CaseContext) -> None:
         instrument, group = market.instrument, market.instrument.group
         if instrument.dark:
             await venue.execute(SetVolumeCap(group, symbol, False))
+        if isinstance(market, WarrantMarket) and market.lp.life is not Life.ACTIVE:
+            market.lp.life, market.lp.one_side = Life.ACTIVE, None  # No command ends payment after knock-out.
         if instrument.lp:
             with suppress(Refusal):  # It may be halted already.
                 await venue.execute(Halt(group, symbol))
     # As if the LPs had withdrawn: they would be told of the operator's cancellation, even in a halt.
-    await venue.run(job_of(*venue.exchange.removal([], "", list(venue.fix.sessions))))
+    await venue.run(job_of(*venue.exchange.removal([], "", list(venue.orders.traders))))
     for symbol, market in markets.items():
         if market.instrument.lp in ("", HOUSE_LP):
             with suppress(Refusal):  # It may not be halted.

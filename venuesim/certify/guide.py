@@ -23,9 +23,7 @@ class Guide:
         run = self._certification.run
         self._url = f"http://{addresses['http']}/api/certification"
         rows = {
-            TITLES[run.fix_version]: f"{addresses['fix']}, TargetCompID {self._settings.venue.comp_id}",
-            "SenderCompID": f"{run.member}, starting from MsgSeqNum 1",
-            "Dialect": run.dialect,
+            **self._how_to_log_on(addresses),
             "Feed": f"{addresses['feed']} on {self._settings.feed.interface}",
             "Feed by TCP": addresses["feed_tcp"],
             "Steps as JSON": self._url,
@@ -54,6 +52,22 @@ class Guide:
         for reason in dict.fromkeys(case.reason for case in run.cases if case.status is Status.NOT_RUN):
             _say(f"Not run: {reason}")
         print_summary(run)
+
+    def _how_to_log_on(self, addresses: Mapping[str, str]) -> dict[str, str]:
+        run, settings = self._certification.run, self._settings
+        if settings.optiq is None or not run.is_optiq:
+            return {
+                TITLES[run.fix_version]: f"{addresses['fix']}, TargetCompID {settings.venue.comp_id}",
+                "SenderCompID": f"{run.member}, starting from MsgSeqNum 1",
+                "Dialect": run.dialect,
+            }
+        firm = next(session.firm for session in settings.sessions if session.comp_id == run.member)
+        return {
+            run.protocol: f"{addresses['optiq']}, with heartbeats every {settings.optiq.heartbeat_seconds:g} s",
+            "Logon": f"logicalAccessID {run.logical_access_id}, lastMsgSeqNum 0, any oEPartitionID",
+            "Requests": f"firmID {firm}, eMM 1. Each step gives its symbolIndex and price decimals",
+            "Optiq MDG": f"{addresses['optiq_feed']}, snapshots on {addresses['optiq_snapshot']}",
+        }
 
     def _curl(self, route: str) -> str:
         is_local = self._url.startswith(("http://127.", "http://[::1]"))

@@ -1,14 +1,16 @@
 """A profile: the cases that one kind of member must pass."""
 
 from collections.abc import Awaitable, Callable, Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Any, Final, Literal, TypeAlias
 
-from venuesim.certify.context import CaseContext
+from venuesim.certify.context import Context
 from venuesim.diagnostics.errors import VenueError
 from venuesim.settings.errors import quoted
 
-Script: TypeAlias = Callable[[CaseContext], Awaitable[None]]
+Script: TypeAlias = Callable[[Any], Awaitable[None]]  # It takes the Context of the protocols that it serves.
+
+PROTOCOLS: Final = ("fix", "optiq")
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,9 @@ class Case:
     title: str
     feature: str | None  # None for a core case, which no member is excused from.
     script: Script
-    needs_full_dialect: bool = False
+    only: str | None = None  # The protocol whose own need it is. Other members never see it.
+    # Why it does not apply, by the protocol or the dialect that lacks what it needs.
+    unless: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -25,21 +29,29 @@ class Profile:
     name: str
     role: Literal["broker", "lp"] = "broker"
     # Waits for the member before each case. If it fails, the run ends and the cases left have not run.
-    arrival: Script = CaseContext.logged_on
+    arrival: Script = Context.logged_on
     session: Mapping[str, object] = field(default_factory=dict)  # Settings of the member's session.
+    protocols: tuple[str, ...] = ("fix",)
     cases: dict[str, Case] = field(default_factory=dict)
 
     def case(
-        self, title: str, feature: str | None = None, *, needs_full_dialect: bool = False
+        self, title: str, feature: str | None = None, *, only: str | None = None, **unless: str
     ) -> Callable[[Script], Script]:
         """Add a case. Its id is the function's name, with hyphens."""
 
         def add(script: Script) -> Script:
-            case = Case(script.__name__.replace("_", "-"), title, feature, script, needs_full_dialect)
+            case = Case(script.__name__.replace("_", "-"), title, feature, script, only, unless)
             self.cases[case.id] = case
             return script
 
         return add
+
+    def over(self, protocol: str) -> "Profile":
+        if protocol not in self.protocols:
+            raise VenueError(f"--protocol: profile {self.name} cannot be taken over {protocol}")
+        return replace(
+            self, cases={id: case for id, case in self.cases.items() if case.only in (None, protocol)}
+        )
 
     @property
     def features(self) -> list[str]:

@@ -61,10 +61,15 @@ class Run:
     cases: list[CaseResult] = field(default_factory=list)
     fix_version: str = DEFAULT_VERSION
     dialect: str = "full"
+    logical_access_id: int | None = None  # If there is one, the two above mean nothing.
+
+    @property
+    def is_optiq(self) -> bool:
+        return self.logical_access_id is not None
 
     @property
     def protocol(self) -> str:
-        return f"{TITLES[self.fix_version]} {self.dialect}"
+        return "Optiq OEG" if self.is_optiq else f"{TITLES[self.fix_version]} {self.dialect}"
 
     @property
     def counts(self) -> Counter[Status]:

@@ -3,12 +3,13 @@
 import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any, Final
+from typing import Annotated, Any, Final, Literal
 
 from fastapi import APIRouter, Depends, HTTPException, Query
 from pydantic import BaseModel, Field
 
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue
+from venuesim.certify.protocols.optiq import instruments_of
 from venuesim.certify.results import Status
 from venuesim.certify.runner import Certification
 from venuesim.diagnostics.errors import VenueError
@@ -33,12 +34,26 @@ class CaseView(BaseModel):
     reason: str
 
 
+class ListingView(BaseModel):
+    symbol_index: int
+    price_decimals: int
+
+
+class OptiqView(BaseModel):
+    logical_access_id: int
+    firm_id: str
+    heartbeat_seconds: float
+    instruments: dict[str, ListingView] = Field(description="By symbol")
+
+
 class CertificationView(BaseModel):
     profile: str
     comp_id: str
     target_comp_id: str
-    fix_version: str
-    dialect: str
+    protocol: Literal["fix", "optiq"]
+    fix_version: str | None
+    dialect: str | None
+    optiq: OptiqView | None
     addresses: dict[str, str]
     finished: bool
     certified: bool
@@ -130,12 +145,29 @@ def _view(certification: Certification, venue: Venue) -> CertificationView:
         profile=run.profile,
         comp_id=run.member,
         target_comp_id=venue.settings.venue.comp_id,
-        fix_version=run.fix_version,
-        dialect=run.dialect,
+        protocol="optiq" if run.is_optiq else "fix",
+        fix_version=None if run.is_optiq else run.fix_version,
+        dialect=None if run.is_optiq else run.dialect,
+        optiq=_optiq_view(venue, run.member),
         addresses=venue.addresses,
         finished=certification.is_finished,
         certified=run.is_certified,
         without=run.unused_features,
         cases=[CaseView.model_validate(case, from_attributes=True) for case in run.cases],
         step=None if prompt is None else StepView.model_validate(prompt, from_attributes=True),
+    )
+
+
+def _optiq_view(venue: Venue, comp_id: str) -> OptiqView | None:
+    member, section = venue.orders.traders[comp_id].member, venue.settings.optiq
+    if member.logical_access_id is None or section is None:
+        return None
+    return OptiqView(
+        logical_access_id=member.logical_access_id,
+        firm_id=member.firm,
+        heartbeat_seconds=section.heartbeat_seconds,
+        instruments={
+            symbol: ListingView(symbol_index=index, price_decimals=decimals)
+            for symbol, (index, decimals) in instruments_of(venue.exchange).items()
+        },
     )

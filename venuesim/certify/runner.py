@@ -9,10 +9,12 @@ from time import monotonic
 import structlog
 
 from gateway.monitor import Entry
-from venuesim.certify.context import CaseContext, Failure
+from venuesim.certify.context import CaseContext, Failure, NotApplicable
 from venuesim.certify.fixture import HOUSE, HOUSE_LP, clean
 from venuesim.certify.profile import Case, Profile
 from venuesim.certify.prompts import Json, Prompt, Signal
+from venuesim.certify.protocols.fix import FixContext
+from venuesim.certify.protocols.optiq import OptiqContext
 from venuesim.certify.results import CaseResult, Run, Status, Step
 from venuesim.client import AsyncSession
 from venuesim.diagnostics.errors import VenueError
@@ -35,6 +37,7 @@ class Certification:
         stays: bool = False,
         fix_version: str = DEFAULT_VERSION,
         dialect: str = "full",
+        logical_access_id: int | None = None,
     ) -> None:
         profile.check_cases(only)
         self.profile = profile
@@ -50,6 +53,7 @@ class Certification:
             [*self.results.values()],
             fix_version,
             dialect,
+            logical_access_id,
         )
         self.prompt: Prompt | None = None
         self.is_finished = False
@@ -71,18 +75,16 @@ class Certification:
         self.profile.check_features(unused)
         self.run.unused_features = sorted(set(unused))
         for result in self.results.values():
-            if self.run.dialect == "plain" and self.profile.cases[result.id].needs_full_dialect:
-                self._set_aside(result, Status.NOT_APPLICABLE, "a plain session has no one-side messages")
-            elif result.feature in unused:
-                self._set_aside(result, Status.NOT_APPLICABLE, f"the member does not use {result.feature}")
+            if reason := self._excuse(result):
+                self._set_aside(result, Status.NOT_APPLICABLE, reason)
             elif result.status is Status.NOT_APPLICABLE:
                 self._set_aside(result, Status.NOT_RUN, "")
 
     def rerun(self, case_id: str) -> None:
         """Forget the case's result. It runs again once the case under way has ended."""
         result = self.results[case_id]
-        if result.status is Status.NOT_APPLICABLE:
-            raise VenueError(f"{case_id} is not applicable: {result.reason}")
+        if reason := self._excuse(result):
+            raise VenueError(f"{case_id} is not applicable: {reason}")
         self._chosen.add(case_id)
         self._set_aside(result, Status.NOT_RUN, "")
 
@@ -101,6 +103,13 @@ class Certification:
         self._stays = False
         self.changed.notify()
 
+    def _excuse(self, result: CaseResult) -> str | None:
+        """Why the case does not apply, if that is known before it runs."""
+        run = self.run
+        lacking = self.profile.cases[result.id].unless.get("optiq" if run.is_optiq else run.dialect)
+        is_unused = result.feature in run.unused_features
+        return lacking or (f"the member does not use {result.feature}" if is_unused else None)
+
     def _set_aside(self, result: CaseResult, status: Status, reason: str) -> None:
         if result is self._current and self._playing is not None:
             self._playing.cancel()
@@ -116,7 +125,7 @@ class Certification:
         why_not_run = "the run was interrupted"
         try:
             async with AsyncSession(address, HOUSE) as house, AsyncSession(address, HOUSE_LP) as house_lp:
-                context = CaseContext(
+                context = (OptiqContext if self.run.is_optiq else FixContext)(
                     venue, self.run.member, self._timeout, house, house_lp, self._announce, self.changed
                 )
                 venue.monitor.watchers.append(lambda entry: self._watch(context, entry))
@@ -176,7 +185,9 @@ class Certification:
     def _watch(self, context: CaseContext, entry: Entry) -> None:
         if entry.kind == "warning":  # A refused Logon has an address in place of a CompID.
             self._last_warning = f" (the last warning was {entry.text}: {entry.detail})"
-        if entry.kind == "in" and f"\x0149={self.run.member}\x01" in entry.text:  # So has every Logon.
+        if (
+            entry.kind == "in" and entry.who != self.run.member and context.is_members(entry)
+        ):  # So has every Logon.
             entry = entry._replace(who=self.run.member)
         if entry.who == self.run.member:
             context.tap.add(entry)
@@ -191,6 +202,8 @@ async def _verdict(case: Case, context: CaseContext, result: CaseResult) -> None
         context.require(context.expects_trouble or not context.tap.trouble, context.tap.trouble or "")
     except Failure as failure:
         result.status, result.reason = Status.FAILED, str(failure)
+    except NotApplicable as excuse:
+        result.status, result.reason = Status.NOT_APPLICABLE, str(excuse)
     except Exception as error:  # What the member did may have left the script no way on.
         log.exception("case broke off", case=case.id)
         result.status, result.reason = Status.FAILED, f"the case could not go on: {error}"

@@ -2,42 +2,32 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import Final
+from typing import Final, Generic, TypeVar
 
-from exchange.schedule import Time
 from gateway.monitor import Entry
-from venuesim.client import Message
-from venuewire.fix.text import split_fields
+
+M = TypeVar("M")
 
 MAX_UNCLAIMED: Final = 10_000  # In each direction. Past it the oldest are forgotten.
 
 
-class Seen(Message):
-    """A message, and when the gateway handled it by the wall clock."""
-
-    def __init__(self, entry: Entry, fix_version: str) -> None:
-        fields = (field.partition("=") for field in split_fields(entry.text))
-        pairs = ((int(tag), value) for tag, _, value in fields if tag.isdecimal() and len(tag) < 10)
-        super().__init__(pairs, fix_version=fix_version)
-        self.wall: Time = entry.wall
-
-
-class Tap:
-    def __init__(self, fix_version: str) -> None:
-        self._fix_version = fix_version
-        self.sent: deque[Seen] = deque(maxlen=MAX_UNCLAIMED)  # By the member.
-        self.received: deque[Seen] = deque(maxlen=MAX_UNCLAIMED)
+class Tap(Generic[M]):
+    def __init__(self, read: Callable[[Entry], M], is_logon: Callable[[M], bool]) -> None:
+        self._read = read
+        self._is_logon = is_logon
+        self.sent: deque[M] = deque(maxlen=MAX_UNCLAIMED)  # By the member.
+        self.received: deque[M] = deque(maxlen=MAX_UNCLAIMED)
         self.events: deque[Entry] = deque(maxlen=MAX_UNCLAIMED)  # The gateway's notes and warnings.
         self.trouble: str | None = None  # The first thing that no orderly session shows.
-        self.logon: Seen | None = None  # The member's latest, which outlives the case.
+        self.logon: M | None = None  # The member's latest, which outlives the case.
 
     def add(self, entry: Entry) -> None:
         if entry.kind == "in":
-            self.sent.append(Seen(entry, self._fix_version))
-            if self.sent[-1].type == "A":
+            self.sent.append(self._read(entry))
+            if self._is_logon(self.sent[-1]):
                 self.logon = self.sent[-1]
         elif entry.kind == "out":
-            self.received.append(Seen(entry, self._fix_version))
+            self.received.append(self._read(entry))
         else:
             self.events.append(entry)
             if entry.kind == "warning" or entry.text == "disconnected":
@@ -50,7 +40,7 @@ class Tap:
         self.trouble = None
 
 
-def claim(messages: deque[Seen], is_wanted: Callable[[Seen], bool]) -> Seen | None:
+def claim(messages: deque[M], is_wanted: Callable[[M], bool]) -> M | None:
     found = next(filter(is_wanted, messages), None)
     if found is not None:
         messages.remove(found)

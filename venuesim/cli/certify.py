@@ -11,8 +11,14 @@ from venuesim.cli.progress import working
 from venuesim.cli.versions import read_version
 from venuesim.diagnostics.errors import VenueError
 
-EXAMPLES: Final = ("venuesim certify broker --list", "venuesim certify issuer --html out.html")
+EXAMPLES: Final = (
+    "venuesim certify broker --list",
+    "venuesim certify issuer --html out.html",
+    "venuesim certify midpoint --protocol optiq",
+)
 MAX_TIMEOUT: Final = 86_400
+MAX_ACCESS_ID: Final = 2**32 - 2
+OPTIQ_PORT: Final = 9879
 
 Port = Annotated[int, typer.Option(min=0, max=65_535, metavar="PORT", help="0 is any free port.")]
 
@@ -20,6 +26,11 @@ Port = Annotated[int, typer.Option(min=0, max=65_535, metavar="PORT", help="0 is
 class Dialect(StrEnum):
     FULL = "full"
     PLAIN = "plain"
+
+
+class Protocol(StrEnum):
+    FIX = "fix"
+    OPTIQ = "optiq"
 
 
 def certify(
@@ -35,13 +46,25 @@ def certify(
     comp_id: Annotated[
         str | None, typer.Option(help="The member's SenderCompID. By default BROKER1, or ISSUER1.")
     ] = None,
-    fix_version: Annotated[str, typer.Option(metavar="VERSION", help="4.2, 4.4 or 5.0sp2.")] = "4.2",
+    protocol: Annotated[
+        Protocol, typer.Option(help="optiq is for broker, issuer and midpoint.", case_sensitive=False)
+    ] = Protocol.FIX,
+    logical_access_id: Annotated[
+        int | None,
+        typer.Option(min=0, max=MAX_ACCESS_ID, metavar="ID", help="The member's, in Optiq. By default 1."),
+    ] = None,
+    fix_version: Annotated[
+        str | None, typer.Option(metavar="VERSION", help="4.2, which is the default, 4.4 or 5.0sp2.")
+    ] = None,
     dialect: Annotated[
         Dialect | None,
         typer.Option(help="By default full in 4.2, and plain in the others.", case_sensitive=False),
     ] = None,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     fix_port: Port = 9878,
+    optiq_port: Annotated[
+        int | None, typer.Option(min=0, max=65_535, metavar="PORT", help=f"By default {OPTIQ_PORT}.")
+    ] = None,
     http_port: Port = 8080,
     feed_port: Port = 31001,
     feed_tcp_port: Port = 31002,
@@ -64,18 +87,29 @@ def certify(
     from venuesim.runtime.server import run_loop
 
     endpoints = Endpoints(
-        host=host, fix_port=fix_port, http_port=http_port, feed_port=feed_port, feed_tcp_port=feed_tcp_port
+        host=host,
+        fix_port=fix_port,
+        http_port=http_port,
+        feed_port=feed_port,
+        feed_tcp_port=feed_tcp_port,
+        optiq_port=OPTIQ_PORT if optiq_port is None else optiq_port,
     )
     outputs = [(reports.write_junit, junit), (reports.write_html, html)]
     try:
-        chosen = profiles.find(profile)
+        chosen = profiles.find(profile, protocol.value)
+        if protocol is Protocol.FIX:
+            _refuse(Protocol.OPTIQ, logical_access_id=logical_access_id, optiq_port=optiq_port)
+        else:
+            _refuse(Protocol.FIX, fix_version=fix_version, dialect=dialect)
+            logical_access_id = 1 if logical_access_id is None else logical_access_id
         if list_cases:
             print_cases(chosen)
             return
         if not 0 < timeout <= MAX_TIMEOUT:
             raise VenueError(f"--timeout: {timeout:g} should be above 0, and at most {MAX_TIMEOUT}")
+        version = read_version("4.2" if fix_version is None else fix_version)
         settings = settings_for(
-            chosen, endpoints, comp_id, read_version(fix_version), dialect and dialect.value
+            chosen, endpoints, comp_id, version, dialect and dialect.value, logical_access_id
         )
         member = settings.sessions[0]
         certification = Certification(
@@ -83,6 +117,7 @@ def certify(
             member.comp_id,
             fix_version=member.fix_version,
             dialect=member.dialect,
+            logical_access_id=member.logical_access_id,
             timeout=timeout,
             without=without or (),
             only=case or (),
@@ -112,3 +147,10 @@ def certify(
     guide.close()
     if not certification.run.is_certified:
         raise CommandError(status=FAILED)
+
+
+def _refuse(protocol: Protocol, **options: object) -> None:
+    """Options that only the other protocol has."""
+    for name, value in options.items():
+        if value is not None:
+            raise VenueError(f"--{name.replace('_', '-')} is for --protocol {protocol}")

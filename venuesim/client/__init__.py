@@ -5,16 +5,22 @@ from venuesim.client.controls import ApiError
 from venuesim.client.engine import SessionError
 from venuesim.client.feed import Feed
 from venuesim.client.message import Message
+from venuesim.client.optiq.async_session import AsyncOptiqSession
+from venuesim.client.optiq.message import OptiqMessage
+from venuesim.client.optiq.session import OptiqSession
 from venuesim.client.process import StartError
 from venuesim.client.session import Session
 from venuesim.client.venue import AsyncVenue, Venue
 
 __all__ = [
     "ApiError",
+    "AsyncOptiqSession",
     "AsyncSession",
     "AsyncVenue",
     "Feed",
     "Message",
+    "OptiqMessage",
+    "OptiqSession",
     "Session",
     "SessionError",
     "StartError",

@@ -66,4 +66,3 @@ class AsyncSession(Requests[Awaitable[str]], AsyncConnection[Message]):
         self.engine.send(type, fields)
         self._flush()
         return self._then_sync(identifier)
-

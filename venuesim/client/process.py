@@ -38,6 +38,8 @@ class Login:
     reset_on_logon: bool
     fix_version: str
     is_plain: bool
+    firm: str
+    logical_access_id: int | None  # An Optiq session has one.
 
 
 class VenueProcess:
@@ -69,6 +71,7 @@ class VenueProcess:
             self.stop()
             raise
         self.comp_id: str = members["comp_id"]
+        self.optiq_heartbeat: float = members["optiq_heartbeat"]
         self.logins = {login["comp_id"]: Login(**login) for login in members["logins"]}
 
     @property

@@ -63,4 +63,3 @@ class Session(Requests[str], Connection[Message]):
         self.engine.send(type, fields)
         self.sync()
         return identifier
-

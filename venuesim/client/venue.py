@@ -5,18 +5,24 @@ import json
 from collections.abc import Awaitable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, Final, Self, TypeVar
+from typing import Any, Final, Self, TypeAlias
 
 import httpx
 
 from venuesim.client.async_session import AsyncSession
 from venuesim.client.controls import ApiError, Controls, Shape
 from venuesim.client.feed import Feed
+from venuesim.client.optiq.async_session import AsyncOptiqSession
+from venuesim.client.optiq.listings import Listing, Listings
+from venuesim.client.optiq.session import OptiqSession
 from venuesim.client.process import VenueProcess
 from venuesim.client.session import Session
 from venuewire.address import host_and_port
 
-S = TypeVar("S", Session, AsyncSession)
+# Or its Optiq twin, as the venue file says. A union would have every user of FIX narrow it.
+AnySession: TypeAlias = Session | Any
+AnyAsyncSession: TypeAlias = AsyncSession | Any
+_Open: TypeAlias = Session | AsyncSession | OptiqSession | AsyncOptiqSession
 
 HTTP_SECONDS: Final = 60
 
@@ -32,14 +38,15 @@ class Venue(Controls[Any]):
         self.feed_tcp_address = host_and_port(process.addresses["feed_tcp"])
         self.http_url = f"http://{process.addresses['http']}"
         self.aio = AsyncVenue(self)
-        self._sessions: dict[str, Session | AsyncSession] = {}
+        self._sessions: dict[str, _Open] = {}
+        self._listings = Listings({}, self._listing)
         with ExitStack() as resources:
             resources.callback(process.stop)
             # Plain HTTP on loopback: no proxy applies, and loading certificates would only take time.
             self._http = resources.enter_context(
                 httpx.Client(timeout=HTTP_SECONDS, trust_env=False, verify=False)
             )
-            symbols = {entry["index"]: entry["symbol"] for entry in self.get("/api/instruments")}
+            symbols = self._symbols()
             self.feed = Feed(self.feed_address, self.feed_tcp_address, symbols)
             resources.callback(self.feed.close)
             resources.callback(self.close_sessions)
@@ -60,23 +67,32 @@ class Venue(Controls[Any]):
     def log(self) -> str:
         return self.process.log
 
-    def session(self, comp_id: str) -> Session:
+    @property
+    def optiq_address(self) -> tuple[str, int]:
+        return self._optiq_address("optiq")
+
+    def session(self, comp_id: str) -> AnySession:
         """The first call logs on. Later ones give the same session as it stands, until a reset."""
-        session, is_new = self._session(Session, comp_id)
+        session, is_new = self._session(comp_id, Session, OptiqSession)
         return session.log_on(reset=True) if is_new else session
 
-    def broker(self, comp_id: str | None = None) -> Session:
+    def broker(self, comp_id: str | None = None) -> AnySession:
         return self.session(self._playing("broker", comp_id))
 
-    def lp(self, comp_id: str | None = None) -> Session:
+    def lp(self, comp_id: str | None = None) -> AnySession:
         return self.session(self._playing("lp", comp_id))
 
-    def market_data(self, comp_id: str | None = None) -> Session:
+    def market_data(self, comp_id: str | None = None) -> AnySession:
         return self.session(self._playing("market_data", comp_id))
 
-    def conversation(self) -> str:
-        """What each session has sent and received, with the tags' names."""
-        return "\n".join(f"{name}\n{each.engine.message_log()}" for name, each in self._sessions.items())
+    def conversation(self, protocol: str | None = None) -> str:
+        """What each session has sent and received, with the fields' names. Or only FIX's, or Optiq's."""
+        return "\n".join(
+            f"{name}\n{each.engine.message_log()}"
+            for name, each in self._sessions.items()
+            if protocol is None
+            or protocol.lower() == ("fix" if isinstance(each, Session | AsyncSession) else "optiq")
+        )
 
     def close_sessions(self) -> None:
         """Drop every connection, and forget the sessions."""
@@ -88,6 +104,7 @@ class Venue(Controls[Any]):
         self.close_sessions()
         self.post("/api/reset")
         self.feed.discard()
+        self._listings.known.clear()
 
     def stop(self) -> None:
         self._resources.close()
@@ -107,17 +124,47 @@ class Venue(Controls[Any]):
             raise ApiError(response.status_code, str(result["detail"] if is_json else result))
         return result if shape is None else shape(result)
 
-    def _session(self, kind: type[S], comp_id: str) -> tuple[S, bool]:
+    def _optiq_address(self, name: str) -> tuple[str, int]:
+        if name not in self.process.addresses:
+            raise ValueError("the venue file has no [optiq] section")
+        return host_and_port(self.process.addresses[name])
+
+    def _listing(self, key: str | int) -> Listing | None:
+        symbol = key if isinstance(key, str) else self._symbols().get(key)
+        if symbol is None:
+            return None
+        try:
+            instrument = self.instrument(symbol)
+        except ApiError as error:
+            raise KeyError(f"{error}. To send an unknown one, give a symbolIndex") from None
+        return Listing(symbol, instrument["index"], instrument["price_decimals"])
+
+    def _symbols(self) -> dict[int, str]:
+        return {entry["index"]: entry["symbol"] for entry in self.get("/api/instruments")}
+
+    def _session(
+        self, comp_id: str, fix: type[Session | AsyncSession], optiq: type[OptiqSession | AsyncOptiqSession]
+    ) -> tuple[Any, bool]:
         """The session, and whether it is new."""
         known, logins = self._sessions.get(comp_id), self.process.logins
-        if isinstance(known, kind):
+        if isinstance(known, (fix, optiq)):
             return known, False
         if known is not None:
             raise ValueError(f"{comp_id} is already in use as {type(known).__name__}")
         if comp_id not in logins:
             raise ValueError(f"the venue file has no session {comp_id}, only {', '.join(logins)}")
         login = logins[comp_id]
-        session = kind(
+        if login.logical_access_id is not None:
+            self._sessions[comp_id] = optiq(
+                self.optiq_address,
+                login.logical_access_id,
+                login.firm,
+                self._listings,
+                name=comp_id,
+                heartbeat=self.process.optiq_heartbeat,
+            )
+            return self._sessions[comp_id], True
+        session = fix(
             self.fix_address,
             comp_id,
             target=self.comp_id,
@@ -152,20 +199,24 @@ class AsyncVenue(Controls[Awaitable[Any]]):
         return self.blocking.feed
 
     @property
+    def optiq_address(self) -> tuple[str, int]:
+        return self.blocking.optiq_address
+
+    @property
     def log(self) -> str:
         return self.blocking.log
 
-    async def session(self, comp_id: str) -> AsyncSession:
-        session, is_new = self.blocking._session(AsyncSession, comp_id)
+    async def session(self, comp_id: str) -> AnyAsyncSession:
+        session, is_new = self.blocking._session(comp_id, AsyncSession, AsyncOptiqSession)
         return await session.log_on(reset=True) if is_new else session
 
-    async def broker(self, comp_id: str | None = None) -> AsyncSession:
+    async def broker(self, comp_id: str | None = None) -> AnyAsyncSession:
         return await self.session(self.blocking._playing("broker", comp_id))
 
-    async def lp(self, comp_id: str | None = None) -> AsyncSession:
+    async def lp(self, comp_id: str | None = None) -> AnyAsyncSession:
         return await self.session(self.blocking._playing("lp", comp_id))
 
-    async def market_data(self, comp_id: str | None = None) -> AsyncSession:
+    async def market_data(self, comp_id: str | None = None) -> AnyAsyncSession:
         return await self.session(self.blocking._playing("market_data", comp_id))
 
     async def reset(self) -> None:

@@ -20,10 +20,13 @@ def attach(settings: Settings) -> None:
             "reset_on_logon": member.reset_on_logon,
             "fix_version": member.fix_version,
             "is_plain": member.is_plain,
+            "firm": member.firm,
+            "logical_access_id": member.logical_access_id,
         }
         for member in settings.gateway_rules().members
     ]
-    announce(json.dumps({"comp_id": settings.venue.comp_id, "logins": logins}))
+    heartbeat = 0 if settings.optiq is None else settings.optiq.heartbeat_seconds
+    announce(json.dumps({"comp_id": settings.venue.comp_id, "logins": logins, "optiq_heartbeat": heartbeat}))
     threading.Thread(target=_stop_at_end_of_input, daemon=True).start()
 
 

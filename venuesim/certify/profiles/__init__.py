@@ -12,8 +12,8 @@ def names() -> list[str]:
     return sorted(module.name for module in iter_modules(__path__))
 
 
-def find(name: str) -> Profile:
+def find(name: str, protocol: str = "fix") -> Profile:
     if name not in names():
         raise VenueError(f"there is no profile {quoted(name)}: choose from {', '.join(names())}")
     profile: Profile = import_module(f"{__name__}.{name}").PROFILE
-    return profile
+    return profile.over(protocol)

@@ -3,30 +3,20 @@
 from decimal import Decimal
 from typing import Final
 
-from exchange.commands import Bust, Cancel, ChangePhase, NewOrder
+from exchange.commands import Bust, Cancel, ChangeLife, ChangePhase, NewOrder
 from exchange.orders import LIMIT, SELL
 from exchange.schedule import Phase
+from exchange.state import LifeStep
 from gateway.members import ThrottleRules
-from gateway.monitor import Entry
 from gateway.orders.throttle import Throttle
 from venuesim.certify.context import CaseContext
 from venuesim.certify.fixture import HOUSE
-from venuesim.certify.orders import (
-    SHARE,
-    ask_order,
-    cancel,
-    entered,
-    instruct,
-    instruct_cancel,
-    place,
-    replace,
-)
-from venuesim.certify.profile import Profile
+from venuesim.certify.orders import SHARE, ask_order, cancel, instruct, place, replace
+from venuesim.certify.profile import PROTOCOLS, Profile
+from venuesim.certify.protocols.optiq import OptiqContext
 from venuesim.runtime.clock import wall_time
-from venuewire.faults import FaultKind
-from venuewire.fix.tags import Tag
 
-PROFILE = Profile("broker")
+PROFILE = Profile("broker", protocols=PROTOCOLS)
 
 SHARES: Final = "E1"
 WARRANT: Final = "FR0010000003"
@@ -61,7 +51,7 @@ async def partial_fills(context: CaseContext) -> None:
     await ask_order(context, order.name, "cancelled", filled=55, leaves=0)
 
 
-@PROFILE.case("Replace a partly filled order twice, and cancel it by its latest ClOrdID", "replace")
+@PROFILE.case("Replace a partly filled order twice, and cancel it", "replace")
 async def replace_chain(context: CaseContext) -> None:
     order = await place(context, "buy", 100, SHARE, "47.90")
     context.note("The venue trades with the order.")
@@ -77,18 +67,17 @@ async def replace_chain(context: CaseContext) -> None:
 async def replace_refused(context: CaseContext) -> None:
     order = await place(context, "buy", 100, SHARE, "47.90")
     await context.limit_size(200)
-    await replace(context, order, 300, "47.95")
-    await context.received("9")
+    await context.refused(await replace(context, order, 300, "47.95"))
     await ask_order(context, order.name, "open", filled=0, leaves=100, price="47.90")
     await cancel(context, order)
 
 
-@PROFILE.case("Take a reject, and enter the order again under a new ClOrdID")
+@PROFILE.case("Take a reject, and enter the order again")
 async def reject(context: CaseContext) -> None:
     await context.limit_size(50)
     request = await instruct(context, "buy", 100, SHARE, "47.90")
-    await context.received("8", {"OrdStatus": 8})
-    await ask_order(context, request[Tag.CL_ORD_ID], "rejected", filled=0, leaves=0)
+    await context.refused(request)
+    await ask_order(context, context.name_of(request), "rejected", filled=0, leaves=0)
     await context.limit_size(None)
     await place(context, "buy", 100, SHARE, "47.90")
 
@@ -97,24 +86,7 @@ async def reject(context: CaseContext) -> None:
 async def cancel_loses_to_fill(context: CaseContext) -> None:
     order = await place(context, "buy", 100, SHARE, "47.90")
     rival = NewOrder(SHARES, SHARE, HOUSE, HOUSE, "rival", SELL, LIMIT, 100, Decimal("47.90"))
-
-    def overtake(entry: Entry) -> None:
-        """A follow-up runs before any other command, however fast the member resends."""
-        if entry.who == context.comp_id and entry.text == "fault":
-            context.venue.exchange.follow_ups.append(rival)
-
-    await context.inject(FaultKind.IGNORE_MESSAGE, "F")
-    watchers = context.venue.monitor.watchers
-    watchers.append(overtake)
-    try:
-        request = await instruct_cancel(context, order)
-    finally:
-        watchers.remove(overtake)
-    context.note("The cancel was lost on its way, and the venue asks for it again. The market has moved on.")
-    await context.barrier()  # Its answer shows the gap.
-    await context.until(
-        lambda: context.session.next_in > int(request[Tag.MSG_SEQ_NUM]), "the resend of the cancel"
-    )
+    await context.late_cancellation(order, rival)
     await ask_order(context, order.name, "filled", filled=100, leaves=0)
 
 
@@ -122,9 +94,7 @@ async def cancel_loses_to_fill(context: CaseContext) -> None:
 async def unsolicited_cancel(context: CaseContext) -> None:
     order = await place(context, "sell", 100, SHARE, "48.20")
     context.note("Market operations act on the order.")
-    await context.venue.execute(
-        Cancel(SHARES, order.at_venue(context).id, None, "cancelled by market operations")
-    )
+    await context.venue.execute(Cancel(SHARES, order.id, None, "cancelled by market operations"))
     await ask_order(context, order.name, "cancelled", filled=0, leaves=0)
 
 
@@ -140,7 +110,9 @@ async def expiry(context: CaseContext) -> None:
 async def immediate_or_cancel(context: CaseContext) -> None:
     await context.house.sell(SHARE, 40, "48.00")
     request = await instruct(context, "buy", 100, SHARE, "48.00", "immediate or cancel", validity="ioc")
-    order = await entered(context, request, OrdType=2, TimeInForce=3)
+    context.check_kind(request, "limit")
+    context.check_validity(request, "ioc")
+    order = await context.entered(request)
     await ask_order(context, order.name, "cancelled", filled=40, leaves=0)
 
 
@@ -151,11 +123,9 @@ async def mass_cancel(context: CaseContext) -> None:
         await place(context, "sell", 100, SHARE, "48.20"),
     ]
     context.tell(f"Cancel all your orders in {SHARE}, and no others, at once.", "mass_cancel", symbol=SHARE)
-    request = await context.request("q", MassCancelRequestType=1, Symbol=SHARE)
-    if context.session.version.has_mass_reports or not context.session.member.is_plain:
-        await context.accepted(request)
+    await context.mass_cancellation(SHARE)
     for order in orders:
-        context.require(not order.at_venue(context).leaves, f"the request left order {order.name} open")
+        context.require(not context.at_venue(order).leaves, f"the request left order {order.name} open")
         await ask_order(context, order.name, "cancelled", filled=0, leaves=0)
 
 
@@ -171,7 +141,12 @@ async def reserved_instrument(context: CaseContext) -> None:
     await ask_order(context, order.name, "filled", filled=100, leaves=0, mean_price="1.00")
 
 
-@PROFILE.case("Follow the notices of bid-only and offer-only periods", "warrants", needs_full_dialect=True)
+@PROFILE.case(
+    "Follow the notices of bid-only and offer-only periods",
+    "warrants",
+    plain="a plain session has no one-side messages",
+    optiq="Optiq tells brokers of one-side periods on MDG, and not over OEG",
+)
 async def one_side_notices(context: CaseContext) -> None:
     async def ask(period: str) -> None:
         text = f"Which period is {WARRANT} in: two_sided, bid_only or offer_only?"
@@ -189,7 +164,7 @@ async def one_side_notices(context: CaseContext) -> None:
 @PROFILE.case("Send a batch of orders within the throttle")
 async def throttle(context: CaseContext) -> None:
     prices = [f"47.{cents}" for cents in range(80, 90)]
-    context.session.trader.throttle = Throttle(THROTTLE)
+    context.trader.throttle = Throttle(THROTTLE)
     context.tell(
         f"Buy 10 {SHARE} at each price from {prices[0]} to {prices[-1]}, in that order. Your session may "
         f"send {THROTTLE.rate:g} messages a second, and {THROTTLE.burst} at once.",
@@ -199,17 +174,18 @@ async def throttle(context: CaseContext) -> None:
         burst=THROTTLE.burst,
     )
     for price in prices:
-        await context.accepted(await context.request("D", Symbol=SHARE, Side=1, OrderQty=10, Price=price))
+        await context.accepted(await context.new_order("buy", 10, SHARE, price))
 
 
 @PROFILE.case("An order that the throttle refuses is not in the market")
 async def throttle_reject(context: CaseContext) -> None:
-    spent = context.session.trader.throttle = Throttle(ThrottleRules(rate=0.00001, burst=1, rejects=True))
+    context.need_throttle_rejects()
+    spent = context.trader.throttle = Throttle(ThrottleRules(rate=0.00001, burst=1, rejects=True))
     spent.admit(wall_time())
     request = await instruct(context, "buy", 100, SHARE, "47.90", "once only")
-    await context.received("j")
-    context.session.trader.throttle = None
-    await ask_order(context, request[Tag.CL_ORD_ID], "rejected", filled=0, leaves=0)
+    await context.throttled(request)
+    context.trader.throttle = None
+    await ask_order(context, context.name_of(request), "rejected", filled=0, leaves=0)
 
 
 @PROFILE.case("One trade is busted, and another corrected", "busts")
@@ -223,3 +199,49 @@ async def bust_and_correction(context: CaseContext) -> None:
     await context.venue.execute(Bust(SHARES, second, Decimal("47.85")))
     text = f"How much of order {order.name} is filled now, and at what mean price?"
     await context.ask(text, "order", {"filled": 20, "mean_price": "47.85"}, order=order.name)
+
+
+@PROFILE.case("Log on again with the last msgSeqNum received, and book a Fill that was lost", only="optiq")
+async def replay(context: OptiqContext) -> None:
+    order = await place(context, "buy", 100, SHARE, "47.90")
+    context.note("The venue trades with the order twice. The second Fill is lost with the connection.")
+    await context.house.sell(SHARE, 30, "47.90")
+    last_received = await context.lose_next_fill()
+    await context.house.sell(SHARE, 70, "47.90")
+    await context.reconnection(last_received)
+    await ask_order(context, order.name, "filled", filled=100, leaves=0)
+
+
+@PROFILE.case("An order is cancelled when the connection drops", "cancel-on-disconnect", only="optiq")
+async def cancel_on_disconnect(context: OptiqContext) -> None:
+    request = await instruct(
+        context, "buy", 100, SHARE, "47.90", "to be cancelled on disconnect", persistent=False
+    )
+    context.check_persistence(request, False)
+    order = await context.entered(request)
+    await context.reconnection()
+    await ask_order(context, order.name, "cancelled", filled=0, leaves=0)
+
+
+@PROFILE.case("An order outlasts the connection, and is cancelled from the next", "persistence", only="optiq")
+async def persistent_order(context: OptiqContext) -> None:
+    request = await instruct(
+        context, "buy", 100, SHARE, "47.90", "not to be cancelled on disconnect", persistent=True
+    )
+    context.check_persistence(request, True)
+    order = await context.entered(request)
+    await context.reconnection()
+    await ask_order(context, order.name, "open", filled=0, leaves=100)
+    await cancel(context, order)
+
+
+@PROFILE.case("An order outlasts a knock-out, and is killed when payment begins", "warrants", only="optiq")
+async def knocked_out_warrant(context: OptiqContext) -> None:
+    order = await place(context, "sell", 100, WARRANT, "1.00")
+    group = context.venue.exchange.markets[WARRANT].instrument.group
+    context.note("The warrant is knocked out.")
+    await context.venue.execute(ChangeLife(group, WARRANT, LifeStep.KNOCK_OUT))
+    await ask_order(context, order.name, "open", filled=0, leaves=100)
+    context.note("Payment after knock-out begins.")
+    await context.venue.execute(ChangeLife(group, WARRANT, LifeStep.PAYMENT))
+    await ask_order(context, order.name, "cancelled", filled=0, leaves=0)

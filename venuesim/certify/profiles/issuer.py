@@ -2,21 +2,19 @@
 
 from collections.abc import Mapping
 from time import monotonic
-from typing import Final, NamedTuple
+from typing import Final, Literal
 
 from exchange.commands import CancelQuotes, Resume
 from exchange.orders import Side
 from exchange.schedule import MILLISECOND, SECOND
 from exchange.state import OPEN
 from exchange.warrants.market import WarrantMarket
-from venuesim.certify.context import CaseContext, Failure, symbol_in
-from venuesim.certify.profile import Profile
-from venuesim.certify.tap import Seen, claim
-from venuesim.client import Message
-from venuesim.client.quotes import is_rfe
-from venuewire.fix.tags import Tag
+from venuesim.certify.context import CaseContext, Context, Failure, Quote
+from venuesim.certify.profile import PROTOCOLS, Profile
+from venuesim.certify.protocols.optiq import OptiqContext
+from venuesim.certify.tap import M
 
-PROFILE = Profile("issuer", role="lp")
+PROFILE = Profile("issuer", role="lp", protocols=PROTOCOLS)
 
 CALL: Final = "FR0010000001"
 PUT: Final = "FR0010000002"
@@ -24,26 +22,15 @@ TURBO: Final = "FR0020000001"  # Its group has requests for execution.
 REFRESH_PERIOD_MS: Final = 600
 PRESENCE_SECONDS: Final = 60
 ABSENCE_SECONDS: Final = 3
-
-
-class Quote(NamedTuple):
-    bid: str
-    ask: str
-    size: int = 1000
-
-
-_DEFAULT_SIZES: Final = {
-    Tag.BID_SIZE: Tag.DEF_BID_SIZE,
-    Tag.OFFER_SIZE: Tag.DEF_OFFER_SIZE,
-}  # Of a MassQuote.
+NO_ONE_SIDE: Final = "a plain session has no one-side messages"
 QUOTES: Final = {CALL: Quote("0.98", "1.02"), PUT: Quote("0.84", "0.86"), TURBO: Quote("2.48", "2.52")}
 
 
 @PROFILE.case("Quote two instruments in one message, and move both")
 async def bulk_quote(context: CaseContext) -> None:
     await _open(context, CALL, PUT)
-    await _accepted(
-        context, await _instruct(context, {CALL: Quote("1.03", "1.07"), PUT: Quote("0.79", "0.81")})
+    await context.wholly_accepted(
+        await _instruct(context, {CALL: Quote("1.03", "1.07"), PUT: Quote("0.79", "0.81")})
     )
 
 
@@ -51,7 +38,7 @@ async def bulk_quote(context: CaseContext) -> None:
 async def withdraw(context: CaseContext) -> None:
     await _open(context, CALL)
     context.tell(f"Withdraw both sides of {CALL} in one message, and stay out.", "withdraw", symbol=CALL)
-    await _accepted(context, await context.request(*_quote_types(context), "Z"))
+    await context.wholly_accepted(await context.withdrawal())
     await context.barrier()
     lp = _market(context, CALL).lp
     context.require(lp.bid is None and lp.ask is None, "a side still stands: only size 0 deletes one")
@@ -75,11 +62,10 @@ async def quote_fills(context: CaseContext) -> None:
     await context.house.buy(CALL, 300, "1.02")
     await context.house.buy(CALL, 150, "1.02")
     await context.house.sell(CALL, 200, "0.98")
-    text = f"How much of {CALL} have you bought and sold since you were told to quote it?"
-    await context.ask(text, "fills", {"bought": 200, "sold": 450}, symbol=CALL)
+    await _ask_fills(context, CALL, bought=200, sold=450)
 
 
-@PROFILE.case("Quote again when a fill of a whole side reserves the instrument (AFQ X)")
+@PROFILE.case("Quote again when a fill of a whole side reserves the instrument")
 async def afq_after_fill(context: CaseContext) -> None:
     await _open(context, CALL)
     context.note("A broker takes the whole offer. Answer the AFQ with a quote of your choice.")
@@ -87,7 +73,7 @@ async def afq_after_fill(context: CaseContext) -> None:
     await _reopened(context, CALL)
 
 
-@PROFILE.case("Quote again when market operations cancel the quote (AFQ C)")
+@PROFILE.case("Quote again when market operations cancel the quote")
 async def afq_after_cancel(context: CaseContext) -> None:
     await _open(context, CALL)
     context.note("Market operations cancel the quote. Answer the AFQ with a quote of your choice.")
@@ -102,26 +88,22 @@ async def rfe(context: CaseContext) -> None:
     await context.barrier()
     context.tap.sent.clear()
     await context.house.buy(TURBO, 100, "2.52")
-    asked = await context.until(lambda: claim(context.tap.received, is_rfe), "the venue's RFE")
-    while True:
-        answer = await context.request(*_quote_types(context))
-        if answer.wall >= asked.wall and TURBO in _entries(answer):
-            break
-    await _accepted(context, answer)
-    took = (answer.wall - asked.wall) // MILLISECOND
+    answer, delay = await context.rfe_answer(TURBO)
+    await context.wholly_accepted(answer)
+    took = delay // MILLISECOND
     context.require(
         took < REFRESH_PERIOD_MS, f"the answer took {took} ms, and the limit is {REFRESH_PERIOD_MS}"
     )
 
 
-@PROFILE.case("Enter a bid-only period, and leave it", "one-side", needs_full_dialect=True)
+@PROFILE.case("Enter a bid-only period, and leave it", "one-side", plain=NO_ONE_SIDE)
 async def bid_only(context: CaseContext) -> None:
-    await _one_side(context, Side.BUY, "bid", "A", "0.97")
+    await _one_side(context, Side.BUY, "bid", "0.97")
 
 
-@PROFILE.case("Enter an offer-only period, and leave it", "one-side", needs_full_dialect=True)
+@PROFILE.case("Enter an offer-only period, and leave it", "one-side", plain=NO_ONE_SIDE)
 async def offer_only(context: CaseContext) -> None:
-    await _one_side(context, Side.SELL, "offer", "V", "1.03")
+    await _one_side(context, Side.SELL, "offer", "1.03")
 
 
 @PROFILE.case("Stay present while brokers keep taking whole sides")
@@ -148,7 +130,44 @@ async def presence(context: CaseContext) -> None:
         await context.venue.advance(PRESENCE_SECONDS * SECOND // 6)
 
 
-async def _one_side(context: CaseContext, side: Side, name: str, code: str, price: str) -> None:
+@PROFILE.case("Log on again with the last msgSeqNum received, and book a Fill that was lost", only="optiq")
+async def replay(context: OptiqContext) -> None:
+    await _open(context, CALL)
+    context.note("Brokers trade with both sides. The second Fill is lost with the connection.")
+    await context.house.buy(CALL, 300, "1.02")
+    last_received = await context.lose_next_fill()
+    await context.house.sell(CALL, 200, "0.98")
+    await context.reconnection(last_received)
+    await _ask_fills(context, CALL, bought=200, sold=300)
+
+
+@PROFILE.case("Knock out a warrant, and stop quoting it", "knock-out", only="optiq")
+async def knock_out(context: OptiqContext) -> None:
+    await _knock_out(context)
+    await context.barrier()
+    context.tap.sent.clear()
+    await _ask_sizes(context, CALL, bid=0, ask=0)
+    await context.no_request("the warrant is knocked out, but the member sent another request")
+
+
+@PROFILE.case("Begin payment after knock-out, and buy back with a bid alone", "knock-out", only="optiq")
+async def payment_after_knock_out(context: OptiqContext) -> None:
+    await _knock_out(context)
+    text = f"Begin payment after knock-out in {CALL}, and then bid 500 at 0.05, with no offer."
+    context.tell(text, "payment_after_knock_out", symbol=CALL, price="0.05", size=500)
+    command = await context.command(CALL, "payment_after_knock_out")
+    await context.accepted(command)
+    while (quotation := await context.sent("Quotes")).wall < command.wall:
+        pass
+    await context.wholly_accepted(quotation)
+    await _reopened(context, CALL)
+    _check_side(context, CALL, "bid", "500 at 0.05")
+    context.note("A broker sells back.")
+    await context.house.sell(CALL, 200, "0.05")
+    await _ask_sizes(context, CALL, bid=300, ask=0)
+
+
+async def _one_side(context: CaseContext, side: Side, name: Literal["bid", "offer"], price: str) -> None:
     await _open(context, CALL)
     context.tell(
         f"Go {name} only in {CALL}: withdraw the quote, announce the period, and then {name} 500 at {price}.",
@@ -158,28 +177,24 @@ async def _one_side(context: CaseContext, side: Side, name: str, code: str, pric
         price=price,
         size=500,
     )
-    announcement = await context.sent("UO")
-    context.check(announcement, Symbol=CALL, OneSideOnly=code)
-    await context.accepted(announcement)
+    await context.accepted(await context.one_side_announcement(CALL, name))
     await _reopened(context, CALL)
-    market = _market(context, CALL)
-    context.require(market.lp.one_side is side, "the member quoted both sides, which ended the period")
-    quote = market.lp.bid or market.lp.ask
-    assert quote is not None and quote.price is not None
-    stands = f"{quote.leaves} at {market.instrument.ticks.text(quote.price)}"
-    context.require(stands == f"500 at {price}", f"the {name} is {stands}, not 500 at {price}")
+    context.require(
+        _market(context, CALL).lp.one_side is side, "the member quoted both sides, which ended the period"
+    )
+    _check_side(context, CALL, name, f"500 at {price}")
     context.tap.sent.clear()
-    await _accepted(context, await _instruct(context, {CALL: QUOTES[CALL]}))
+    await context.wholly_accepted(await _instruct(context, {CALL: QUOTES[CALL]}))
 
 
 async def _open(context: CaseContext, *symbols: str) -> None:
     """The member's warrants begin each case halted, and open once it has quoted them."""
-    await _accepted(context, await _instruct(context, {symbol: QUOTES[symbol] for symbol in symbols}))
+    await context.wholly_accepted(await _instruct(context, {symbol: QUOTES[symbol] for symbol in symbols}))
     for symbol in symbols:
         await context.venue.execute(Resume(_market(context, symbol).instrument.group, symbol))
 
 
-async def _instruct(context: CaseContext, quotes: Mapping[str, Quote]) -> Seen:
+async def _instruct(context: Context[M], quotes: Mapping[str, Quote]) -> M:
     terms = "; ".join(
         f"{symbol} {bid} to {ask}, {size} a side" for symbol, (bid, ask, size) in quotes.items()
     )
@@ -188,26 +203,21 @@ async def _instruct(context: CaseContext, quotes: Mapping[str, Quote]) -> Seen:
         "quote",
         quotes=[{"symbol": symbol, **quote._asdict()} for symbol, quote in quotes.items()],
     )
-    request = await context.request(*_quote_types(context))
-    entries = _entries(request)
-    default_sizes = [(size, request[tag]) for size, tag in _DEFAULT_SIZES.items() if tag in request]
-    for symbol, (bid, ask, size) in quotes.items():
-        context.require(symbol in entries, f"the bulk quote has no entry for {symbol}")
-        fields = [(Tag.MSG_TYPE, request.type), *entries[symbol].fields, *default_sizes]
-        entry = Message(fields, fix_version=request.fix_version)
-        context.check(entry, BidPx=bid, BidSize=size, OfferPx=ask, OfferSize=size)
-    return request
+    return await context.quotation(quotes)
 
 
-async def _accepted(context: CaseContext, request: Seen) -> None:
-    reply = await context.accepted(request)
-    for symbol, entry in _entries(reply).items():
-        reason = entry.get(Tag.QUOTE_ENTRY_TEXT) or reply.get(Tag.TEXT)
-        raise Failure(f"the venue refused the entry for {symbol}: {reason}")
+async def _knock_out(context: OptiqContext) -> None:
+    await _open(context, CALL)
+    context.tell(f"Knock out {CALL}.", "knock_out", symbol=CALL)
+    await context.accepted(await context.command(CALL, "knock_out"))
 
 
-def _quote_types(context: CaseContext) -> tuple[str, ...]:
-    return ("i",) if context.session.member.is_plain else ("UB", "i")
+def _check_side(context: CaseContext, symbol: str, name: str, wanted: str) -> None:
+    market = _market(context, symbol)
+    quote = market.lp.bid or market.lp.ask
+    assert quote is not None and quote.price is not None
+    stands = f"{quote.leaves} at {market.instrument.ticks.text(quote.price)}"
+    context.require(stands == wanted, f"the {name} is {stands}, not {wanted}")
 
 
 async def _reopened(context: CaseContext, symbol: str) -> None:
@@ -216,13 +226,14 @@ async def _reopened(context: CaseContext, symbol: str) -> None:
     )
 
 
+async def _ask_fills(context: CaseContext, symbol: str, bought: int, sold: int) -> None:
+    text = f"How much of {symbol} have you bought and sold since you were told to quote it?"
+    await context.ask(text, "fills", {"bought": bought, "sold": sold}, symbol=symbol)
+
+
 async def _ask_sizes(context: CaseContext, symbol: str, bid: int, ask: int) -> None:
     text = f"Which sizes does your system show as standing at the venue in {symbol}?"
     await context.ask(text, "quote", {"bid_size": bid, "ask_size": ask}, symbol=symbol)
-
-
-def _entries(message: Message) -> dict[str | None, Message]:
-    return {symbol_in(entry): entry for entry in message.entries()}
 
 
 def _market(context: CaseContext, symbol: str) -> WarrantMarket:

@@ -4,22 +4,20 @@ from collections.abc import Collection
 from typing import Final
 
 from exchange.commands import SetVolumeCap
-from venuesim.certify.context import CaseContext
-from venuesim.certify.orders import SHARE, Side, ask_order, cancel, entered, instruct, replace
-from venuesim.certify.profile import Profile
-from venuesim.certify.tap import Seen
-from venuewire.fix.tags import Tag
+from venuesim.certify.context import CaseContext, Context, Side
+from venuesim.certify.orders import SHARE, ask_order, cancel, instruct, replace
+from venuesim.certify.profile import PROTOCOLS, Profile
+from venuesim.certify.tap import M
 
-PROFILE = Profile("midpoint")
+PROFILE = Profile("midpoint", protocols=PROTOCOLS)
 
-FLAGS: Final = {0: "dark", 3: "sweep", 4: "minimum_execution_size", 5: "self_trade_prevention"}
 MIDPOINT: Final = "48.005"
 
 
 @PROFILE.case("A dark order trades at the midpoint, between two ticks")
 async def dark_order(context: CaseContext) -> None:
     await _make_market(context)
-    order = await entered(context, await _instruct(context, "buy", 100))
+    order = await context.entered(await _instruct(context, "buy", 100))
     await _sell_dark(context, 100)
     await ask_order(context, order.name, "filled", filled=100, leaves=0, mean_price=MIDPOINT)
 
@@ -27,7 +25,7 @@ async def dark_order(context: CaseContext) -> None:
 @PROFILE.case("A dark order waits until the midpoint comes inside its limit")
 async def dark_limit(context: CaseContext) -> None:
     await _make_market(context)
-    order = await entered(context, await _instruct(context, "buy", 100, "48.00"))
+    order = await context.entered(await _instruct(context, "buy", 100, "48.00"))
     await _sell_dark(context, 60)
     await ask_order(context, order.name, "open", filled=0, leaves=100)
     context.note("The best lit offer falls to 48.01.")
@@ -39,9 +37,10 @@ async def dark_limit(context: CaseContext) -> None:
 @PROFILE.case("Replace a dark order, which stays dark", "replace")
 async def dark_replace(context: CaseContext) -> None:
     await _make_market(context)
-    order = await entered(context, await _instruct(context, "buy", 100, "47.95"))
-    request = await replace(context, order, 80, "48.05", OrdType="P")
-    _check_flags(context, request, ())
+    order = await context.entered(await _instruct(context, "buy", 100, "47.95"))
+    request = await replace(context, order, 80, "48.05")
+    context.check_kind(request, "midpoint")
+    context.check_dark_flags(request, ["dark"])
     await context.accepted(request)
     await _sell_dark(context, 100)
     await ask_order(context, order.name, "filled", filled=80, leaves=0)
@@ -51,7 +50,7 @@ async def dark_replace(context: CaseContext) -> None:
 async def minimum_acceptable_quantity(context: CaseContext) -> None:
     await _make_market(context)
     await _sell_dark(context, 30, 40)
-    order = await entered(context, await _instruct(context, "buy", 100, minimum=50))
+    order = await context.entered(await _instruct(context, "buy", 100, minimum=50))
     await ask_order(context, order.name, "open", filled=70, leaves=30)
 
 
@@ -59,8 +58,8 @@ async def minimum_acceptable_quantity(context: CaseContext) -> None:
 async def minimum_execution_size(context: CaseContext) -> None:
     await _make_market(context)
     await _sell_dark(context, 30, 60)
-    order = await entered(
-        context, await _instruct(context, "buy", 200, flags=["minimum_execution_size"], minimum=50)
+    order = await context.entered(
+        await _instruct(context, "buy", 200, flags=["minimum_execution_size"], minimum=50)
     )
     await ask_order(context, order.name, "open", filled=60, leaves=140)
 
@@ -69,7 +68,7 @@ async def minimum_execution_size(context: CaseContext) -> None:
 async def sweep(context: CaseContext) -> None:
     await _make_market(context)
     await _sell_dark(context, 40)
-    order = await entered(context, await _instruct(context, "buy", 100, "48.01", ["sweep"]))
+    order = await context.entered(await _instruct(context, "buy", 100, "48.01", ["sweep"]))
     await ask_order(context, order.name, "open", filled=40, leaves=60)
     context.note("The venue trades with the rest in the lit book.")
     await context.house.sell(SHARE, 60, "48.01")
@@ -79,9 +78,11 @@ async def sweep(context: CaseContext) -> None:
 @PROFILE.case("A swept order is replaced as a lit one", "sweep")
 async def sweep_replace(context: CaseContext) -> None:
     await _make_market(context)
-    order = await entered(context, await _instruct(context, "buy", 100, "48.00", ["sweep"]))
+    order = await context.entered(await _instruct(context, "buy", 100, "48.00", ["sweep"]))
     await context.barrier()
-    await context.accepted(await replace(context, order, 100, "48.01", OrdType=2))
+    request = await replace(context, order, 100, "48.01")
+    context.check_kind(request, "limit")
+    await context.accepted(request)
 
 
 @PROFILE.case("Under the volume cap, a small dark order is refused and a large one is not")
@@ -90,21 +91,21 @@ async def volume_cap(context: CaseContext) -> None:
     context.note("The double volume cap comes into force.")
     await context.venue.execute(SetVolumeCap("E1", SHARE, True))
     request = await _instruct(context, "buy", 100)
-    await context.received("8", {"OrdStatus": 8})
-    await ask_order(context, request[Tag.CL_ORD_ID], "rejected", filled=0, leaves=0)
-    await entered(context, await _instruct(context, "buy", 20_000))
+    await context.refused(request)
+    await ask_order(context, context.name_of(request), "rejected", filled=0, leaves=0)
+    await context.entered(await _instruct(context, "buy", 20_000))
 
 
 @PROFILE.case("Self-trade prevention cancels the older of two house orders", "self-trade-prevention")
 async def self_trade_prevention(context: CaseContext) -> None:
     await _make_market(context)
-    older = await entered(
-        context, await _instruct(context, "buy", 100, flags=["self_trade_prevention"], account="house")
+    older = await context.entered(
+        await _instruct(context, "buy", 100, flags=["self_trade_prevention"], account="house")
     )
-    newer = await entered(
-        context, await _instruct(context, "sell", 100, flags=["self_trade_prevention"], account="house")
+    newer = await context.entered(
+        await _instruct(context, "sell", 100, flags=["self_trade_prevention"], account="house")
     )
-    context.require(not older.at_venue(context).filled, "the orders traded: they need the house account type")
+    context.require(not context.at_venue(older).filled, "the orders traded: they need the house account type")
     await ask_order(context, older.name, "cancelled", filled=0, leaves=0)
     await ask_order(context, newer.name, "open", filled=0, leaves=100)
 
@@ -124,24 +125,19 @@ async def _sell_dark(context: CaseContext, *quantities: int) -> None:
 
 
 async def _instruct(
-    context: CaseContext,
+    context: Context[M],
     side: Side,
     quantity: int,
     price: str | None = None,
     flags: Collection[str] = (),
     minimum: int | None = None,
     account: str = "client",
-) -> Seen:
+) -> M:
     how = ["at the midpoint", *(f"with the {flag.replace('_', ' ')} flag" for flag in flags)]
     how += [f"with a minimum of {minimum}"] * bool(minimum) + ["for the house"] * (account == "house")
     terms = {"type": "midpoint", "flags": ["dark", *flags], "minimum": minimum, "account": account}
     request = await instruct(context, side, quantity, SHARE, price, ", ".join(how), **terms)
-    context.check(request, OrdType="P", PegPriceType=2, MinQty=minimum)
-    _check_flags(context, request, flags)
+    context.check_kind(request, "midpoint")
+    context.check_dark_entry(request, minimum)
+    context.check_dark_flags(request, ["dark", *flags])
     return request
-
-
-def _check_flags(context: CaseContext, request: Seen, flags: Collection[str]) -> None:
-    values = (request.get(Tag.DARK_EXECUTION_INSTRUCTION) or "").split(" ")
-    found = [name for position, name in FLAGS.items() if values[position : position + 1] == ["1"]]
-    context.require(found == ["dark", *flags], f"tag 20052 sets {found}, not {['dark', *flags]}")

@@ -8,10 +8,11 @@ from typing import Final
 
 from exchange.schedule import SECOND
 from gateway.fix.sent import Sent
-from venuesim.certify.context import CaseContext, Failure
+from venuesim.certify.context import Failure
 from venuesim.certify.orders import SHARE, instruct
 from venuesim.certify.profile import Profile
-from venuesim.certify.tap import Seen, claim
+from venuesim.certify.protocols.fix import FixContext, Seen
+from venuesim.certify.tap import claim
 from venuewire.faults import FaultKind, InjectedFault
 from venuewire.fix.tags import Tag
 
@@ -33,14 +34,14 @@ _WHOLE_SECONDS: Final = slice(len("YYYYMMDD-HH:MM:SS"))
 
 
 @PROFILE.case("Log on, with heartbeats")
-async def logon(context: CaseContext) -> None:
+async def logon(context: FixContext) -> None:
     context.note(f"The member sent {context.tap.logon}. Both sides must now agree on the numbers.")
     _interval(context)
     await _in_step(context)
 
 
 @PROFILE.case("Send heartbeats while idle")
-async def heartbeats(context: CaseContext) -> None:
+async def heartbeats(context: FixContext) -> None:
     interval = _interval(context)
     context.note(f"Stay idle. The venue waits for two Heartbeats in a row, at most {interval} s apart.")
 
@@ -56,13 +57,13 @@ async def heartbeats(context: CaseContext) -> None:
 
 
 @PROFILE.case("Answer a TestRequest")
-async def test_request(context: CaseContext) -> None:
+async def test_request(context: FixContext) -> None:
     context.note("The venue sends a TestRequest. Answer with a Heartbeat that has its TestReqID.")
     await _in_step(context)
 
 
 @PROFILE.case("Test a venue that has fallen quiet")
-async def quiet_venue(context: CaseContext) -> None:
+async def quiet_venue(context: FixContext) -> None:
     await _begin(
         context, "The venue withholds its Heartbeats. Send a TestRequest, and stay on once it answers."
     )
@@ -78,7 +79,7 @@ async def quiet_venue(context: CaseContext) -> None:
 
 
 @PROFILE.case("Ask for messages that were missed")
-async def venue_gap(context: CaseContext) -> None:
+async def venue_gap(context: FixContext) -> None:
     await _begin(context, "The venue skips three numbers. Ask for them, and accept the gap fill.")
     start = context.session.next_out
     await context.venue.inject(InjectedFault(kind=FaultKind.SKIP_SEQUENCE, session=context.comp_id, count=3))
@@ -86,7 +87,7 @@ async def venue_gap(context: CaseContext) -> None:
 
 
 @PROFILE.case("Drop a garbled message, and ask for it again")
-async def garbled(context: CaseContext) -> None:
+async def garbled(context: FixContext) -> None:
     await _begin(context, "The venue sends a message with a wrong CheckSum. Ignore it, and mend the gap.")
     start = context.session.next_out
     await context.inject(FaultKind.GARBLE_MESSAGE, "0")
@@ -95,7 +96,7 @@ async def garbled(context: CaseContext) -> None:
 
 
 @PROFILE.case("Fill a gap in your own session messages")
-async def member_gap(context: CaseContext) -> None:
+async def member_gap(context: FixContext) -> None:
     await _begin(context, "The venue loses one of your Heartbeats, and asks for it. Answer with a gap fill.")
     await context.inject(FaultKind.IGNORE_MESSAGE, "0")
     await _probe(context)
@@ -108,7 +109,7 @@ async def member_gap(context: CaseContext) -> None:
 
 
 @PROFILE.case("Resend an order that the venue missed", feature="resend")
-async def resend(context: CaseContext) -> None:
+async def resend(context: FixContext) -> None:
     await _begin(context, "The venue will lose your next order.")
     await context.inject(FaultKind.IGNORE_MESSAGE, "D")
     order = await instruct(context, "buy", 100, SHARE, "47.90")
@@ -128,7 +129,7 @@ async def resend(context: CaseContext) -> None:
 
 
 @PROFILE.case("Ignore a duplicate")
-async def duplicates(context: CaseContext) -> None:
+async def duplicates(context: FixContext) -> None:
     await _begin(context, "The venue repeats a TestRequest, with PossDupFlag. Answer only the first.")
     await context.inject(FaultKind.DUPLICATE_MESSAGE, "1")
     token = await _probe(context)
@@ -141,7 +142,7 @@ async def duplicates(context: CaseContext) -> None:
 
 
 @PROFILE.case("Reconnect, and recover what was missed", feature="recovery")
-async def reconnect(context: CaseContext) -> None:
+async def reconnect(context: FixContext) -> None:
     await _begin(context, "The venue drops the connection, with a message undelivered.")
     start, next_in = context.session.next_out, context.session.next_in
     context.expects_trouble = True
@@ -167,7 +168,7 @@ async def reconnect(context: CaseContext) -> None:
 
 
 @PROFILE.case("End a session whose numbers go backwards")
-async def number_too_low(context: CaseContext) -> None:
+async def number_too_low(context: FixContext) -> None:
     await _begin(context, "The venue uses a number again, without PossDupFlag. Log out, or disconnect.")
     session, gateway = context.session, context.venue.fix
     if session.wire is None:
@@ -180,7 +181,7 @@ async def number_too_low(context: CaseContext) -> None:
 
 
 @PROFILE.case("Give up on a venue that does not answer")
-async def dead_venue(context: CaseContext) -> None:
+async def dead_venue(context: FixContext) -> None:
     await _begin(context, "The venue sends nothing, and answers no TestRequest. Disconnect.")
     context.expects_trouble = True
     async with _silence(context, FaultKind.IGNORE_TEST_REQUESTS):
@@ -188,7 +189,7 @@ async def dead_venue(context: CaseContext) -> None:
 
 
 @PROFILE.case("Answer the venue's Logout")
-async def venue_logout(context: CaseContext) -> None:
+async def venue_logout(context: FixContext) -> None:
     await _begin(context, "The venue sends a Logout. Confirm it with your own.")
     # The gateway would take the confirmation for a request, and answer it.
     await context.venue.inject(
@@ -199,24 +200,24 @@ async def venue_logout(context: CaseContext) -> None:
 
 
 @PROFILE.case("Log out")
-async def logout(context: CaseContext) -> None:
+async def logout(context: FixContext) -> None:
     await _begin(context, "The session is about to end.")
     context.tell("Log out.", "log_out")
     await _logs_out(context)
 
 
-def _interval(context: CaseContext) -> int:
+def _interval(context: FixContext) -> int:
     assert context.tap.logon is not None
     interval = int(context.tap.logon[Tag.HEART_BT_INT])
     context.require(interval, "HeartBtInt(108) is 0, so neither side would notice a dead connection")
     return interval
 
 
-def _within(context: CaseContext, intervals: int) -> float:
+def _within(context: FixContext, intervals: int) -> float:
     return intervals * _interval(context) + _GRACE_SECONDS
 
 
-async def _begin(context: CaseContext, text: str) -> None:
+async def _begin(context: FixContext, text: str) -> None:
     """Start from a session in which neither side is owed anything."""
     context.note(text)
     await _in_step(context)
@@ -224,13 +225,13 @@ async def _begin(context: CaseContext, text: str) -> None:
     context.tap.received.clear()
 
 
-async def _probe(context: CaseContext) -> str:
+async def _probe(context: FixContext) -> str:
     token = f"probe-{token_hex(4)}"
     await context.send("1", f"112={token}\x01")
     return token
 
 
-async def _reaction(context: CaseContext) -> Seen:
+async def _reaction(context: FixContext) -> Seen:
     """Send a TestRequest. Returns its answer, or the ResendRequest that the member sends first."""
     token = await _probe(context)
 
@@ -242,7 +243,7 @@ async def _reaction(context: CaseContext) -> Seen:
     )
 
 
-async def _in_step(context: CaseContext) -> None:
+async def _in_step(context: FixContext) -> None:
     """A barrier that survives a gap: a gap fill may pass over a TestRequest, which then goes unanswered."""
     for _ in range(_TRIES):
         reaction = await _reaction(context)
@@ -256,7 +257,7 @@ async def _in_step(context: CaseContext) -> None:
     )
 
 
-async def _recovers(context: CaseContext, start: int) -> None:
+async def _recovers(context: FixContext, start: int) -> None:
     """Some of the venue's messages from `start` on did not arrive."""
     request = await _reaction(context)
     if request.type != "2":  # An engine may answer first and ask next.
@@ -274,7 +275,7 @@ async def _recovers(context: CaseContext, start: int) -> None:
     await _in_step(context)
 
 
-async def _ask_for_resend(context: CaseContext) -> tuple[int, Seen]:
+async def _ask_for_resend(context: FixContext) -> tuple[int, Seen]:
     """Expose the message that the venue ignored. Returns its number, and what the member sent for it."""
     await _probe(context)
     number = int((await context.received("2"))[Tag.BEGIN_SEQ_NO])
@@ -295,7 +296,7 @@ async def _ask_for_resend(context: CaseContext) -> tuple[int, Seen]:
 
 
 @asynccontextmanager
-async def _silence(context: CaseContext, *more: FaultKind) -> AsyncIterator[None]:
+async def _silence(context: FixContext, *more: FaultKind) -> AsyncIterator[None]:
     """The venue's own TestRequests are lost too, or they would break it."""
     kinds = {FaultKind.WITHHOLD_HEARTBEATS: None, FaultKind.LOSE_MESSAGE: "1", **dict.fromkeys(more)}
     try:
@@ -308,7 +309,7 @@ async def _silence(context: CaseContext, *more: FaultKind) -> AsyncIterator[None
         await context.venue.clear_faults()
 
 
-async def _leaves(context: CaseContext) -> None:
+async def _leaves(context: FixContext) -> None:
     wire = context.session.wire  # An engine may be back at once, on another.
     await context.until(
         lambda: wire is None or context.session.wire is not wire,
@@ -323,7 +324,7 @@ async def _leaves(context: CaseContext) -> None:
     )
 
 
-async def _logs_out(context: CaseContext) -> None:
+async def _logs_out(context: FixContext) -> None:
     logout = await context.sent("5")
     context.expects_trouble = True
     context.require(

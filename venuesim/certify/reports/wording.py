@@ -1,8 +1,8 @@
 """What every report says. Members' text leaves here on one line, printable, and with no password."""
 
 import re
-from collections.abc import Iterator
-from typing import Final, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, Final, NamedTuple
 
 from exchange.schedule import to_datetime
 from gateway.monitor import Entry
@@ -11,6 +11,9 @@ from venuesim.diagnostics.text import printable
 from venuewire.fix.fields import SECRET_TAGS
 from venuewire.fix.glossary import Glossary, glossary_of
 from venuewire.fix.text import masked_fields
+from venuewire.optiq.framing import Malformed, frames_in
+from venuewire.optiq.messages import decode, meaning
+from venuewire.optiq.schema import Block, schema_of
 
 LABELS: Final = {
     Status.PASSED: "passed",
@@ -27,7 +30,7 @@ _ARROWS: Final = {"in": "->", "out": "<-", "note": "--", "warning": "!!"}
 
 
 class ShownField(NamedTuple):
-    tag: str
+    tag: str  # In Optiq, the name.
     name: str  # Empty if the dialect has no such tag.
     value: str
     meaning: str
@@ -65,6 +68,8 @@ def line_of(entry: Entry, version: str) -> Line:
     time, who = f"{to_datetime(entry.wall):%H:%M:%S.%f}"[:-3], printable(entry.who)
     if entry.kind not in ("in", "out"):
         return Line(time, who, entry.kind, cleaned(entry.text), cleaned(entry.detail), [])
+    if entry.protocol == "optiq":
+        return Line(time, who, entry.kind, *_optiq_message(entry.text))
     glossary = glossary_of(version)
     fields = [_shown(field, glossary) for field in masked_fields(entry.text)]
     type = next((field.value for field in fields if field.tag == "35"), "")
@@ -101,3 +106,27 @@ def _shown(text: str, glossary: Glossary) -> ShownField:
         return ShownField(printable(tag), "", value, "")
     meaning = "" if plain_tag == "35" else term.meanings.get(value, "")  # The line's title has that.
     return ShownField(printable(tag), term.name, value, meaning)
+
+
+def _optiq_message(text: str) -> tuple[str, str, list[ShownField]]:
+    """Its title, any detail, and the fields that are not null."""
+    try:
+        (frame,) = frames_in(text.encode("latin-1"))
+        message = decode(schema_of("oeg"), frame)
+    except (Malformed, ValueError):  # A step may also have cut it short.
+        return "Unreadable frame", f"that begins {text[:32].encode('latin-1').hex(' ')}", []
+    if message.template is None:
+        return message.name, "", []
+    fields = _optiq_fields(message.template.block, message.fields, "")
+    for group in message.template.groups:
+        for place, row in enumerate(message[group.name], 1):
+            fields += _optiq_fields(group, row, f"{group.name}[{place}].")
+    return message.name, "", fields
+
+
+def _optiq_fields(block: Block, row: Mapping[str, Any], prefix: str) -> list[ShownField]:
+    return [
+        ShownField(prefix + field.name, "", printable(str(value)), meaning(field, value))
+        for field in block.fields
+        if (value := row[field.name]) is not None and (value or not field.type.is_bitmap)
+    ]

@@ -1,0 +1,1 @@
+"""The same member over Optiq's OEG, for the profiles that can be taken there."""
