@@ -10,7 +10,7 @@ from unittest.mock import patch
 
 from examples.reference_member.launch import take_part
 from venuesim.certify import profiles
-from venuesim.certify.context import CaseContext
+from venuesim.certify.context import Context
 from venuesim.certify.fixture import Endpoints, settings_for
 from venuesim.certify.results import Status
 from venuesim.certify.runner import Certification
@@ -18,16 +18,18 @@ from venuesim.certify.service import serve
 
 
 @asynccontextmanager
-async def certifying(name, *, timeout=20, fix_version="4.2", dialect="full", **options):
+async def certifying(name, *, timeout=20, fix_version="4.2", dialect="full", protocol="fix", **options):
     """Yields the certification, the API's URL, and the task that ends with the run."""
-    profile = profiles.find(name)
-    settings = settings_for(profile, Endpoints(), None, fix_version, dialect)
+    profile = profiles.find(name, protocol)
+    access = 7 if protocol == "optiq" else None
+    settings = settings_for(profile, Endpoints(), None, fix_version, dialect, access)
     certification = Certification(
         profile,
         settings.sessions[0].comp_id,
         timeout=timeout,
         fix_version=fix_version,
         dialect=dialect,
+        logical_access_id=access,
         **options,
     )
     ready = asyncio.get_running_loop().create_future()
@@ -78,10 +80,10 @@ async def assert_caught(name, case_id, member, words, **options):
 @contextmanager
 def impatient_for(words):
     """Cut short the one wait that a silent member is sure to outlast, and leave the others generous."""
-    until = CaseContext.until
+    until = Context.until
 
     def hasty(context, find, what, within=None):
         return until(context, find, what, 0.3 if words in what else within)
 
-    with patch.object(CaseContext, "until", hasty):
+    with patch.object(Context, "until", hasty):
         yield

@@ -61,6 +61,15 @@ def test_with_no_member_it_ends_after_the_timeout(tmp_path):
     assert_nothing_ran(tmp_path, "a Logon from ACME did not come within 0.2 s")
 
 
+def test_an_optiq_member_is_told_how_to_log_on(tmp_path):
+    options = ["--timeout=0.2", "--protocol=optiq", "--optiq-port=0", "--logical-access-id=42"]
+    done = subprocess.run([*COMMAND, *options], cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    assert done.returncode == 1
+    assert "Optiq OEG      127.0.0.1:" in done.stdout and "firmID MEMBER" in done.stdout
+    assert "a Logon from logicalAccessID 42 did not come" in done.stdout
+    assert "FIX" not in done.stdout + (tmp_path / "r.html").read_text()
+
+
 def test_ctrl_c_writes_the_reports(tmp_path):
     with subprocess.Popen(COMMAND, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as process:
         assert any("Log on as BROKER1" in line for line in process.stdout)
@@ -77,6 +86,10 @@ def test_ctrl_c_writes_the_reports(tmp_path):
         (["broker", "--case=nonsense"], "has no case"),
         (["broker", "--without=fill"], "has no optional feature"),
         (["broker", "--fix-version=4.3"], "--fix-version"),
+        (["rlp", "--protocol=optiq"], "profile rlp cannot be taken over optiq"),
+        (["broker", "--protocol=optiq", "--dialect=full"], "--dialect is for --protocol fix"),
+        (["broker", "--logical-access-id=5"], "--logical-access-id is for --protocol optiq"),
+        (["broker", "--case=replay"], "has no case"),
         (["broker", "--timeout=0"], "--timeout"),
         (["broker", "--comp-id=VENUE"], "--comp-id"),
         (["broker", "--host=no where"], "host"),
@@ -89,10 +102,13 @@ def test_a_bad_option_is_named(arguments, words):
     assert words in result.output
 
 
-@pytest.mark.parametrize("name", profiles.names())
-def test_the_list_and_the_manual_have_every_case(name):
-    listed = CliRunner().invoke(app, ["certify", name, "--list"]).output.splitlines()
-    cases = list(profiles.find(name).cases)
+@pytest.mark.parametrize(
+    ("name", "protocol"),
+    [(name, protocol) for name in profiles.names() for protocol in profiles.find(name).protocols],
+)
+def test_the_list_and_the_manual_have_every_case(name, protocol):
+    listed = CliRunner().invoke(app, ["certify", name, "--list", "--protocol", protocol]).output.splitlines()
+    cases = list(profiles.find(name, protocol).cases)
     assert [line.split()[0] for line in listed] == cases
     manual = (ROOT / "docs/certification.md").read_text()
     assert [case for case in cases if f"`{case}`" not in manual] == []

@@ -40,6 +40,7 @@ def test_tests_share_a_process_until_it_dies_and_a_failure_shows_the_conversatio
         def test_fails(venue):
             pids.append(venue.process.pid)
             venue.broker().buy("FR0000000001", 10, "48")
+            venue.broker("OPTIQ1").buy("FR0000000001", 20, "47")
             assert venue.trades()
 
         def test_is_clean(venue):
@@ -58,6 +59,9 @@ def test_tests_share_a_process_until_it_dies_and_a_failure_shows_the_conversatio
             "*FIX conversation*",
             "BROKER1",
             "*sent*NewOrderSingle(D)*Side(54)=1(buy)*",
+            "*Optiq conversation*",
+            "OPTIQ1",
+            "*sent*NewOrder*orderSide=1(Buy)*orderQty=20*FR0000000001*",
             "*venue log*",
             "*logged on*",
         ]

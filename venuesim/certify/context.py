@@ -16,7 +16,9 @@ from exchange.firms import Limits
 from exchange.orders import Order
 from exchange.schedule import Time
 from gateway.jobs import job_of
+from gateway.members import ThrottleRules
 from gateway.monitor import Entry
+from gateway.orders.throttle import Throttle
 from gateway.orders.trader import Trader
 from venuesim.certify.prompts import Json, Prompt, Signal
 from venuesim.certify.tap import M, Tap, claim
@@ -153,6 +155,11 @@ class Context(ABC, Generic[M]):
             SetLimits("", self.trader.member.firm, None, Limits(order_quantity=quantity))
         )
 
+    def limit_rate(self, rate: float, burst: int) -> Throttle:
+        rules = ThrottleRules(rate=rate, burst=burst, rejects=not self.why_throttle_queues)
+        self.trader.throttle = Throttle(rules)
+        return self.trader.throttle
+
     async def settle(self) -> None:
         """Let the venue finish with all that it has read."""
         await self.venue.run(job_of())
@@ -205,8 +212,10 @@ class Context(ABC, Generic[M]):
     async def throttled(self, request: M) -> None:
         """Wait for the throttle's refusal."""
 
-    def need_throttle_rejects(self) -> None:
-        """Raises NotApplicable if the member has chosen never to be refused for its rate."""
+    @property
+    def why_throttle_queues(self) -> str | None:
+        """Unless the member has chosen otherwise, the throttle refuses what is too much."""
+        return None
 
     @abstractmethod
     def _read(self, entry: Entry) -> M: ...

@@ -63,7 +63,7 @@ class Guide:
             }
         firm = next(session.firm for session in settings.sessions if session.comp_id == run.member)
         return {
-            run.protocol: f"{addresses['optiq']}, with heartbeats every {settings.optiq.heartbeat_seconds:g} s",
+            run.protocol: f"{addresses['optiq']}, heartbeats every {settings.optiq.heartbeat_seconds:g} s",
             "Logon": f"logicalAccessID {run.logical_access_id}, lastMsgSeqNum 0, any oEPartitionID",
             "Requests": f"firmID {firm}, eMM 1. Each step gives its symbolIndex and price decimals",
             "Optiq MDG": f"{addresses['optiq_feed']}, snapshots on {addresses['optiq_snapshot']}",

@@ -7,9 +7,7 @@ from exchange.commands import Bust, Cancel, ChangeLife, ChangePhase, NewOrder
 from exchange.orders import LIMIT, SELL
 from exchange.schedule import Phase
 from exchange.state import LifeStep
-from gateway.members import ThrottleRules
-from gateway.orders.throttle import Throttle
-from venuesim.certify.context import CaseContext
+from venuesim.certify.context import CaseContext, NotApplicable
 from venuesim.certify.fixture import HOUSE
 from venuesim.certify.orders import SHARE, ask_order, cancel, instruct, place, replace
 from venuesim.certify.profile import PROTOCOLS, Profile
@@ -20,7 +18,8 @@ PROFILE = Profile("broker", protocols=PROTOCOLS)
 
 SHARES: Final = "E1"
 WARRANT: Final = "FR0010000003"
-THROTTLE: Final = ThrottleRules(rate=10, burst=5, rejects=True)
+RATE: Final = 10
+BURST: Final = 5
 
 
 @PROFILE.case("Enter an order, and cancel it")
@@ -164,14 +163,14 @@ async def one_side_notices(context: CaseContext) -> None:
 @PROFILE.case("Send a batch of orders within the throttle")
 async def throttle(context: CaseContext) -> None:
     prices = [f"47.{cents}" for cents in range(80, 90)]
-    context.trader.throttle = Throttle(THROTTLE)
+    context.limit_rate(RATE, BURST)
     context.tell(
         f"Buy 10 {SHARE} at each price from {prices[0]} to {prices[-1]}, in that order. Your session may "
-        f"send {THROTTLE.rate:g} messages a second, and {THROTTLE.burst} at once.",
+        f"send {RATE} messages a second, and {BURST} at once.",
         "orders",
         orders=[{"side": "buy", "quantity": 10, "symbol": SHARE, "price": price} for price in prices],
-        rate=THROTTLE.rate,
-        burst=THROTTLE.burst,
+        rate=RATE,
+        burst=BURST,
     )
     for price in prices:
         await context.accepted(await context.new_order("buy", 10, SHARE, price))
@@ -179,9 +178,9 @@ async def throttle(context: CaseContext) -> None:
 
 @PROFILE.case("An order that the throttle refuses is not in the market")
 async def throttle_reject(context: CaseContext) -> None:
-    context.need_throttle_rejects()
-    spent = context.trader.throttle = Throttle(ThrottleRules(rate=0.00001, burst=1, rejects=True))
-    spent.admit(wall_time())
+    if why := context.why_throttle_queues:
+        raise NotApplicable(f"{why}, so the throttle refuses nothing")
+    context.limit_rate(0.00001, 1).admit(wall_time())
     request = await instruct(context, "buy", 100, SHARE, "47.90", "once only")
     await context.throttled(request)
     context.trader.throttle = None

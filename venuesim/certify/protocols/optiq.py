@@ -11,7 +11,7 @@ from exchange.core import Exchange
 from exchange.schedule import Time
 from gateway.jobs import COMMIT, Job
 from gateway.monitor import Entry
-from venuesim.certify.context import DARK_FLAGS, Context, Failure, Kind, NotApplicable, Placed, Quote, Side
+from venuesim.certify.context import DARK_FLAGS, Context, Failure, Kind, Placed, Quote, Side
 from venuesim.certify.tap import claim
 from venuesim.client import OptiqMessage
 from venuesim.client.optiq.listings import Listings
@@ -139,11 +139,10 @@ class OptiqContext(Context[Seen]):
             reply.name == "TechnicalReject", f"the {request.name} was to be throttled, but got {reply}"
         )
 
-    def need_throttle_rejects(self) -> None:
-        if self.tap.logon is not None and self.tap.logon["queueingIndicator"]:
-            raise NotApplicable(
-                "the member logged on with queueingIndicator 1, so the throttle refuses nothing"
-            )
+    @property
+    def why_throttle_queues(self) -> str | None:
+        queues = self.tap.logon is not None and self.tap.logon["queueingIndicator"]
+        return "the member logged on with queueingIndicator 1" if queues else None
 
     async def barrier(self) -> None:
         def sending() -> Job:

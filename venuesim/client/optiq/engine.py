@@ -94,8 +94,10 @@ class OptiqEngine(Mailbox[OptiqMessage]):
     def not_found(self, name: str | None, fields: Mapping[str, Any]) -> AssertionError:
         wanted = " ".join([name or "a message", *(f"{field}={value}" for field, value in fields.items())])
         misses = [message.differences(**fields) for message in self.unread if message.name == name]
-        nearest = f"\nThe nearest has {'; '.join(min(misses, key=len))}" if misses else ""
-        return self.failure(f"expected {wanted}{nearest}")
+        nearest = min(misses, key=len, default=None)
+        return self.failure(
+            f"expected {wanted}" + (f"\nThe nearest has {'; '.join(nearest)}" if nearest else "")
+        )
 
     def why_closed(self) -> str:
         reason = str(self._farewell or "its log has the cause")

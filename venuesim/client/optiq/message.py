@@ -76,7 +76,8 @@ class OptiqMessage(SbeMessage):
         return [self.fields] if block.name == self.name else self.fields[block.name] or [{}]
 
     def _unlike(self, block: Block, row: Terms, wanted: Terms) -> list[str]:
-        index, found = row.get("symbolIndex", self.fields.get("symbolIndex")), []
+        index: Any = row.get("symbolIndex", self.fields.get("symbolIndex"))
+        found: list[str] = []
         for name, given in wanted.items():
             if name not in block.places:  # A whole group.
                 found += [f"{name}={row[name]}, not {given}"] * (row[name] != given)

@@ -46,7 +46,7 @@ class OptiqRequests(Generic[R]):
 
     def send(self, name: str, /, **fields: Any) -> R:
         """Any message. It has the firmID, the eMM, the time, its numbers, and otherwise just these fields."""
-        usual = {
+        usual: Terms = {
             "firmID": self.firm,
             "sendingTime": time_ns(),
             "clientOrderID": next(self._ids),
@@ -92,7 +92,7 @@ class OptiqRequests(Generic[R]):
 
     def replace(self, order: int, quantity: int | None = None, price: Value = None, **fields: Any) -> R:
         """Send the order's terms again, as they stand at the venue, but for those given."""
-        given = {"orderQty": quantity, "orderPx": _price(price)}
+        given: Terms = {"orderQty": quantity, "orderPx": _price(price)}
         changes = {name: value for name, value in given.items() if value is not None} | fields
         terms, known = self._terms(order), names_in(schema_of("oeg")["CancelReplace"])
         identifier = changes.setdefault("clientOrderID", next(self._ids))
