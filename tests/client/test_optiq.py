@@ -68,7 +68,8 @@ def test_a_mass_cancel_takes_a_symbol_or_a_group(venue):
 
 def test_an_lp_quotes_answers_and_commands(venue):
     issuer = venue.lp("OPTIQLP")
-    issuer.bulk_quote([(WARRANT, (10, "0.12"), None), (TURBO, (100, "2.49"), (100, "2.51"))])
+    issuer.quote(WARRANT, bid=(10, "0.12"))
+    issuer.bulk_quote([(TURBO, (100, "2.49"), (100, "2.51"))])
     issuer.expect("QuoteAck", symbol=TURBO, sellRevisionFlag=0)
     venue.broker().buy(TURBO, 10, "2.51")
     issuer.expect("RequestForExecution", symbol=TURBO)

@@ -165,19 +165,19 @@ class Context(ABC, Generic[M]):
         await self.venue.run(job_of())
 
     @contextmanager
-    def overtaking(self, rival: Command, is_cue: Callable[[Entry], bool]) -> Iterator[None]:
-        """On cue, the rival runs before any other command, however fast the member is."""
+    def on_cue(self, is_cue: Callable[[Entry], bool], act: Callable[[], object]) -> Iterator[None]:
+        """Act in the very moment that the gateway notes something of the member's."""
 
-        def overtake(entry: Entry) -> None:
+        def watch(entry: Entry) -> None:
             if entry.who == self.comp_id and is_cue(entry):
-                self.venue.exchange.follow_ups.append(rival)
+                act()
 
         watchers = self.venue.monitor.watchers
-        watchers.append(overtake)
+        watchers.append(watch)
         try:
             yield
         finally:
-            watchers.remove(overtake)
+            watchers.remove(watch)
 
     # Judging
 
@@ -247,7 +247,7 @@ class Context(ABC, Generic[M]):
 
     @abstractmethod
     async def late_cancellation(self, order: Placed, rival: Command) -> None:
-        """Tell the member to cancel, and let the rival reach the market just before its request."""
+        """Tell the member to cancel, and let the rival reach the market first."""
 
     @abstractmethod
     async def mass_cancellation(self, symbol: str) -> None: ...

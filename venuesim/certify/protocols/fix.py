@@ -158,7 +158,9 @@ class FixContext(Context[Seen]):
 
     async def late_cancellation(self, order: Placed, rival: Command) -> None:
         await self.inject(FaultKind.IGNORE_MESSAGE, "F")
-        with self.overtaking(rival, lambda entry: entry.text == "fault"):
+        # A follow-up runs before any other command, however fast the member resends.
+        follow_ups = self.venue.exchange.follow_ups
+        with self.on_cue(lambda entry: entry.text == "fault", lambda: follow_ups.append(rival)):
             self.tell_to_cancel(order)
             request = await self.cancellation(order)
         self.note("The cancel was lost on its way, and the venue asks for it again. The market has moved on.")

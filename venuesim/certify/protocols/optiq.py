@@ -4,20 +4,19 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any, Final, Literal
 
-from gateway.optiq.session import Session
-
 from exchange.commands import Command
 from exchange.core import Exchange
 from exchange.schedule import Time
 from gateway.jobs import COMMIT, Job
 from gateway.monitor import Entry
+from gateway.optiq.session import Session
 from venuesim.certify.context import DARK_FLAGS, Context, Failure, Kind, Placed, Quote, Side
 from venuesim.certify.tap import claim
 from venuesim.client import OptiqMessage
 from venuesim.client.optiq.listings import Listings
 from venuewire.faults import FaultKind
 from venuewire.optiq.framing import Malformed
-from venuewire.optiq.messages import encode
+from venuewire.optiq.messages import SESSION_MESSAGES, encode
 from venuewire.optiq.schema import schema_of
 
 _SIDES: Final = {"buy": 1, "sell": 2, "cross": 3}
@@ -206,12 +205,22 @@ class OptiqContext(Context[Seen]):
         return await self._request_about(order, "CancelRequest")
 
     async def late_cancellation(self, order: Placed, rival: Command) -> None:
-        with self.overtaking(
-            rival, lambda entry: entry.kind == "in" and self._read(entry).name == "CancelRequest"
+        """OEG has no resend to win time by, so the trade comes first, and its Fill is held back."""
+        last_received = await self.lose_next_fill()
+        await self.venue.execute(rival)
+        held = [b"".join(self.session.replay(last_received))]
+
+        def release() -> None:
+            if held and self.session.wire is not None:
+                self.session.wire.write(held[0])
+                self.venue.optiq.note_sent(self.comp_id, held.pop())
+
+        with self.on_cue(
+            lambda entry: entry.kind == "in" and self._read(entry).name not in SESSION_MESSAGES, release
         ):
             self.tell_to_cancel(order)
             request = await self.cancellation(order)
-        self.note("The market has moved on while the cancel was on its way.")
+        self.note("The order had just traded: the cancel crossed its Fill on the way.")
         await self.refused(request)
 
     async def mass_cancellation(self, symbol: str) -> None:

@@ -44,6 +44,9 @@ class OptiqRequests(Generic[R]):
     def _request(self, identifier: int) -> R:
         raise NotImplementedError
 
+    def _catch_up(self) -> None:
+        """Read what has already come, without waiting."""
+
     def send(self, name: str, /, **fields: Any) -> R:
         """Any message. It has the firmID, the eMM, the time, its numbers, and otherwise just these fields."""
         usual: Terms = {
@@ -143,6 +146,7 @@ class OptiqRequests(Generic[R]):
     def _terms(self, order: int) -> Terms:
         if order not in self._orders:
             raise KeyError(f"this session has sent no order {order}: use send() to name one all the same")
+        self._catch_up()
         return self._orders[order]
 
     def _naming(self, order: int, *more: str) -> Terms:

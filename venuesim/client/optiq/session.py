@@ -70,14 +70,16 @@ class OptiqSession(OptiqRequests[int], Connection[OptiqMessage]):
         return identifier
 
     def _raise_barrier(self) -> int:
-        """A Heartbeat that has already come is read first, or it would pass for the answer."""
         with self._sending:
+            self._catch_up()  # Or a Heartbeat that has already come would pass for the answer.
+            return self.engine.raise_barrier()
+
+    def _catch_up(self) -> None:
+        with self._sending, suppress(BlockingIOError, ConnectionError):
             if self._socket is not None:
                 self._socket.setblocking(False)
-                with suppress(BlockingIOError, ConnectionError):
-                    while data := self._socket.recv(65_536):
-                        self.engine.feed(data)
-            return self.engine.raise_barrier()
+                while data := self._socket.recv(65_536):
+                    self.engine.feed(data)
 
     def _flush(self, connection: socket.socket) -> None:
         with self._sending:
