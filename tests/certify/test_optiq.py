@@ -236,10 +236,10 @@ async def test_the_reference_broker_is_certified_and_its_report_speaks_optiq(tmp
     why = "Optiq tells brokers of one-side periods on MDG, and not over OEG"
     assert not_passed(run) == {"one-side-notices": (Status.NOT_APPLICABLE, why)}
     assert run.is_certified
-    step, order, ack, *_ = transcript(run.cases[0].steps[0])
+    step, order, *later = transcript(run.cases[0].steps[0])
     assert step.endswith("at 47.90. FR0000000001 is symbolIndex 5, with 3 price decimals.")
     assert "-> NewOrder " in order and "orderSide=1(Buy)" in order and "orderPx=47900" in order
-    assert "<- Ack " in ack and "ackType=0(New_Order_Ack)" in ack
+    assert any("<- Ack " in line and "ackType=0(New_Order_Ack)" in line for line in later)
     write_html(run, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
     assert "Optiq OEG" in page and "<b>TradeBustNotification</b>" in page

@@ -8,6 +8,7 @@ from venuesim.client.message import Message
 from venuesim.client.optiq.async_session import AsyncOptiqSession
 from venuesim.client.optiq.message import OptiqMessage
 from venuesim.client.optiq.session import OptiqSession
+from venuesim.client.optiq_feed import OptiqFeed
 from venuesim.client.process import StartError
 from venuesim.client.session import Session
 from venuesim.client.venue import AsyncVenue, Venue
@@ -19,6 +20,7 @@ __all__ = [
     "AsyncVenue",
     "Feed",
     "Message",
+    "OptiqFeed",
     "OptiqMessage",
     "OptiqSession",
     "Session",

@@ -15,6 +15,7 @@ from venuesim.client.feed import Feed
 from venuesim.client.optiq.async_session import AsyncOptiqSession
 from venuesim.client.optiq.listings import Listing, Listings
 from venuesim.client.optiq.session import OptiqSession
+from venuesim.client.optiq_feed import OptiqFeed
 from venuesim.client.process import VenueProcess
 from venuesim.client.session import Session
 from venuewire.address import host_and_port
@@ -25,6 +26,7 @@ AnyAsyncSession: TypeAlias = AsyncSession | Any
 _Open: TypeAlias = Session | AsyncSession | OptiqSession | AsyncOptiqSession
 
 HTTP_SECONDS: Final = 60
+_NO_OPTIQ: Final = "the venue file has no [optiq] section"
 
 
 class Venue(Controls[Any]):
@@ -46,9 +48,17 @@ class Venue(Controls[Any]):
             self._http = resources.enter_context(
                 httpx.Client(timeout=HTTP_SECONDS, trust_env=False, verify=False)
             )
-            symbols = self._symbols()
+            instruments = self.get("/api/instruments")
+            symbols = {entry["index"]: entry["symbol"] for entry in instruments}
             self.feed = Feed(self.feed_address, self.feed_tcp_address, symbols)
             resources.callback(self.feed.close)
+            self._optiq_feed: OptiqFeed | None = None
+            if "optiq_feed" in process.addresses:
+                feed, snapshots = (
+                    host_and_port(process.addresses[name]) for name in ("optiq_feed", "optiq_snapshot")
+                )
+                self._optiq_feed = OptiqFeed(feed, snapshots, instruments)
+                resources.callback(self._optiq_feed.close)
             resources.callback(self.close_sessions)
             self._resources = resources.pop_all()
 
@@ -69,7 +79,15 @@ class Venue(Controls[Any]):
 
     @property
     def optiq_address(self) -> tuple[str, int]:
-        return self._optiq_address("optiq")
+        if "optiq" not in self.process.addresses:
+            raise ValueError(_NO_OPTIQ)
+        return host_and_port(self.process.addresses["optiq"])
+
+    @property
+    def optiq_feed(self) -> OptiqFeed:
+        if self._optiq_feed is None:
+            raise ValueError(_NO_OPTIQ)
+        return self._optiq_feed
 
     def session(self, comp_id: str) -> AnySession:
         """The first call logs on. Later ones give the same session as it stands, until a reset."""
@@ -104,6 +122,8 @@ class Venue(Controls[Any]):
         self.close_sessions()
         self.post("/api/reset")
         self.feed.discard()
+        if self._optiq_feed is not None:
+            self._optiq_feed.discard()
         self._listings.known.clear()
 
     def stop(self) -> None:
@@ -124,23 +144,15 @@ class Venue(Controls[Any]):
             raise ApiError(response.status_code, str(result["detail"] if is_json else result))
         return result if shape is None else shape(result)
 
-    def _optiq_address(self, name: str) -> tuple[str, int]:
-        if name not in self.process.addresses:
-            raise ValueError("the venue file has no [optiq] section")
-        return host_and_port(self.process.addresses[name])
-
     def _listing(self, key: str | int) -> Listing | None:
-        symbol = key if isinstance(key, str) else self._symbols().get(key)
-        if symbol is None:
-            return None
+        if isinstance(key, int):
+            symbols = [each["symbol"] for each in self.get("/api/instruments") if each["index"] == key]
+            return self._listing(symbols[0]) if symbols else None
         try:
-            instrument = self.instrument(symbol)
+            instrument = self.instrument(key)
         except ApiError as error:
             raise KeyError(f"{error}. To send an unknown one, give a symbolIndex") from None
-        return Listing(symbol, instrument["index"], instrument["price_decimals"])
-
-    def _symbols(self) -> dict[int, str]:
-        return {entry["index"]: entry["symbol"] for entry in self.get("/api/instruments")}
+        return Listing(key, instrument["index"], instrument["price_decimals"])
 
     def _session(
         self, comp_id: str, fix: type[Session | AsyncSession], optiq: type[OptiqSession | AsyncOptiqSession]
@@ -201,6 +213,10 @@ class AsyncVenue(Controls[Awaitable[Any]]):
     @property
     def optiq_address(self) -> tuple[str, int]:
         return self.blocking.optiq_address
+
+    @property
+    def optiq_feed(self) -> OptiqFeed:
+        return self.blocking.optiq_feed
 
     @property
     def log(self) -> str:
