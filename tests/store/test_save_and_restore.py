@@ -10,13 +10,15 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from msgspec import msgpack
 
-from exchange.errors import Refusal
+from exchange.errors import ErrorCode, Refusal
+from exchange.events import Trade
 from exchange.models import new_exchange
+from exchange.schedule import Phase
 from tests.exchange import test_moving_quotes as moves
 from tests.exchange import test_random_flow as warrants
 from tests.support import b3
 from tests.support import share_flow as shares
-from tests.support.core import ZONE, Desk, Venue, Warrant
+from tests.support.core import ZONE, Desk, Venue, Warrant, refusal
 from venuesim.store.model import Batch
 from venuesim.store.replay import Replay
 
@@ -120,3 +122,32 @@ def test_restarts_change_nothing(flow):
         assert final_state(stored) == final_state(steady)
 
     run()
+
+
+def stored_warrant():
+    venue = StoredVenue(*warrants.listings({"phase": Phase.CONTINUOUS}), ())
+    warrant = Warrant(venue, "W")
+    warrant.quote((100, "0.10"), (100, "0.15"))
+    return venue, warrant
+
+
+@pytest.mark.parametrize(("is_halted", "state"), [(False, "reserved"), (True, "halted")])
+def test_a_knock_out_is_remembered_with_any_halt_before_it(is_halted, state):
+    venue, warrant = stored_warrant()
+    if is_halted:
+        warrant.halt()
+    warrant.change_life("knock_out")
+    venue.restart()
+    warrant.change_life("payment_after_knock_out")
+    venue.restart()
+
+    assert (Warrant(venue, "W").state, refusal(warrant.buy, 5)) == (state, ErrorCode.WRONG_PHASE)
+
+
+def test_a_restart_neither_repeats_nor_loses_the_days_first_price():
+    venue, warrant = stored_warrant()
+    for _ in range(2):
+        venue.restart()
+        warrant.buy(5)
+
+    assert [event.is_first_price for event in venue.log if isinstance(event, Trade)] == [True, False]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, Final, NamedTuple, TypeAlias
 
 from venuewire.optiq.framing import Malformed, frames_in, template_id
@@ -119,7 +120,12 @@ def is_problem(schema: Schema, frame: bytes) -> bool:
 
 def moment(nanoseconds: int) -> str:
     seconds, fraction = divmod(nanoseconds, 10**9)
-    return f"{_EPOCH + timedelta(seconds=seconds):%Y-%m-%dT%H:%M:%S}.{fraction:09}Z"
+    return f"{_second(seconds)}.{fraction:09}Z"
+
+
+@lru_cache(maxsize=64)  # An answer has seven times, and a search reads hundreds of answers.
+def _second(seconds: int) -> str:
+    return f"{_EPOCH + timedelta(seconds=seconds):%Y-%m-%dT%H:%M:%S}"
 
 
 def _read(schema: Schema, frame: bytes) -> SbeMessage:
