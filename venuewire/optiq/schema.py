@@ -1,6 +1,7 @@
 """The layout of each template. tools/optiq_tables.py derives the tables beside this file."""
 
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from struct import Struct
 from typing import Final, Literal, final
@@ -134,7 +135,8 @@ class Schema:
 
 
 def path_of(interface: str) -> Path:
-    return Path(__file__).with_name(f"{interface}.txt")
+    """Once this module is compiled, its own `__file__` is elsewhere."""
+    return Path(str(files("venuewire.optiq")), f"{interface}.txt")
 
 
 @cache
