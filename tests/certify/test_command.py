@@ -67,6 +67,7 @@ def test_an_optiq_member_is_told_how_to_log_on(tmp_path):
     assert done.returncode == 1
     assert "Optiq OEG      127.0.0.1:" in done.stdout and "firmID MEMBER" in done.stdout
     assert "a Logon from logicalAccessID 42 did not come" in done.stdout
+    assert "Not applicable: one-side-notices: Optiq tells brokers" in done.stdout
     assert "FIX" not in done.stdout + (tmp_path / "r.html").read_text()
 
 

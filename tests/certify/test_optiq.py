@@ -269,18 +269,33 @@ async def test_a_member_that_queues_must_still_keep_within_the_throttle():
     await assert_caught("broker", "throttle", member, "the throttle queued it", protocol="optiq")
 
 
-async def test_a_warrant_is_new_again_after_its_payment():
-    class Twice(Issuer):
-        has_rerun = False
+@pytest.mark.parametrize(
+    ("name", "base", "first", "second"),
+    [
+        ("issuer", Issuer, "payment-after-knock-out", "quote-fills"),
+        ("issuer", Issuer, "knock-out", "quote-fills"),
+        ("broker", Broker, "knocked-out-warrant", "reserved-instrument"),
+    ],
+)
+async def test_a_warrant_is_new_again_for_the_next_case(name, base, first, second):
+    reruns = [second]
 
+    class Reruns(base):
         async def do_finish(self):
-            if self.has_rerun:
-                return await super().do_finish()
-            self.has_rerun = True
-            return await self.api.post("/api/certification/cases/payment-after-knock-out/rerun")
+            route = f"cases/{reruns.pop()}/rerun" if reruns else "finish"
+            await self.api.post(f"/api/certification/{route}")
 
-    run = await certify("issuer", Twice, protocol="optiq", only=["payment-after-knock-out"], stays=True)
-    assert run.cases[-1].status is Status.PASSED, run.cases[-1].reason
+    run = await certify(name, Reruns, protocol="optiq", only=[first], stays=True)
+    assert not {first, second} & not_passed(run).keys(), not_passed(run)
+
+
+async def test_a_member_may_withdraw_by_a_mass_cancel():
+    class MassCancels(Issuer):
+        async def do_withdraw(self, symbol):
+            await self.session.mass_cancel(symbol)
+
+    run = await certify("issuer", MassCancels, protocol="optiq", only=["withdraw"])
+    assert "withdraw" not in not_passed(run), not_passed(run)
 
 
 def test_a_frame_that_cannot_be_read_is_shown_as_bytes():

@@ -139,6 +139,17 @@ def test_what_was_lost_or_missed_comes_once_with_the_next_logon(venue):
     assert [message["msgSeqNum"] for message in buyer.log_on(lastMsgSeqNum=2).receive()] == [3, 4]
 
 
+def test_a_garbled_message_is_named_and_comes_whole_with_the_next_logon(venue):
+    broker = venue.broker("OPTIQ1")
+    venue.fault("garble_message", "OPTIQ1")
+    with pytest.raises(SessionError, match="schemaId"):
+        broker.buy(SHARE, 100, "48")
+
+    assert not broker.is_connected
+    venue.broker("OPTIQ2").sync()
+    broker.log_on().expect("Ack", orderQty=100)
+
+
 def test_the_numbers_start_again_at_midnight(venue):
     present, away = venue.broker("OPTIQ1"), venue.broker("OPTIQ2")
     for broker in (present, away):

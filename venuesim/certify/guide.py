@@ -51,6 +51,9 @@ class Guide:
         run = self._certification.run
         for reason in dict.fromkeys(case.reason for case in run.cases if case.status is Status.NOT_RUN):
             _say(f"Not run: {reason}")
+        for case in run.cases:
+            if case.status is Status.NOT_APPLICABLE and case.started is None:  # Any other has been shown.
+                _say(f"Not applicable: {case.id}: {case.reason}")
         print_summary(run)
 
     def _how_to_log_on(self, addresses: Mapping[str, str]) -> dict[str, str]:

@@ -69,6 +69,9 @@ class Connection(Generic[M]):
         self._read_until(lambda: any(map(is_wanted, self._mailbox.unread)), within)
         return self._mailbox.take(is_wanted)
 
+    def _feed(self, data: bytes) -> None:
+        self._mailbox.feed(data)
+
     def _flush(self, connection: socket.socket) -> None:
         connection.settimeout(self._timeout)
         connection.sendall(self._mailbox.take_output())
@@ -92,7 +95,7 @@ class Connection(Generic[M]):
             except ConnectionError:
                 data = b""
             if data:
-                self._mailbox.feed(data)
+                self._feed(data)
             else:
                 self.close()
         return is_done()

@@ -215,11 +215,15 @@ class OptiqContext(Context[Seen]):
                 self.session.wire.write(held[0])
                 self.venue.optiq.note_sent(self.comp_id, held.pop())
 
-        with self.on_cue(
-            lambda entry: entry.kind == "in" and self._read(entry).name not in SESSION_MESSAGES, release
-        ):
-            self.tell_to_cancel(order)
-            request = await self.cancellation(order)
+        def is_request(entry: Entry) -> bool:
+            return entry.kind == "in" and self._read(entry).name not in SESSION_MESSAGES
+
+        try:
+            with self.on_cue(is_request, release):
+                self.tell_to_cancel(order)
+                request = await self.cancellation(order)
+        finally:
+            release()  # Or the gap would fail the next case too.
         self.note("The order had just traded: the cancel crossed its Fill on the way.")
         await self.refused(request)
 

@@ -6,6 +6,7 @@ from threading import Event, RLock, Thread
 from typing import Any, Self
 
 from venuesim.client.connection import Connection
+from venuesim.client.engine import SessionError
 from venuesim.client.optiq.message import OptiqMessage, check_names
 from venuesim.client.optiq.requests import Instruments, OptiqRequests
 
@@ -79,7 +80,14 @@ class OptiqSession(OptiqRequests[int], Connection[OptiqMessage]):
             if self._socket is not None:
                 self._socket.setblocking(False)
                 while data := self._socket.recv(65_536):
-                    self.engine.feed(data)
+                    self._feed(data)
+
+    def _feed(self, data: bytes) -> None:
+        try:
+            super()._feed(data)
+        except SessionError:
+            self.close()  # Nothing after a malformed frame can be read, and only a Logon mends it.
+            raise
 
     def _flush(self, connection: socket.socket) -> None:
         with self._sending:
