@@ -8,7 +8,6 @@ from exchange.schedule import Time
 from marketdata.detail import DetailReader, Print
 from marketdata.full_books import BookChange, FullBook, Picture, PublicPrice, Status
 from marketdata.optiq import codes, entries, reference
-from marketdata.optiq.entries import Values
 from marketdata.optiq.trades import RECENT_TRADES, Tape
 from marketdata.optiq.whole_books import Snapshots, announce
 from marketdata.optiq.writer import (
@@ -65,48 +64,49 @@ class MdgEncoder(DetailReader):
 
     def traded(self, book: FullBook, trades: list[Print], aggressor: Side | None, now: Time) -> None:
         writer, index = self.writer, book.index
-        values: Values = []
+        packed: list[bytes] = []
         if aggressor is not None:
             total = sum([trade.quantity for trade in trades])
             entries.add_update(
-                values, OFFERS_HIT if aggressor is BUY else BIDS_HIT, index, trades[-1].price, total
+                packed, OFFERS_HIT if aggressor is BUY else BIDS_HIT, index, trades[-1].price, total
             )
         for trade in trades:
-            entries.add_update(values, codes.UPDATE_TYPES[trade.kind], index, trade.price, trade.quantity)
-        writer.write(MARKET_UPDATE, values, now)
+            entries.add_update(packed, codes.UPDATE_TYPES[trade.kind], index, trade.price, trade.quantity)
+        writer.write(MARKET_UPDATE, packed, now)
         for trade in trades:
             writer.messages.append(self.tape.trade(writer.next_number(), book.instrument, trade, now))
 
     def busted(self, book: FullBook, trade: Print, now: Time) -> None:
-        values: Values = []
-        entries.add_update(values, BUST, book.index, trade.price, trade.quantity)
-        self.writer.write(MARKET_UPDATE, values, now)
+        packed: list[bytes] = []
+        entries.add_update(packed, BUST, book.index, trade.price, trade.quantity)
+        self.writer.write(MARKET_UPDATE, packed, now)
         self.writer.messages.append(
             self.tape.repeat(self.writer.next_number(), book.instrument, trade, True, now)
         )
 
     def priced(self, book: FullBook, price: PublicPrice, now: Time) -> None:
-        values: Values = []
-        entries.add_price(values, book.index, price)
-        self.writer.write(PRICE_UPDATE, values, now)
+        packed: list[bytes] = []
+        entries.add_price(packed, book.index, price)
+        self.writer.write(PRICE_UPDATE, packed, now)
 
     def book_changed(self, book: FullBook, change: BookChange, now: Time) -> None:
         index: object = book.index
         if change.has_orders and book.is_order_driven:
             self._write_orders(index, change, now)
-        values: Values = []
+        packed: list[bytes] = []
         if change.collars and book.collars is not None:
-            entries.add_collars(values, index, book.collars)
+            entries.add_collars(packed, index, book.collars)
         if change.virtual_high:
-            entries.add_update(values, VIRTUAL_HIGH, index, book.virtual_high, None)
+            entries.add_update(packed, VIRTUAL_HIGH, index, book.virtual_high, None)
         if change.virtual_low:
-            entries.add_update(values, VIRTUAL_LOW, index, book.virtual_low, None)
+            entries.add_update(packed, VIRTUAL_LOW, index, book.virtual_low, None)
         if change.best_bid:
-            entries.add_totals(values, BEST_BID, index, book.bids.best)
+            entries.add_totals(packed, BEST_BID, index, book.bids.best)
         if change.best_ask:
-            entries.add_totals(values, BEST_OFFER, index, book.asks.best)
-        entries.add_changed_levels(values, index, change.levels)
-        self.writer.write(MARKET_UPDATE, values, now)
+            entries.add_totals(packed, BEST_OFFER, index, book.asks.best)
+        if change.levels:
+            entries.add_changed_levels(packed, index, change.levels)
+        self.writer.write(MARKET_UPDATE, packed, now)
 
     def status_changed(self, book: FullBook, before: Status, now: Time) -> None:
         if codes.status_codes(book.status) != codes.status_codes(before):
@@ -122,19 +122,19 @@ class MdgEncoder(DetailReader):
         self._on_midnight(now)
 
     def _write_orders(self, index: object, change: BookChange, now: Time) -> None:
-        values: Values = []
+        packed: list[bytes] = []
         for order in change.removed:
-            entries.add_order(values, DELETE_ORDER, index, order)
+            entries.add_order(packed, DELETE_ORDER, index, order)
         for order in change.amended:
-            entries.add_order(values, AMEND_ORDER, index, order)
+            entries.add_order(packed, AMEND_ORDER, index, order)
         for order, previous in change.placed:
-            entries.add_order(values, MOVE_ORDER if previous else NEW_ORDER, index, order, previous)
-        self.writer.write(ORDER_UPDATE, values, now)
+            entries.add_order(packed, MOVE_ORDER if previous else NEW_ORDER, index, order, previous)
+        self.writer.write(ORDER_UPDATE, packed, now)
 
     def _write_status(self, book: FullBook, reason: int | None, now: Time) -> None:
-        values: Values = []
-        entries.add_status(values, book.index, now * NANOSECONDS, book.status, reason)
-        self.writer.write(STATUS_CHANGE, values, now)
+        packed: list[bytes] = []
+        entries.add_status(packed, book.index, now * NANOSECONDS, book.status, reason)
+        self.writer.write(STATUS_CHANGE, packed, now)
 
     def _write_reference(self, frame: bytes) -> None:
         self.writer.repeat(frame)

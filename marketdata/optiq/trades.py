@@ -37,11 +37,16 @@ class Tape:
         self.qualifiers = bytearray()
         self._recent: deque[tuple[Time, bytes]] = deque(maxlen=RECENT_TRADES)
         self._tails: dict[int, bytes] = {}
-        self._second, self._second_text = -1, b""
+        self._id_prefixes: dict[int, str] = {}  # By symbolIndex.
+        self._second, self._second_text = -1, ""
+        self._at, self._at_text = -1, b""
 
     def trade(self, number: int, instrument: Instrument, trade: Print, now: Time) -> bytes:
         qualifier = _qualifier_of(trade)
-        self.remember(trade.id, bytes((qualifier,)))
+        if self.first_id + len(self.qualifiers) == trade.id:
+            self.qualifiers.append(qualifier)
+        else:
+            self.remember(trade.id, bytes((qualifier,)))
         return self._message(number, instrument, trade, qualifier, False, now)
 
     def repeat(self, number: int, instrument: Instrument, trade: Print, is_bust: bool, now: Time) -> bytes:
@@ -77,9 +82,9 @@ class Tape:
             codes.CANCELLATION if is_bust else codes.TRADE_TYPES[trade.kind],
             b"ISIN" if instrument.isin else b"",
             instrument.isin.encode(),
-            b"%010d%03d%010d" % (instrument.index, codes.EMM, trade.id),
+            self._execution_id(instrument.index, trade.id),
             instrument.ticks.text(trade.price).encode(),
-            b"%d" % trade.quantity,
+            str(trade.quantity).encode(),
             b"MONE",
             instrument.currency.encode(),
         )
@@ -103,11 +108,25 @@ class Tape:
             tail = self._tails[key] = whole[_HEAD.size :]
         return tail
 
+    def _execution_id(self, index: int, trade_id: int) -> bytes:
+        prefix = self._id_prefixes.get(index)
+        if prefix is None:
+            prefix = self._id_prefixes[index] = f"{index:010}{codes.EMM:03}"
+        return (prefix + _padded(trade_id, 10)).encode()
+
     def _text_of(self, at: Time) -> bytes:
-        if at // SECOND != self._second:
-            self._second = at // SECOND
-            self._second_text = to_datetime(at).strftime("%Y-%m-%dT%H:%M:%S").encode()
-        return b"%b.%06dZ" % (self._second_text, at % SECOND)
+        if at != self._at:
+            if at // SECOND != self._second:
+                self._second = at // SECOND
+                self._second_text = to_datetime(at).strftime("%Y-%m-%dT%H:%M:%S.")
+            self._at, self._at_text = at, f"{self._second_text}{_padded(at % SECOND, 6)}Z".encode()
+        return self._at_text
+
+
+def _padded(number: int, digits: int) -> str:
+    """Compiled, this is several times as fast as a format."""
+    text = str(number)
+    return "0000000000"[: max(digits - len(text), 0)] + text
 
 
 def _qualifier_of(trade: Print) -> int:

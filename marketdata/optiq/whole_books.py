@@ -8,7 +8,6 @@ from exchange.level import MARKET_RANK
 from exchange.schedule import Time
 from marketdata.full_books import Picture, PriceKind, ShownLevel
 from marketdata.optiq import codes, entries
-from marketdata.optiq.entries import Values
 from marketdata.optiq.packets import PAUSE
 from marketdata.optiq.writer import (
     MARKET_UPDATE,
@@ -118,7 +117,7 @@ def _book_messages(book: Picture, writer: Writer) -> Iterator[bytes]:
             runs.append(sorted(side[start : start + _SORTED_AT_ONCE], key=_distance))
         for level in runs[0] if len(runs) == 1 else merge(*runs, key=_distance):
             entries.add_level(levels, index, level, True)
-            if len(levels) == MARKET_UPDATE.most * MARKET_UPDATE.width:
+            if len(levels) == MARKET_UPDATE.most:
                 writer.write(MARKET_UPDATE, levels, at)
                 levels = []
                 yield from writer.take()
@@ -126,7 +125,7 @@ def _book_messages(book: Picture, writer: Writer) -> Iterator[bytes]:
     entries.add_bounds(bounds, book)
     writer.write(MARKET_UPDATE, bounds, at)
     for start in range(0, len(book.orders), ORDER_UPDATE.most):
-        orders: Values = []
+        orders: list[bytes] = []
         for order in book.orders[start : start + ORDER_UPDATE.most]:
             entries.add_order(orders, RETRANSMIT_ORDER, index, order)
         writer.write(ORDER_UPDATE, orders, at)
@@ -142,5 +141,5 @@ def _distance(level: ShownLevel) -> int:
     return -MARKET_RANK if not level.price else -level.price if level.is_bid else level.price
 
 
-def _lists(count: int) -> list[Values]:
+def _lists(count: int) -> list[list[bytes]]:
     return [[] for _ in range(count)]

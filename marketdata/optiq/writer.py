@@ -6,7 +6,6 @@ from typing import Final, final
 
 from exchange.schedule import Time
 from marketdata.optiq.codes import EMM
-from marketdata.optiq.entries import Values
 from venuewire.optiq.schema import HEADER_BYTES, Template, schema_of
 
 # So that one fits a packet even if LZ4 makes it longer, which it does by at most 16 bytes and one in 255.
@@ -17,24 +16,23 @@ MDG: Final = schema_of("mdg")
 
 _STAMP: Final = Struct("<QB")  # mDSeqNum and rebroadcastIndicator, with which nearly every block begins.
 _STAMP_ENDS: Final = HEADER_BYTES + _STAMP.size
+_pack_timed: Final[Callable[..., bytes]] = Struct(f"<{HEADER_BYTES}sQBB8s2s").pack  # Also eMM and eventTime.
+_pack_untimed: Final[Callable[..., bytes]] = Struct(f"<{HEADER_BYTES}sQBB2s").pack
 
 
 @final
 class Layout:
-    """Of a template with one group, for each count of entries, so that one call packs a whole message."""
+    """Of a template with one group. What comes before and after its block is ready for each count."""
 
     def __init__(self, template: Template) -> None:
         block, group = template.block, template.groups[0]
         fixed = HEADER_BYTES + block.size + 2
         self.has_time = "eventTime" in block.places
-        self.width = len(group.fields)
-        self.entry_bytes = group.size
+        self.entry = group.struct
         self.most = (MAX_MESSAGE_BYTES - fixed) // group.size
         counts = range(self.most + 1)
         self.headers = [template.header(fixed + count * group.size) for count in counts]
-        self.packers: list[Callable[..., bytes]] = [
-            Struct(f"<{HEADER_BYTES}s{block.codes}BB{group.codes * count}").pack for count in counts
-        ]
+        self.group_headers = [bytes((group.size, count)) for count in counts]
 
 
 MARKET_UPDATE: Final = Layout(MDG["MarketUpdate"])
@@ -52,6 +50,13 @@ class Writer:
         self.number = number  # The latest mDSeqNum.
         self.rebroadcast = 1 if is_snapshot else 0
         self._step = 0 if is_snapshot else 1
+        self._now, self._time = 0, bytes(8)
+
+    def _time_of(self, now: Time) -> bytes:
+        """As an eventTime is packed."""
+        if now != self._now:
+            self._now, self._time = now, (now * NANOSECONDS).to_bytes(8, "little")
+        return self._time
 
     def next_number(self) -> int:
         self.number += self._step
@@ -61,21 +66,19 @@ class Writer:
         messages, self.messages = self.messages, []
         return messages
 
-    def write(self, layout: Layout, values: Values, now: Time) -> None:
+    def write(self, layout: Layout, packed: list[bytes], now: Time) -> None:
         """As many messages as the entries need, which may be none."""
-        most = layout.most * layout.width
-        if len(values) > most:
-            for start in range(0, len(values), most):
-                self.write(layout, values[start : start + most], now)
-        elif values:
-            count = len(values) // layout.width
-            head: Values = [layout.headers[count], self.next_number(), self.rebroadcast, EMM]
+        count = len(packed)
+        if count > layout.most:
+            for start in range(0, count, layout.most):
+                self.write(layout, packed[start : start + layout.most], now)
+        elif count:
+            header, number, group = layout.headers[count], self.next_number(), layout.group_headers[count]
             if layout.has_time:
-                head.append(now * NANOSECONDS)
-            head.append(layout.entry_bytes)
-            head.append(count)
-            head.extend(values)
-            self.messages.append(layout.packers[count](*head))
+                head = _pack_timed(header, number, self.rebroadcast, EMM, self._time_of(now), group)
+            else:
+                head = _pack_untimed(header, number, self.rebroadcast, EMM, group)
+            self.messages.append(head + (packed[0] if count == 1 else b"".join(packed)))
 
     def repeat(self, frame: bytes) -> None:
         """Write a message that was framed before, with this writer's number and indicator."""
