@@ -12,11 +12,11 @@ from marketdata.optiq.trades import RECENT_TRADES, Tape
 from marketdata.optiq.whole_books import Snapshots, announce
 from marketdata.optiq.writer import (
     MARKET_UPDATE,
-    NANOSECONDS,
     ORDER_UPDATE,
     PRICE_UPDATE,
     STATUS_CHANGE,
     Writer,
+    nanoseconds,
 )
 from marketdata.view import PublicView
 from venuewire.optiq.market_codes import (
@@ -133,7 +133,7 @@ class MdgEncoder(DetailReader):
 
     def _write_status(self, book: FullBook, reason: int | None, now: Time) -> None:
         packed: list[bytes] = []
-        entries.add_status(packed, book.index, now * NANOSECONDS, book.status, reason)
+        entries.add_status(packed, book.index, nanoseconds(now), book.status, reason)
         self.writer.write(STATUS_CHANGE, packed, now)
 
     def _write_reference(self, frame: bytes) -> None:

@@ -11,7 +11,7 @@ from marketdata.optiq.packets import PAUSE, Body, Channel, compressed_bodies, pl
 from marketdata.optiq.reference import day_number
 from marketdata.optiq.saved import SavedMdg
 from marketdata.optiq.trades import Tape
-from marketdata.optiq.writer import MDG, NANOSECONDS
+from marketdata.optiq.writer import MDG, nanoseconds
 from marketdata.view import PublicView
 from venuewire.optiq.messages import encode
 from venuewire.optiq.packets import COMPRESSED, REAL_TIME, SNAPSHOTS, TECHNICAL, compress
@@ -84,7 +84,7 @@ class MdgFeed:
 
     def tell_health(self, now: Time, wall: Time) -> None:
         message = encode(
-            MDG["HealthStatus"], mDSeqNum=self._encoder.writer.number, eventTime=now * NANOSECONDS
+            MDG["HealthStatus"], mDSeqNum=self._encoder.writer.number, eventTime=nanoseconds(now)
         )
         self._outlet.publish([self._channel.packet(TECHNICAL, message, wall)])
         packet = self._snapshot_channel.packet(TECHNICAL | COMPRESSED, compress(message), wall)

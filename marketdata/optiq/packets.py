@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Final, TypeAlias, final
 
 from exchange.schedule import Time
-from marketdata.optiq.writer import MDG, NANOSECONDS
+from marketdata.optiq.writer import MDG, nanoseconds
 from venuewire.optiq.framing import template_id
 from venuewire.optiq.packets import (
     COMPRESSED,
@@ -37,7 +37,7 @@ class Channel:
 
     def packet(self, flags: int, body: bytes, wall: Time) -> bytes:
         self._number += 1
-        return packet_header(wall * NANOSECONDS, self._number, flags, self._restarts, self._id) + body
+        return packet_header(nanoseconds(wall), self._number, flags, self._restarts, self._id) + body
 
 
 def is_health_status(packet: bytes) -> bool:

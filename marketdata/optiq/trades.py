@@ -11,7 +11,7 @@ from exchange.orders import BUY
 from exchange.schedule import MINUTE, SECOND, Time, to_datetime
 from marketdata.detail import AUCTIONS, Print
 from marketdata.optiq import codes
-from marketdata.optiq.writer import MDG, NANOSECONDS, rebroadcast
+from marketdata.optiq.writer import MDG, nanoseconds, rebroadcast
 from venuewire.optiq.messages import encode
 from venuewire.optiq.schema import HEADER_BYTES
 
@@ -75,7 +75,7 @@ class Tape:
             number,
             0,
             codes.EMM,
-            now * NANOSECONDS,
+            nanoseconds(now),
             instrument.index,
             published if trade.at == now else self._text_of(trade.at),
             published,

@@ -12,11 +12,11 @@ from marketdata.optiq.packets import PAUSE
 from marketdata.optiq.writer import (
     MARKET_UPDATE,
     MDG,
-    NANOSECONDS,
     ORDER_UPDATE,
     PRICE_UPDATE,
     STATUS_CHANGE,
     Writer,
+    nanoseconds,
     stamped,
 )
 from venuewire.optiq.market_codes import CLEAR_BOOK, RETRANSMIT_ORDER
@@ -33,7 +33,7 @@ def announce(writer: Writer, books: list[Picture], now: Time) -> None:
     closed, no_orders, no_levels = _lists(3)
     closes, orders, bests, levels, statuses, indicatives = _lists(6)
     for book in books:
-        entries.add_inaccessible(closed, book.index, now * NANOSECONDS)
+        entries.add_inaccessible(closed, book.index, nanoseconds(now))
         if book.is_order_driven:
             entries.add_no_orders(no_orders, book.index)
         entries.add_update(no_levels, CLEAR_BOOK, book.index, 0, 0)
@@ -47,7 +47,7 @@ def announce(writer: Writer, books: list[Picture], now: Time) -> None:
         entries.add_best_limits(bests, book)
         for level in sorted(book.bids, key=_distance) + sorted(book.asks, key=_distance):
             entries.add_level(levels, book.index, level, True)
-        entries.add_status(statuses, book.index, now * NANOSECONDS, book.status)
+        entries.add_status(statuses, book.index, nanoseconds(now), book.status)
     writer.write(STATUS_CHANGE, closed, now)
     writer.write(ORDER_UPDATE, no_orders, now)
     writer.write(MARKET_UPDATE, no_levels, now)
@@ -86,7 +86,7 @@ class Snapshots:
     def _messages(
         self, reference: list[bytes], books: Iterator[Picture], trades: list[bytes], last: int, now: Time
     ) -> Iterator[bytes]:
-        yield encode(MDG["StartOfSnapshot"], lastMDSeqNum=last, snapshotTime=now * NANOSECONDS)
+        yield encode(MDG["StartOfSnapshot"], lastMDSeqNum=last, snapshotTime=nanoseconds(now))
         yield from reference
         for book in books:
             written = self._written.get(book.number)
@@ -99,13 +99,13 @@ class Snapshots:
                 yield frame
             self._written[book.number] = book, frames
         yield from trades
-        yield encode(MDG["EndOfSnapshot"], lastMDSeqNum=last, snapshotTime=now * NANOSECONDS)
+        yield encode(MDG["EndOfSnapshot"], lastMDSeqNum=last, snapshotTime=nanoseconds(now))
 
 
 def _book_messages(book: Picture, writer: Writer) -> Iterator[bytes]:
     index, at = book.index, book.changed_at
     status, bests, levels, bounds, prices = _lists(5)
-    entries.add_status(status, index, at * NANOSECONDS, book.status)
+    entries.add_status(status, index, nanoseconds(at), book.status)
     writer.write(STATUS_CHANGE, status, at)
     entries.add_best_limits(bests, book)
     writer.write(MARKET_UPDATE, bests, at)

@@ -6,14 +6,14 @@ from typing import Final, final
 
 from exchange.schedule import Time
 from marketdata.optiq.codes import EMM
-from venuewire.optiq.schema import HEADER_BYTES, Template, schema_of
+from venuewire.optiq.schema import HEADER_BYTES, NULL_U64, Template, schema_of
 
 # So that one fits a packet even if LZ4 makes it longer, which it does by at most 16 bytes and one in 255.
 MAX_MESSAGE_BYTES: Final = 1_360
-NANOSECONDS: Final = 1_000  # In the market clock's unit.
 
 MDG: Final = schema_of("mdg")
 
+_LAST_TIME: Final = (NULL_U64 - 1) // 1_000
 _STAMP: Final = Struct("<QB")  # mDSeqNum and rebroadcastIndicator, with which nearly every block begins.
 _STAMP_ENDS: Final = HEADER_BYTES + _STAMP.size
 _pack_timed: Final[Callable[..., bytes]] = Struct(f"<{HEADER_BYTES}sQBB8s2s").pack  # Also eMM and eventTime.
@@ -55,7 +55,7 @@ class Writer:
     def _time_of(self, now: Time) -> bytes:
         """As an eventTime is packed."""
         if now != self._now:
-            self._now, self._time = now, (now * NANOSECONDS).to_bytes(8, "little")
+            self._now, self._time = now, nanoseconds(now).to_bytes(8, "little")
         return self._time
 
     def next_number(self) -> int:
@@ -83,6 +83,11 @@ class Writer:
     def repeat(self, frame: bytes) -> None:
         """Write a message that was framed before, with this writer's number and indicator."""
         self.messages.append(stamped(frame, self.next_number(), self.rebroadcast))
+
+
+def nanoseconds(at: Time) -> int:
+    """The field's 64 bits run out in 2554, and a manual clock may go further."""
+    return min(at, _LAST_TIME) * 1_000
 
 
 def stamped(frame: bytes, number: int, rebroadcast: int) -> bytes:

@@ -125,6 +125,14 @@ def test_health_goes_alone_on_both_channels_and_repeats_the_latest_number():
     ] * 2
 
 
+def test_a_clock_beyond_the_fields_range_does_not_stop_the_feed():
+    share = Share(Venue([OrderDrivenRules(id="G")], [listed("S")], "2999-01-04 10:00"), "S")
+    mdg = on_air(share)
+    share.cross(10, "0.10")
+
+    assert [entry["eventTime"] for entry in mdg.entries()] == [2**64 // 1_000 * 1_000] * 2
+
+
 def test_the_packet_number_overflows_into_the_flags():
     assert packet_header(7, 2 * 2**32 + 5, 1, 9, 2) == struct.pack("<QIHH", 7, 5, 0b010_001_1, 2)
 

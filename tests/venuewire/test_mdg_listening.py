@@ -90,3 +90,11 @@ def test_a_lost_start_of_day_is_noticed_and_the_old_days_snapshot_is_not_used():
     assert notes == ["the start of a day was lost: waiting for a snapshot"]
     assert snapshot(joiner, 900) == []
     assert snapshot(joiner, 1, time=61) == ["StartOfSnapshot", "EndOfSnapshot"]
+
+
+def test_a_late_packet_of_the_day_before_is_dropped():
+    joiner = MdgSynchroniser()
+    joiner.real_time(live(1, 0, time=60, name="StartOfDay"))
+
+    assert joiner.real_time(live(2, 700, time=59)) == []
+    assert numbers(joiner.real_time(live(2, 1, time=60))) == [1]

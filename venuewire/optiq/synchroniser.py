@@ -29,6 +29,8 @@ class MdgSynchroniser:
 
     def real_time(self, packet: MdgPacket) -> list[SbeMessage]:
         latest = self._latest
+        if packet.time < self._numbered_since:  # It is late, and of the day before.
+            return []
         if any(message.name == "StartOfDay" for message in packet.messages):
             if latest is not None and latest[:2] == packet[:2]:
                 return []
