@@ -35,10 +35,11 @@ class Mdg:
     def __init__(self, venue, parts=()):
         self.venue, self.wall, self.parts = venue, 0, list(parts)
         self.real_time, self.snapshots = Kept(), Kept()
-        self.view, self.names = PublicView(venue.exchange), MdgBook()
+        exchange = getattr(venue.exchange, "unwrapped", venue.exchange)  # An earlier feed stops following.
+        self.view, self.names = PublicView(exchange), MdgBook()
         self.feed = MdgFeed(self.real_time, self.snapshots)
         self.feed.begin(self.view, venue.now, list(parts))
-        venue.exchange = _Followed(venue.exchange, self.view)
+        venue.exchange = _Followed(exchange, self.view)
 
     def commit(self):
         self.view.flush(self.venue.exchange.take_changes().markets, self.venue.now)
@@ -87,13 +88,13 @@ class Mdg:
 
 class _Followed:
     def __init__(self, exchange, view):
-        self._exchange, self._view = exchange, view
+        self.unwrapped, self._view = exchange, view
 
     def __getattr__(self, name):
-        return getattr(self._exchange, name)
+        return getattr(self.unwrapped, name)
 
     def execute(self, command, now):
-        events = self._exchange.execute(command, now)
+        events = self.unwrapped.execute(command, now)
         self._view.follow(events, now)
         return events
 
