@@ -49,7 +49,9 @@ def quoting(venue: Running, warrants: int, count: int, way: Way = FIX) -> Quotin
         lap = -(-warrants // ENTRIES)
         for message in bulk_quotes(issuer, warrants, 0, lap):
             issuer.socket.sendall(message)
-            issuer.barrier()
+            answer = Tally(issuer.quote_ack)
+            while not answer.add(issuer.read()):
+                pass
         resident = venue.resident_bytes()
         quotes = bulk_quotes(issuer, warrants, lap, count)
         seconds, waits = _run(issuer, quotes, broker, _orders(broker, warrants, count))
