@@ -24,8 +24,8 @@ HOT_MODULES = {
     "gateway": "context logons members monitor states times",
     "gateway/orders": "answered client_ids firm manager orders quotes reporter reports requests resends "
     "shared trader",
-    "gateway/optiq": "asked checks connection executions gateway names outbox quotes reports requests "
-    "session session_protocol templates terms",
+    "gateway/optiq": "asked checks codes connection executions gateway names outbox quotes reports "
+    "requests session session_protocol templates terms",
     "gateway/transport": "connection message_store output reader",
     "gateway/fix": "admission connection echoes executions extras fields gaps gateway inquiries instructions "
     "message naming outbox parser quoting reports requests sender session session_protocol "

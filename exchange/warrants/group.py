@@ -84,7 +84,7 @@ class WarrantGroup(Group):
         taken: list[TakenEntry] | None = [] if bulk.is_itemised else None
         self.floor.events.append(QuotesAccepted(bulk.session, bulk.quote_id, refused, taken))
         is_watched = bulk.firm in self.floor.watched
-        for entry in _last_of_each(bulk.entries):
+        for entry in bulk.entries if bulk.is_itemised else _last_of_each(bulk.entries):
             refusal = self._take_entry(entry, bulk, is_watched, taken)
             if refusal is not None:
                 refusal.entry = entry

@@ -4,8 +4,8 @@ from typing import TypeVar
 
 from exchange.errors import ErrorCode, Refusal
 from exchange.market import Market
-from gateway.optiq import codes
-from gateway.optiq.codes import OptiqRefusal
+from gateway.optiq import codes, errors
+from gateway.optiq.errors import OptiqRefusal
 from gateway.optiq.names import Names
 from venuewire.optiq.messages import meaning, text_in
 from venuewire.optiq.schema import NULL_U8, NULL_U32, Block
@@ -24,22 +24,23 @@ def unsupported(what: str) -> Refusal:
 def wrong_firm(given: bytes, firm: str) -> Refusal:
     if not text_in(given):
         return missing("firmID")
-    return OptiqRefusal(codes.BAD_VALUE, f"firmID is {text_in(given)!a}, but this session's firm is {firm}")
+    return OptiqRefusal(errors.BAD_VALUE, f"firmID is {text_in(given)!a}, but this session's firm is {firm}")
 
 
 def market_at(names: Names, index: int, emm: int) -> Market:
     market = names.market(index)
     if market is None:
         if index == NULL_U32:
-            raise OptiqRefusal(codes.MISSING, "symbolIndex is required", ErrorCode.UNKNOWN_SYMBOL)
-        raise Refusal(ErrorCode.UNKNOWN_SYMBOL, f"no instrument has the symbolIndex {index}")
+            raise OptiqRefusal(errors.MISSING, "symbolIndex is required", ErrorCode.UNKNOWN_SYMBOL)
+        text = f"no instrument has the symbolIndex {index}"
+        raise OptiqRefusal(errors.error_code(ErrorCode.UNKNOWN_SYMBOL), text, ErrorCode.UNKNOWN_SYMBOL)
     if emm != codes.EMM:
         raise wrong_emm(emm)
     return market
 
 
 def wrong_emm(emm: int) -> Refusal:
-    return missing("eMM") if emm == NULL_U8 else OptiqRefusal(codes.BAD_VALUE, f"eMM must be 1, not {emm}")
+    return missing("eMM") if emm == NULL_U8 else OptiqRefusal(errors.BAD_VALUE, f"eMM must be 1, not {emm}")
 
 
 def choice(known: dict[int, T], value: int, block: Block, name: str) -> T:
@@ -55,7 +56,7 @@ def not_taken(value: int, block: Block, name: str) -> Refusal:
         return missing(name)
     if word := meaning(block.field(name), value):
         return unsupported(f"{name} {value} ({word})")
-    return OptiqRefusal(codes.BAD_VALUE, f"{name} has no value {value}")
+    return OptiqRefusal(errors.BAD_VALUE, f"{name} has no value {value}")
 
 
 def check_bits(bits: int, honoured: int, block: Block, name: str) -> None:
@@ -67,5 +68,5 @@ def account_in(raw: bytes) -> str:
     """A drop copy repeats it in FIX, where a control character could end the field."""
     account = text_in(raw)
     if not account.isprintable():
-        raise OptiqRefusal(codes.BAD_VALUE, f"accountNumber {account!a} is not printable text")
+        raise OptiqRefusal(errors.BAD_VALUE, f"accountNumber {account!a} is not printable text")
     return account

@@ -62,9 +62,9 @@ class OptiqConnection(Reader):
         if self._framer.unread > SLICE_BYTES // 4:
             yield COMMIT  # The answers to earlier jobs need not wait for this long one.
         reporter = self._gateway.orders.reporter
-        budget, most_reports = SLICE_BYTES, reporter.count + SLICE_REPORTS
+        budget, cost, most_reports = SLICE_BYTES, 0, reporter.count + SLICE_REPORTS
         while self.is_open:
-            if budget <= 0 or reporter.count > most_reports:
+            if budget <= cost or reporter.count > most_reports:
                 self.pace = SLICED
                 return
             protocol = self._protocol
@@ -80,7 +80,8 @@ class OptiqConnection(Reader):
                     return
                 else:
                     job = protocol.receive(frame, self.taken <= self._queued_up_to)
-                budget -= max(len(frame), _LEAST_COST)
+                cost = max(len(frame) * 3 // 2, _LEAST_COST)  # About its size in FIX.
+                budget -= cost
             except Malformed as malformed:
                 job = self._give_up(str(malformed))
             yield from job

@@ -1,15 +1,14 @@
 """Quotes, and the QuoteAck that answers each of its entries."""
 
-from collections.abc import Sequence
 from typing import Final
 
 from exchange.commands import QuoteEntry
 from exchange.errors import ErrorCode, Refusal
 from exchange.events import RefusedEntry, TakenEntry
-from gateway.optiq import codes
+from gateway.optiq import codes, errors
 from gateway.optiq.asked import Asked
 from gateway.optiq.checks import account_in, check_bits, market_at, not_taken, unsupported
-from gateway.optiq.codes import OptiqRefusal
+from gateway.optiq.errors import OptiqRefusal
 from gateway.optiq.names import Names
 from gateway.optiq.templates import OEG, QUOTES
 from gateway.orders.reports import QuotesTaken
@@ -21,7 +20,12 @@ MAX_ENTRIES: Final = 150
 
 _ACCOUNT: Final = QUOTES.groups[1].places["accountNumber"]
 _ANSWER: Final = OEG["QuoteAck"].groups[0]
-_pack_answer: Final = _ANSWER.struct.pack
+_WIDTH: Final = 6  # An entry is bidSize, bidPx, offerSize, offerPx, symbolIndex and eMM.
+_INDEX: Final = 4
+_EMM: Final = 5
+# As objects, so that compiled code does not make them anew for each entry.
+_NO_ID: Final[object] = NULL_U64
+_NO_ERROR: Final[object] = NULL_U16
 _EMMS: Final = _ANSWER.field("eMM").type.words
 # Revision flags.
 _NEW: Final = 0
@@ -29,9 +33,10 @@ _REPLACED: Final = 1
 _CANCELLED: Final = 2
 
 
-def read_quotes(request: QuoteRequest, asked: Asked, groups: list[Sequence[Row]], names: Names) -> None:
+def read_quotes(request: QuoteRequest, asked: Asked, groups: list[Row], names: Names) -> None:
     """Raises Refusal for a fault of the whole message. That of one entry is its problem."""
-    _, clearing, rows = groups
+    _, clearing, values = groups
+    count = len(values) // _WIDTH
     account_type, answer = asked.raw("accountType"), asked.raw("rFEAnswer")
     if account_type != codes.LP_ACCOUNT:
         raise not_taken(account_type, QUOTES.block, "accountType")
@@ -40,77 +45,84 @@ def read_quotes(request: QuoteRequest, asked: Asked, groups: list[Sequence[Row]]
     check_bits(
         asked.raw("executionInstruction"), codes.OUTLIVES_SESSION, QUOTES.block, "executionInstruction"
     )
-    if not 0 < len(rows) <= MAX_ENTRIES:
-        raise Refusal(ErrorCode.BULK_SIZE, f"Quotes has 1 to {MAX_ENTRIES} entries, not {len(rows)}")
-    if len(clearing) > 1:
+    if not 0 < count <= MAX_ENTRIES:
+        raise Refusal(ErrorCode.BULK_SIZE, f"Quotes has 1 to {MAX_ENTRIES} entries, not {count}")
+    if len(clearing) > QUOTES.groups[1].width:
         raise unsupported("more than one entry of ClearingDataset")
     if len(clearing):
-        request.account = account_in(clearing[0][_ACCOUNT])
-    request.is_itemised, request.answers_rfe, request.origin = True, answer == 1, rows
-    latest: dict[str, QuoteEntry] = {}
-    for row in rows:
-        entry = _entry(row, names)
-        request.entries.append(entry)
-        if entry.problem is None:
-            if (earlier := latest.get(entry.symbol)) is not None:
-                text = f"a later entry is for {entry.symbol} too"
-                earlier.problem = OptiqRefusal(codes.SUPERSEDED_ENTRY, text)
-            latest[entry.symbol] = entry
+        request.account = account_in(clearing[_ACCOUNT])
+    request.is_itemised, request.answers_rfe, request.origin = True, answer == 1, values
+    request.entries = [_entry(values, at, names) for at in range(0, len(values), _WIDTH)]
+    if len(set(values[_INDEX::_WIDTH])) < count:
+        _keep_the_last(request.entries)
 
 
-def _entry(row: Row, names: Names) -> QuoteEntry:
-    bid_size: int = row[0]
-    bid_price: int = row[1]
-    ask_size: int = row[2]
-    ask_price: int = row[3]
+def _entry(values: Row, at: int, names: Names) -> QuoteEntry:
+    bid_size: int = values[at]
+    bid_price: int = values[at + 1]
+    ask_size: int = values[at + 2]
+    ask_price: int = values[at + 3]
     try:
-        market = market_at(names, row[4], row[5])
+        instrument = market_at(names, values[at + _INDEX], values[at + _EMM]).instrument
     except Refusal as refusal:
-        return QuoteEntry(str(row[4]), problem=refusal)
-    scale = market.instrument.ticks.scale
+        return QuoteEntry(str(values[at + _INDEX]), problem=refusal)
+    scale = instrument.ticks.scale
     return QuoteEntry(
-        market.symbol,
+        instrument.symbol,
         None if bid_price == NULL_I64 else names.price(bid_price, scale),
-        None if bid_size == NULL_U64 else bid_size,
+        None if bid_size == NULL_U64 else values[at],
         None if ask_price == NULL_I64 else names.price(ask_price, scale),
-        None if ask_size == NULL_U64 else ask_size,
+        None if ask_size == NULL_U64 else values[at + 2],
     )
+
+
+def _keep_the_last(entries: list[QuoteEntry]) -> None:
+    last = {entry.symbol: entry for entry in entries if entry.problem is None}
+    for entry in entries:
+        if entry.problem is None and last[entry.symbol] is not entry:
+            entry.problem = OptiqRefusal(errors.SUPERSEDED_ENTRY, f"a later entry is for {entry.symbol} too")
 
 
 def answers(report: QuotesTaken, names: Names) -> bytes:
     """The group of a QuoteAck. Both of the report's lists are in the order of the entries."""
-    request, taken = report.request, report.taken
-    assert request is not None and taken is not None and isinstance(request.origin, list)
-    rows: list[Row] = request.origin
-    parts, refusals = [bytes((_ANSWER.size, len(rows)))], 0
+    request, taken, refused = report.request, report.taken, report.refused
+    assert request is not None and taken is not None and isinstance(request.origin, tuple)
+    asked: Row = request.origin
+    values: list[object] = []
+    refusals = 0
     for place, entry in enumerate(request.entries):
-        row = rows[place]
-        if refusals < len(report.refused) and report.refused[refusals].entry is entry:
-            parts.append(_refused(report.refused[refusals], entry, row))
+        index, emm = asked[place * _WIDTH + _INDEX], asked[place * _WIDTH + _EMM]
+        if refusals < len(refused) and refused[refusals].entry is entry:
+            values += (_NO_ID, _NO_ID, index, emm if emm in _EMMS else NULL_U8, NULL_U8, NULL_U8)
+            values += _errors(refused[refusals], entry)
             refusals += 1
         else:
-            parts.append(_taken(taken[place - refusals], row, names))
-    return b"".join(parts)
+            _add_taken(values, taken[place - refusals], index, names)
+    return bytes((_ANSWER.size, len(request.entries))) + _ANSWER.run_of(len(request.entries)).pack(*values)
 
 
-def _taken(taken: TakenEntry, row: Row, names: Names) -> bytes:
-    bid_flag = NULL_U8 if taken.entry.bid_size is None else _revision(taken.bid_before, taken.bid_after)
-    ask_flag = NULL_U8 if taken.entry.ask_size is None else _revision(taken.ask_before, taken.ask_after)
+def _add_taken(values: list[object], taken: TakenEntry, index: object, names: Names) -> None:
+    has_bid, has_ask = taken.entry.bid_size is not None, taken.entry.ask_size is not None
     bid, ask = taken.bid_after or taken.bid_before, taken.ask_after or taken.ask_before
-    bid_id = names.order_id(bid) if bid and bid_flag != NULL_U8 else NULL_U64
-    ask_id = names.order_id(ask) if ask and ask_flag != NULL_U8 else NULL_U64
-    return _pack_answer(bid_id, ask_id, row[4], row[5], bid_flag, ask_flag, NULL_U16, NULL_U16)
+    values.append(names.order_id(bid) if has_bid and bid else _NO_ID)
+    values.append(names.order_id(ask) if has_ask and ask else _NO_ID)
+    values.append(index)
+    values.append(codes.EMM)
+    values.append(_revision(taken.bid_before, taken.bid_after) if has_bid else NULL_U8)
+    values.append(_revision(taken.ask_before, taken.ask_after) if has_ask else NULL_U8)
+    values.append(_NO_ERROR)
+    values.append(_NO_ERROR)
 
 
 def _revision(before: int, after: int) -> int:
     return _CANCELLED if not after else _REPLACED if before else _NEW
 
 
-def _refused(refused: RefusedEntry, entry: QuoteEntry, row: Row) -> bytes:
+def _errors(refused: RefusedEntry, entry: QuoteEntry) -> list[int]:
+    """Those that only Optiq has are of the whole entry, and so mark both sides."""
     if isinstance(entry.problem, OptiqRefusal):
-        bid = ask = entry.problem.number
-    else:
-        bid = NULL_U16 if refused.bid_error is None else codes.error_code(refused.bid_error)
-        ask = NULL_U16 if refused.ask_error is None else codes.error_code(refused.ask_error)
-    emm = row[5] if row[5] in _EMMS else NULL_U8
-    return _pack_answer(NULL_U64, NULL_U64, row[4], emm, NULL_U8, NULL_U8, bid, ask)
+        return [entry.problem.number] * 2
+    return [
+        NULL_U16 if code is None else errors.error_code(code)
+        for code in (refused.bid_error, refused.ask_error)
+    ]

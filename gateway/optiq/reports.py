@@ -8,7 +8,7 @@ from exchange.events import AfqReason, Trade, TradeKind
 from exchange.orders import BUY, Order, Side
 from exchange.state import LifeStep, TradingState
 from gateway.context import Context
-from gateway.optiq import codes
+from gateway.optiq import codes, errors
 from gateway.optiq.asked import Asked, ack_phase
 from gateway.optiq.executions import Executions
 from gateway.optiq.names import Names
@@ -115,7 +115,7 @@ class ReportWriter:
             case reports.OrderRefused():
                 self._reject(out, report.refusal, report.exec_id)
             case reports.Declined() if report.refusal.code is ErrorCode.THROTTLED:
-                asked, error = self._in_hand(), codes.error_of(report.refusal)
+                asked, error = self._in_hand(), errors.error_of(report.refusal)
                 self.technical_reject(out, asked.template.id, asked.row[0], error, report.refusal.text)
             case reports.Declined():
                 self._reject(out, report.refusal, self._names.next_report_number())
@@ -180,14 +180,14 @@ class ReportWriter:
 
     def _reject(self, out: Outbox, refusal: Refusal, report_number: int) -> None:
         """Optiq has no field for the reason in words, so that goes to the log."""
-        asked, error = self._in_hand(), codes.error_of(refusal)
+        asked, error = self._in_hand(), errors.error_of(refusal)
         if asked.is_refused:  # Each side of a cross has a report.
             return
         asked.is_refused = True
         self._monitor.note(
             out.comp_id, "refused", f"{asked.template.name} {asked.client_id}: {error} {refusal.text}"
         )
-        is_given_an_id = asked.template is NEW_ORDER and error < codes.FIRST_INVALID
+        is_given_an_id = asked.template is NEW_ORDER and error < errors.FIRST_INVALID
         fields = self._answering(asked) | {
             "firmID": out.firm_id if text_in(asked.row[1]) == text_in(out.firm_id) else None,
             "orderID": self._names.refused_order_id(report_number)

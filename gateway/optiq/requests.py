@@ -1,6 +1,5 @@
 """Optiq's application messages as the order manager's requests."""
 
-from collections.abc import Sequence
 from typing import Final, final
 
 from exchange.errors import ErrorCode, Refusal
@@ -37,7 +36,7 @@ from gateway.orders.requests import (
     StatusRequest,
     TargetedRequest,
 )
-from venuewire.optiq.framing import Row
+from venuewire.optiq.framing import Row, entries_in
 from venuewire.optiq.messages import text_in
 from venuewire.optiq.schema import NULL_I64, NULL_U8, NULL_U64
 
@@ -55,7 +54,7 @@ class RequestReader:
         self.firm_id = member.firm.encode().ljust(8, b"\0")
         self._names = names
 
-    def read(self, asked: Asked, groups: list[Sequence[Row]]) -> Request:
+    def read(self, asked: Asked, groups: list[Row]) -> Request:
         request = self._new_request(asked)
         request.name = asked.template.name
         try:
@@ -65,8 +64,10 @@ class RequestReader:
                 self._read_other(request, asked, groups)
         except Refusal as refusal:
             request.problem = refusal
-            for side in request.sides if isinstance(request, CrossRequest) else []:
-                side.problem = refusal
+            for order in request.sides if isinstance(request, CrossRequest) else [request]:
+                if isinstance(order, OrderRequest):
+                    order.problem = refusal
+                    self._describe(order, asked.row)
         return request
 
     def _new_request(self, asked: Asked) -> Request:
@@ -105,30 +106,29 @@ class RequestReader:
 
     # New orders
 
-    def _read_order(self, request: OrderRequest, asked: Asked, groups: list[Sequence[Row]]) -> None:
+    def _read_order(self, request: OrderRequest, asked: Asked, groups: list[Row]) -> None:
         at, row = IN_NEW_ORDER, asked.row
-        self._describe(request, row)
         market = self._market(asked, row[at.index], row[at.emm])
         side_code: int = row[at.side]
         side = BUY if side_code == codes.CROSS else choice(codes.SIDES, side_code, at.block, "orderSide")
         terms = read_terms(asked, groups, at, request.id, market, side, self._names)
         terms.account_type = choice(codes.ACCOUNT_TYPES, row[at.account_type], at.block, "accountType")
-        request.terms, request.price, request.account = terms, terms.price, terms.account
+        request.symbol, request.terms, request.account = market.symbol, terms, terms.account
+        request.quantity, request.price = terms.quantity, terms.price
 
     def _describe(self, request: OrderRequest, row: Row) -> None:
-        """What a drop copy is told of an order that is refused."""
+        """What a drop copy is told of an order whose terms could not be read."""
         index: int = row[IN_NEW_ORDER.index]
         quantity: int = row[IN_NEW_ORDER.quantity]
         market = self._names.market(index)
         request.symbol = str(index) if market is None else market.symbol
         request.quantity = None if quantity == NULL_U64 else quantity
 
-    def _read_cross(self, request: CrossRequest, asked: Asked, groups: list[Sequence[Row]]) -> None:
+    def _read_cross(self, request: CrossRequest, asked: Asked, groups: list[Row]) -> None:
         buy, sell = request.sides
-        self._describe(sell, asked.row)
         self._read_order(buy, asked, groups)
         self._read_order(sell, asked, groups)
-        clearing, terms = groups[IN_NEW_ORDER.clearing], sell.terms
+        clearing, terms = entries_in(groups[IN_NEW_ORDER.clearing], IN_NEW_ORDER.clearing_block), sell.terms
         if len(clearing) != 2:
             raise missing("for a cross, an entry of ClearingFields for the buyer and one for the seller")
         assert terms is not None
@@ -143,7 +143,7 @@ class RequestReader:
 
     # The rest
 
-    def _read_other(self, request: Request, asked: Asked, groups: list[Sequence[Row]]) -> None:
+    def _read_other(self, request: Request, asked: Asked, groups: list[Row]) -> None:
         if isinstance(request, QuoteRequest):
             self._check_sender(asked)
             read_quotes(request, asked, groups, self._names)
@@ -161,9 +161,7 @@ class RequestReader:
                 request.symbol = market.symbol
                 choice(codes.LP_ACTIONS, asked.raw("lPActionCode"), asked.template.block, "lPActionCode")
 
-    def _read_target(
-        self, request: TargetedRequest, asked: Asked, groups: list[Sequence[Row]], market: Market
-    ) -> None:
+    def _read_target(self, request: TargetedRequest, asked: Asked, groups: list[Row], market: Market) -> None:
         request.symbol, block = market.symbol, asked.template.block
         request.order_id, request.orig_id = self._order_named(asked)
         if not request.order_id and not request.orig_id:

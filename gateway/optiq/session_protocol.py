@@ -6,7 +6,7 @@ from typing import Final, final
 from exchange.schedule import Time
 from gateway.jobs import COMMIT, Job, job_of
 from gateway.logons import PROBING, Event
-from gateway.optiq import codes
+from gateway.optiq import codes, errors
 from gateway.optiq.admission import already_logged_on, logon_reject, too_old
 from gateway.optiq.asked import Asked
 from gateway.optiq.gateway import NAME, OptiqGateway
@@ -106,7 +106,7 @@ class SessionProtocol:
         if is_request and block_length(frame) >= 4:
             number = session.last_client_number = number_of(frame)
         session.touch()
-        self._gateway.writer.technical_reject(session.outbox, id, number, codes.UNKNOWN_TEMPLATE, why)
+        self._gateway.writer.technical_reject(session.outbox, id, number, errors.UNKNOWN_TEMPLATE, why)
 
     # Heartbeats
 

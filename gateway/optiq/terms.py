@@ -1,7 +1,6 @@
 """An order's terms, from a NewOrder or a CancelReplace."""
 
 from calendar import isleap
-from collections.abc import Sequence
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any, Final, final
@@ -9,7 +8,7 @@ from typing import Any, Final, final
 from exchange.commands import NewOrder
 from exchange.errors import ErrorCode, Refusal
 from exchange.market import Market
-from exchange.orders import LIMIT, Extras, Instructions, OrderType, Side, Validity
+from exchange.orders import DAY, LIMIT, Extras, Instructions, OrderType, Side, Validity
 from gateway.optiq import codes
 from gateway.optiq.asked import Asked
 from gateway.optiq.checks import account_in, check_bits, choice, missing, unsupported
@@ -58,15 +57,16 @@ IN_REPLACE: Final = Places(CANCEL_REPLACE)
 
 
 def read_terms(
-    asked: Asked, groups: list[Sequence[Row]], at: Places, id: str, market: Market, side: Side, names: Names
+    asked: Asked, groups: list[Row], at: Places, id: str, market: Market, side: Side, names: Names
 ) -> NewOrder:
     """All but the account type. Raises Refusal."""
     row, member, scale = asked.row, asked.member, market.instrument.ticks.scale
     type_code: int = row[at.type]
     units: int = row[at.price]
     quantity: int = row[at.quantity]
-    type = choice(codes.ORDER_TYPES, type_code, at.block, "orderType")
-    validity = choice(codes.VALIDITIES, row[at.validity], at.block, "timeInForce")
+    validity_code: int = row[at.validity]
+    type = LIMIT if type_code == codes.LIMIT else choice(codes.ORDER_TYPES, type_code, at.block, "orderType")
+    validity = choice(codes.VALIDITIES, validity_code, at.block, "timeInForce") if validity_code else DAY
     terms = NewOrder("", market.symbol, member.comp_id, member.firm, id, side, type, None, None, validity)
     if quantity != NULL_U64:
         terms.quantity = quantity
@@ -80,14 +80,14 @@ def read_terms(
     if execution or dark or stp_id != NULL_U16:
         _read_instructions(terms, execution, dark, stp_id, at.block)
     options, clearing = groups[at.options], groups[at.clearing]
-    if len(options) > 1:
+    if len(options) > at.options_block.width:
         raise unsupported("more than one entry of OptionalFields")
     if len(options):
-        _read_options(terms, named(at.options_block, options[0]), type_code, market, names)
+        _read_options(terms, named(at.options_block, options), type_code, market, names)
     if type_code == codes.ICEBERG and terms.peak is None:
         raise missing("an iceberg's disclosedQty")
     if len(clearing):
-        terms.account = account_in(clearing[0][at.account])
+        terms.account = account_in(clearing[at.account])
     return terms
 
 

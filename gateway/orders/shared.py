@@ -14,34 +14,37 @@ _SLACK: Final = 1_000
 
 @final
 class SharedOrders:
-    """An order keeps its first client id, which need not be unique. Ended orders are weeded out in time."""
+    """An order keeps its first client id, which need not be unique.
+
+    Those ids are indexed only when one is asked for, and ended orders are weeded out in time.
+    """
 
     def __init__(self, ledger: Ledger, sessions: list[str]) -> None:
         self.sessions = sessions
         self._ledger = ledger
         self._named: dict[tuple[str, str], list[int]] = {}  # By symbol and client id.
-        self._latest = self._room = 0
+        self._unindexed: list[Order] = []
+        self._latest = ledger.numbers.order
+        self._room = 0
         self.weed()
 
     def open_orders(self) -> list[Order]:
-        orders = [order for each in self.sessions for order in self._ledger.open_of(each).newest_first()]
-        return sorted(orders, key=lambda order: order.id)
+        return sorted(self._all(), key=lambda order: order.id)
 
     def note(self, order: Order) -> None:
         if order.id > self._latest:
-            self._add(order)
+            self._unindexed.append(order)
+            self._latest, self._room = order.id, self._room - 1
             if self._room < 0:
                 self.weed()
 
     def weed(self) -> None:
-        orders = self.open_orders()
-        self._named, self._room = {}, 3 * len(orders) + _SLACK
-        for order in orders:
-            self._add(order)
+        self._named, self._unindexed = {}, self._all()
+        self._room = len(self._unindexed) + _SLACK
 
     def find(self, symbol: str, order_id: int, client_id: str) -> Order:
         """By the venue's id, or if that is 0 by the member's. Raises Refusal unless exactly one is open."""
-        found = self._open([order_id] if order_id else self._named.get((symbol, client_id), []))
+        found = self._open([order_id] if order_id else self._index().get((symbol, client_id), []))
         if len(found) > 1:
             text = f"more than one open order in {symbol} has the id {client_id}: name it by the venue's"
             raise Refusal(ErrorCode.AMBIGUOUS_ORDER, text)
@@ -62,15 +65,15 @@ class SharedOrders:
                 del ids[-1 - len(found)]
         return found
 
-    def _add(self, order: Order) -> None:
-        key = order.symbol, order.client_id
-        ids = self._named.get(key)
-        if ids is None:
-            self._named[key] = [order.id]
-        else:
-            ids.append(order.id)
-        self._latest = max(self._latest, order.id)
-        self._room -= 1
+    def _all(self) -> list[Order]:
+        return [order for each in self.sessions for order in self._ledger.open_of(each).newest_first()]
+
+    def _index(self) -> dict[tuple[str, str], list[int]]:
+        for order in self._unindexed:
+            if order.leaves:
+                self._named.setdefault((order.symbol, order.client_id), []).append(order.id)
+        self._unindexed = []
+        return self._named
 
 
 @final

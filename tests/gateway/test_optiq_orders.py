@@ -9,7 +9,7 @@ from exchange.commands import Bust, Cancel, ChangePhase, Halt, KillSwitch, SetLi
 from exchange.errors import ErrorCode
 from exchange.firms import Limits
 from exchange.schedule import Phase
-from gateway.optiq.codes import error_code
+from gateway.optiq.errors import error_code
 from tests.support.fix_in_memory import order
 from tests.support.in_memory import START
 from tests.support.optiq import (

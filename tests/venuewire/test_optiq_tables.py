@@ -58,9 +58,11 @@ class Templates:
         header = (len(body), id, 0, self.version)
         for group in self.messages[id].iterfind("group"):
             assert group.get("dimensionType") == "groupSizeEncoding"
-            entries = [self.block(group, random) for _ in range(2)]
+            entries = [self.block(group, random) for _ in range(2 if len(group) else 0)]
             values[group.get("name")] = [entry for entry, _ in entries]
-            body += bytes((len(entries[0][1]), 2)) + b"".join(data for _, data in entries)
+            body += bytes((len(self.block(group, random)[1]), len(entries))) + b"".join(
+                data for _, data in entries
+            )
         return values, b"".join(each.to_bytes(2, "little") for each in (10 + len(body), *header)) + body
 
 

@@ -1,15 +1,15 @@
 """Finds the frames in a stream, and the values in a frame. It steps by the lengths on the wire."""
 
-from collections.abc import Sequence
 from typing import Any, Final, TypeAlias, final
 
 from venuewire.optiq.schema import HEADER_BYTES, SCHEMA_ID, Block, Template
 
 MAX_FRAME_BYTES: Final = 2**16 - 1
 
-Row: TypeAlias = tuple[Any, ...]  # A block's values in today's order, with nulls as they are on the wire.
+# A block's values in today's order, with nulls as they are on the wire. A group's entries follow one another.
+Row: TypeAlias = tuple[Any, ...]
 
-_NO_ROWS: Final[Sequence[Row]] = ()
+_NO_ENTRIES: Final[Row] = ()
 
 
 class Malformed(Exception):
@@ -85,26 +85,28 @@ def block_in(frame: bytes, template: Template) -> Row:
     return _row(frame, HEADER_BYTES, block_length(frame), template.block, version_of(frame))
 
 
-def groups_in(frame: bytes, template: Template) -> list[Sequence[Row]]:
-    """The entries of each of the template's groups. Raises Malformed if they overrun the frame."""
+def groups_in(frame: bytes, template: Template) -> list[Row]:
+    """One row for each of the template's groups. Raises Malformed if they overrun the frame."""
     version, at, end = version_of(frame), HEADER_BYTES + block_length(frame), len(frame)
-    groups: list[Sequence[Row]] = []
-    for group in template.groups:
+    groups = [_NO_ENTRIES] * len(template.groups)
+    for place, group in enumerate(template.groups):
         if group.since > version:
-            groups.append(_NO_ROWS)
-            continue
-        if at + 2 > end or at + 2 + frame[at] * frame[at + 1] > end:
-            raise Malformed(f"the group {group.name} of a {template.name} overruns its Frame, of {end} bytes")
-        length, count = frame[at], frame[at + 1]
+            break
+        length, count = (frame[at], frame[at + 1]) if at + 2 <= end else (0, 0)
         at += 2
-        if count:
-            groups.append(
-                [_row(frame, at + entry * length, length, group, version) for entry in range(count)]
-            )
-            at += length * count
-        else:
-            groups.append(_NO_ROWS)
+        if at + length * count > end:
+            raise Malformed(f"the group {group.name} of a {template.name} overruns its Frame, of {end} bytes")
+        if count and length == group.size and version >= group.newest:
+            groups[place] = group.run_of(count).unpack_from(frame, at)
+        elif count:
+            rows = [_row(frame, at + entry * length, length, group, version) for entry in range(count)]
+            groups[place] = tuple([value for row in rows for value in row])
+        at += length * count
     return groups
+
+
+def entries_in(values: Row, group: Block) -> list[Row]:
+    return [values[at : at + group.width] for at in range(0, len(values), group.width or 1)]
 
 
 def _row(frame: bytes, at: int, length: int, block: Block, version: int) -> Row:

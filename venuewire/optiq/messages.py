@@ -10,6 +10,7 @@ from venuewire.optiq.framing import (
     MAX_FRAME_BYTES,
     Row,
     block_in,
+    entries_in,
     groups_in,
     template_id,
     version_of,
@@ -61,8 +62,8 @@ def decode(schema: Schema, frame: bytes) -> SbeMessage:
     if template is None:
         return SbeMessage(schema.name_of(id), {}, None, version_of(frame))
     fields = named(template.block, block_in(frame, template))
-    for group, rows in zip(template.groups, groups_in(frame, template), strict=True):
-        fields[group.name] = [named(group, row) for row in rows]
+    for group, values in zip(template.groups, groups_in(frame, template), strict=True):
+        fields[group.name] = [named(group, row) for row in entries_in(values, group)]
     return SbeMessage(template.name, fields, template, version_of(frame))
 
 
