@@ -30,16 +30,21 @@ async function showProgress() {
   fill(byId("step"), "No certification is running. Start one with ", command, ", and open that venue's console.");
 }
 
+function howToConnect(run) {
+  if (run.protocol === "optiq") {
+    return { Optiq: run.addresses.optiq, "Logical access": run.optiq.logical_access_id, firmID: run.optiq.firm_id };
+  }
+  const address = `${run.addresses.fix}, ${run.fix_version} ${run.dialect}`;
+  return { FIX: address, SenderCompID: run.comp_id, TargetCompID: run.target_comp_id };
+}
+
 function showRun(run) {
   const having = (...statuses) => run.cases.filter((each) => statuses.includes(each.status)).length;
   const verdict = run.certified ? "certified" : "not_certified";
   fillFacts(byId("run"), {
     Result: state(run.finished ? verdict : "running"),
     Profile: run.profile,
-    FIX: `${run.fix_version} ${run.dialect}`,
-    SenderCompID: run.comp_id,
-    TargetCompID: run.target_comp_id,
-    FIX: run.addresses.fix,
+    ...howToConnect(run),
     Passed: `${having("passed")} of ${run.cases.length - having("not_applicable")}`,
     Failed: having("failed"),
   });
