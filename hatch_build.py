@@ -1,4 +1,4 @@
-"""Adds venuesim.pth to a wheel, and compiles the hot modules and the FIX codec, if it can.
+"""Adds venuesim.pth to a wheel, and compiles the hot modules and the codecs, if it can.
 
 VENUESIM_COMPILE=0 skips that, and VENUESIM_COMPILE=1 makes a failure an error. Editable installs are plain.
 """
@@ -41,7 +41,7 @@ HOT_MODULES = {
 PACKAGES = ("exchange", "gateway", "marketdata", "venuesim", "venuewire")
 # mypyc's shared library. It derives each module's __file__ from its own, so it lies beside `exchange`.
 LIBRARY = "venuesim._packages.native"
-CODEC = "venuewire.fix.codec.native"  # From the C files in its folder.
+CODECS = ("venuewire.fix.codec.native", "venuewire.optiq.native")  # Each from the C files in its folder.
 ALLOCATOR = "venuesim.runtime.allocator"
 
 
@@ -112,8 +112,9 @@ def compile_here() -> None:
     home.mkdir()
     for extension in extensions:  # With multi_file, mypyc does not find the headers of a dotted group.
         extension.include_dirs.append(str("build" / home))
-    codec = [str(path) for path in sorted(Path(*CODEC.split(".")).parent.glob("*.c"))]
-    extensions.append(Extension(CODEC, codec))
+    for codec in CODECS:
+        sources = sorted(Path(*codec.split(".")).parent.glob("*.c"))
+        extensions.append(Extension(codec, [str(path) for path in sources]))
     if sys.platform == "linux":
         extensions.append(Extension(ALLOCATOR, [ALLOCATOR.replace(".", "/") + ".c"]))
     setup(

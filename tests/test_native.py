@@ -1,5 +1,6 @@
 """The modules that are written in C. `make test-compiled` runs these."""
 
+import struct
 import subprocess
 import sys
 from random import Random
@@ -9,6 +10,7 @@ import pytest
 from fuzz.codec import codec
 from tests.test_build import IS_COMPILED
 from venuewire.fix.codec import cut, plain
+from venuewire.optiq.packing import packer
 
 pytestmark = pytest.mark.skipif(not IS_COMPILED, reason="only `make test-compiled` has extensions")
 
@@ -21,6 +23,28 @@ def test_a_compiled_build_uses_its_own_codec():
 def test_the_two_forms_of_the_codec_agree(seeds):
     for seed in seeds:
         codec(Random(seed).randbytes(1_000))
+
+
+@pytest.mark.parametrize("code", [*"bBHiIqQ", "0s", "3s"])
+def test_the_sbe_packer_agrees_with_struct_on_every_edge(code):
+    edges = [
+        sign * 2**bits + step
+        for sign in (1, -1)
+        for bits in (0, 7, 8, 15, 16, 31, 32, 63, 64)
+        for step in (-1, 0)
+    ]
+
+    def outcome(pack, *values):
+        try:
+            return pack(*values)
+        except struct.error as error:
+            return str(error)
+
+    ours, theirs = packer(f"B{code}H"), struct.Struct(f"<B{code}H").pack
+    assert ours.__self__ != theirs.__self__
+    for value in [*edges, True, 1.0, None, "a", b"", b"ab", b"abc", b"abcd", bytearray(b"a")]:
+        assert outcome(ours, 1, value, 2) == outcome(theirs, 1, value, 2)
+    assert outcome(ours, 1) == outcome(theirs, 1)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the allocator is Linux's")

@@ -28,7 +28,7 @@ class Names:
         self.next_report_number = orders.reporter.next_exec_id
         self._days = orders.reporter.entry_days
         self._markets: dict[int, Market] = {}
-        self._prices: dict[int, Decimal] = {}
+        self._prices: list[dict[int, Decimal]] = []  # By scale.
         self._day, self._day_number = EPOCH, 0
 
     def market(self, index: int) -> Market | None:
@@ -41,16 +41,18 @@ class Names:
 
     def price(self, units: int, scale: int) -> Decimal:
         """Remembered, since the market looks a Decimal up by its hash, which is slow the first time."""
-        key = units * 64 + scale
-        price = self._prices.get(key)
+        while len(self._prices) <= scale:
+            self._prices.append({})
+        prices = self._prices[scale]
+        price = prices.get(units)
         if price is None:
-            if len(self._prices) >= _MAX_REMEMBERED:
-                self._prices.clear()
-            price = self._prices[key] = Decimal(units).scaleb(-scale)
+            if len(prices) >= _MAX_REMEMBERED:
+                prices.clear()
+            price = prices[units] = Decimal(units).scaleb(-scale)
         return price
 
     def forget(self) -> None:
-        self._prices = {}
+        self._prices = []
 
     def order_id(self, number: int) -> int:
         """The market's number for an order, and its date of entry."""

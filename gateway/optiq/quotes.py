@@ -14,6 +14,7 @@ from gateway.optiq.templates import OEG, QUOTES
 from gateway.orders.reports import QuotesTaken
 from gateway.orders.requests import QuoteRequest
 from venuewire.optiq.framing import Row
+from venuewire.optiq.packing import packer
 from venuewire.optiq.schema import NULL_I64, NULL_U8, NULL_U16, NULL_U64
 
 MAX_ENTRIES: Final = 150
@@ -98,7 +99,8 @@ def answers(report: QuotesTaken, names: Names) -> bytes:
             refusals += 1
         else:
             _add_taken(values, taken[place - refusals], index, names)
-    return bytes((_ANSWER.size, len(request.entries))) + _ANSWER.run_of(len(request.entries)).pack(*values)
+    count = len(request.entries)
+    return bytes((_ANSWER.size, count)) + packer(_ANSWER.codes * count)(*values)
 
 
 def _add_taken(values: list[object], taken: TakenEntry, index: object, names: Names) -> None:

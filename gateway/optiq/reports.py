@@ -147,7 +147,7 @@ class ReportWriter:
             self._monitor.note(
                 out.comp_id, "refused", f"Quotes {asked.client_id}: {report.refused[0].text}{others}"
             )
-        block = _QUOTE_ACK.block.struct.pack(
+        block = _QUOTE_ACK.block.pack(
             out.next_number,
             out.firm_id,
             asked.sending_time,

@@ -1,8 +1,8 @@
 """The OEG templates that the gateway reads and writes."""
 
-from struct import Struct
 from typing import Final, final
 
+from venuewire.optiq.packing import packer
 from venuewire.optiq.schema import HEADER_BYTES, Template, schema_of
 
 OEG: Final = schema_of("oeg")
@@ -44,4 +44,4 @@ class Form:
     def __init__(self, template: Template) -> None:
         self.groups = b"".join([bytes((group.size, 0)) for group in template.groups])
         self.header = template.header(HEADER_BYTES + template.block.size + len(self.groups))
-        self.pack = Struct(f"<{HEADER_BYTES}s{template.block.codes}{len(self.groups)}s").pack
+        self.pack = packer(f"{HEADER_BYTES}s{template.block.codes}{len(self.groups)}s")

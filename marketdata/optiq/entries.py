@@ -1,6 +1,5 @@
 """The entries of MDG's groups. Each function packs one, or several, onto a list."""
 
-from collections.abc import Callable
 from typing import Final
 
 from exchange.prices import Price
@@ -25,10 +24,10 @@ from venuewire.optiq.market_codes import (
 )
 from venuewire.optiq.schema import NULL_I8, NULL_I64, NULL_U8, NULL_U16, NULL_U64
 
-_update: Final[Callable[..., bytes]] = MARKET_UPDATE.entry.pack
-_order: Final[Callable[..., bytes]] = ORDER_UPDATE.entry.pack
-_price: Final[Callable[..., bytes]] = PRICE_UPDATE.entry.pack
-_status: Final[Callable[..., bytes]] = STATUS_CHANGE.entry.pack
+_update: Final = MARKET_UPDATE.entry.pack
+_order: Final = ORDER_UPDATE.entry.pack
+_price: Final = PRICE_UPDATE.entry.pack
+_status: Final = STATUS_CHANGE.entry.pack
 
 # As objects, so that compiled code does not make them anew for each entry.
 _NO_PRICE: Final[object] = NULL_I64

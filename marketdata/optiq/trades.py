@@ -1,8 +1,6 @@
 """FullTradeInformation, and what must be remembered to repeat one."""
 
 from collections import deque
-from collections.abc import Callable
-from struct import Struct
 from typing import Final, final
 
 from exchange.events import TradeKind
@@ -13,6 +11,7 @@ from marketdata.detail import AUCTIONS, Print
 from marketdata.optiq import codes
 from marketdata.optiq.writer import MDG, nanoseconds, rebroadcast
 from venuewire.optiq.messages import encode
+from venuewire.optiq.packing import packer, struct_of
 from venuewire.optiq.schema import HEADER_BYTES
 
 RECENT_TRADES: Final = 50
@@ -22,9 +21,9 @@ _DARK: Final = TradeKind.DARK
 _TEMPLATE: Final = MDG["FullTradeInformation"]
 # The fields up to the currency differ from trade to trade. The many after it have few forms.
 _VARYING: Final = _TEMPLATE.block.fields[: _TEMPLATE.block.places["mifidCurrency"] + 1]
-_HEAD: Final = Struct(f"<{HEADER_BYTES}s" + "".join([field.type.code for field in _VARYING]))
+_HEAD: Final = f"{HEADER_BYTES}s" + "".join([field.type.code for field in _VARYING])
 _HEADER: Final = encode(_TEMPLATE)[:HEADER_BYTES]
-_pack_head: Final[Callable[..., bytes]] = _HEAD.pack
+_pack_head: Final = packer(_HEAD)
 
 
 @final
@@ -105,7 +104,7 @@ class Tape:
                 transactionType=2 if is_dark else 1,
                 venue=codes.MIC,
             )
-            tail = self._tails[key] = whole[_HEAD.size :]
+            tail = self._tails[key] = whole[struct_of(_HEAD).size :]
         return tail
 
     def _execution_id(self, index: int, trade_id: int) -> bytes:

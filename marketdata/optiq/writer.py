@@ -1,11 +1,11 @@
 """Frames MDG's messages and numbers them."""
 
-from collections.abc import Callable
 from struct import Struct
 from typing import Final, final
 
 from exchange.schedule import Time
 from marketdata.optiq.codes import EMM
+from venuewire.optiq.packing import packer
 from venuewire.optiq.schema import HEADER_BYTES, NULL_U64, Template, schema_of
 
 # So that one fits a packet even if LZ4 makes it longer, which it does by at most 16 bytes and one in 255.
@@ -16,8 +16,8 @@ MDG: Final = schema_of("mdg")
 _LAST_TIME: Final = (NULL_U64 - 1) // 1_000
 _STAMP: Final = Struct("<QB")  # mDSeqNum and rebroadcastIndicator, with which nearly every block begins.
 _STAMP_ENDS: Final = HEADER_BYTES + _STAMP.size
-_pack_timed: Final[Callable[..., bytes]] = Struct(f"<{HEADER_BYTES}sQBB8s2s").pack  # Also eMM and eventTime.
-_pack_untimed: Final[Callable[..., bytes]] = Struct(f"<{HEADER_BYTES}sQBB2s").pack
+_pack_timed: Final = packer(f"{HEADER_BYTES}sQBB8s2s")  # Also eMM and eventTime.
+_pack_untimed: Final = packer(f"{HEADER_BYTES}sQBB2s")
 
 
 @final
@@ -28,7 +28,7 @@ class Layout:
         block, group = template.block, template.groups[0]
         fixed = HEADER_BYTES + block.size + 2
         self.has_time = "eventTime" in block.places
-        self.entry = group.struct
+        self.entry = group
         self.most = (MAX_MESSAGE_BYTES - fixed) // group.size
         counts = range(self.most + 1)
         self.headers = [template.header(fixed + count * group.size) for count in counts]

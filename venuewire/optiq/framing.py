@@ -2,6 +2,7 @@
 
 from typing import Any, Final, TypeAlias, final
 
+from venuewire.optiq.packing import struct_of
 from venuewire.optiq.schema import HEADER_BYTES, SCHEMA_ID, Block, Template
 
 MAX_FRAME_BYTES: Final = 2**16 - 1
@@ -97,7 +98,7 @@ def groups_in(frame: bytes, template: Template) -> list[Row]:
         if at + length * count > end:
             raise Malformed(f"the group {group.name} of a {template.name} overruns its Frame, of {end} bytes")
         if count and length == group.size and version >= group.newest:
-            groups[place] = group.run_of(count).unpack_from(frame, at)
+            groups[place] = struct_of(group.codes * count).unpack_from(frame, at)
         elif count:
             rows = [_row(frame, at + entry * length, length, group, version) for entry in range(count)]
             groups[place] = tuple([value for row in rows for value in row])

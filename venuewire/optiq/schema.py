@@ -6,6 +6,8 @@ from pathlib import Path
 from struct import Struct
 from typing import Final, Literal, final
 
+from venuewire.optiq.packing import packer
+
 SCHEMA_ID: Final = 0
 VERSION: Final = 367  # What is written.
 OLDEST_VERSION: Final = 109  # That the venue reads.
@@ -74,16 +76,10 @@ class Block:
         self.nulls = self.struct.pack(*[field.type.null for field in fields])
         self.newest = max([field.since for field in fields], default=0)
         self.width = len(fields)
-        self._runs = {1: self.struct}
+        self.pack = packer(self.codes)
 
     def field(self, name: str) -> Field:
         return self.fields[self.places[name]]
-
-    def run_of(self, count: int) -> Struct:
-        """For so many entries back to back, which one call then reads or writes."""
-        if count not in self._runs:
-            self._runs[count] = Struct(f"<{self.codes * count}")
-        return self._runs[count]
 
     def size_within(self, length: int, version: int) -> int:
         """The bytes of the whole fields that a sender of this version has, in a block of that length."""
