@@ -78,6 +78,9 @@ class CheckingWire:
     def pause(self, seconds: float) -> None:
         pass
 
+    def delay(self, seconds: float) -> None:
+        pass
+
     def wait_for(self, fence: Fence) -> None:
         pass
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
+from gateway.log_file import LogFile
 from gateway.monitor import Monitor
 from gateway.times import Times
 from gateway.transport.message_store import Pages
@@ -14,9 +15,9 @@ Backlog: TypeAlias = Callable[[], list[Fence]]
 
 
 class Context:
-    def __init__(self, pages: Pages, backlog: Backlog = list) -> None:
+    def __init__(self, pages: Pages, backlog: Backlog = list, log_file: LogFile | None = None) -> None:
         self.times = Times()
-        self.monitor = Monitor(self.times)
+        self.monitor = Monitor(self.times, log_file)
         self.faults = Faults()
         self.pages = pages
         self.is_holding = False  # Long work has paused. Sessions are served, but requests wait for its end.
@@ -26,6 +27,12 @@ class Context:
         """What is written next leaves after every feed packet so far. No other connection waits for them."""
         for fence in self._backlog():
             wire.wait_for(fence)
+
+    def add_latency(self, comp_id: str, wire: Wire) -> None:
+        """Here is a message that latency may hold back. That is not noted, as it strikes them all."""
+        fault = self.faults.strike(FaultKind.ADD_LATENCY, comp_id)
+        if fault is not None:
+            wire.delay(fault.next_latency())
 
     def strike(self, kind: FaultKind, comp_id: str, msg_type: str | None = None) -> InjectedFault | None:
         """Here is a chance for an injected fault. Returns the one that takes it."""

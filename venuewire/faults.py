@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 from random import Random
-from typing import Final
+from typing import Final, Literal, TypeAlias
 
 from venuewire.fix.messages import SESSION_TYPES
 from venuewire.optiq.messages import SESSION_MESSAGES
@@ -19,6 +19,7 @@ class FaultKind(StrEnum):
     LOSE_MESSAGE = "lose_message"
     DUPLICATE_MESSAGE = "duplicate_message"
     DELAY_MESSAGE = "delay_message"
+    ADD_LATENCY = "add_latency"
     GARBLE_MESSAGE = "garble_message"
     WITHHOLD_HEARTBEATS = "withhold_heartbeats"
     IGNORE_TEST_REQUESTS = "ignore_test_requests"
@@ -31,7 +32,11 @@ class FaultKind(StrEnum):
 
 AT_ONCE: Final = frozenset({FaultKind.DROP_CONNECTION, FaultKind.SKIP_SEQUENCE})
 ON_THE_FEED: Final = frozenset({FaultKind.LOSE_PACKET, FaultKind.DUPLICATE_PACKET, FaultKind.REORDER_PACKET})
-LASTING: Final = frozenset({FaultKind.WITHHOLD_HEARTBEATS, FaultKind.IGNORE_TEST_REQUESTS})
+LASTING: Final = frozenset(
+    {FaultKind.WITHHOLD_HEARTBEATS, FaultKind.IGNORE_TEST_REQUESTS, FaultKind.ADD_LATENCY}
+)
+
+Distribution: TypeAlias = Literal["uniform", "normal", "exponential"]
 
 
 @dataclass(kw_only=True)
@@ -44,11 +49,27 @@ class InjectedFault:
     count: int | None = 1  # Strikes left. None goes on until it is cleared.
     probability: float = 1
     seconds: float = 1
+    jitter: float = 0  # This and the next three are of latency.
+    distribution: Distribution = "uniform"
+    spike_probability: float = 0
+    spike_seconds: float = 0
     seed: int = 0
     random: Random = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         self.random = Random(self.seed)
+
+    def next_latency(self) -> float:
+        random = self.random
+        match self.distribution:
+            case "uniform":
+                spread = random.uniform(-1, 1)
+            case "normal":
+                spread = random.gauss(0, 1)
+            case "exponential":
+                spread = random.expovariate(1)
+        spike = self.spike_seconds if random.random() < self.spike_probability else 0
+        return max(self.seconds + self.jitter * spread, 0) + spike
 
 
 class Faults:

@@ -92,8 +92,8 @@ class FixGateway:
         for parser in self.parsers.values():
             parser.forget()
 
-    def note_sent(self, comp_id: str, data: bytes) -> None:
-        self.context.monitor.sent(NAME, comp_id, data)
+    def note_sent(self, comp_id: str, data: bytes, count: int = 0) -> None:
+        self.context.monitor.sent(NAME, comp_id, data, count)
 
     # Commits and restarts
 
@@ -124,7 +124,7 @@ class FixGateway:
             return
         was_alive = wire.is_alive
         wire.write(messages)
-        self.note_sent(session.comp_id, messages)
+        self.note_sent(session.comp_id, messages, count)
         if was_alive and not wire.is_alive:  # It was cut off instead.
             session.owe(session.next_out - count, session.next_out - 1)
             session.touch()

@@ -15,6 +15,7 @@ def write_with_faults(session: Session, wire: Wire, data: bytes, context: Contex
     """Write the messages as the armed faults would have it, and yield what was written."""
     for sent in split(data):
         message = session.framed(sent)
+        context.add_latency(session.comp_id, wire)
         if fault := context.strike(FaultKind.DELAY_MESSAGE, session.comp_id, sent.type):
             wire.pause(fault.seconds)
         if context.strike(FaultKind.LOSE_MESSAGE, session.comp_id, sent.type):

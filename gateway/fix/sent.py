@@ -29,16 +29,19 @@ class FixSplitter:
         messages = data.decode("latin-1").split(_CHECK_SUM)[:-1]
         return [message[message.index(_MSG_TYPE) + 1 :] + SOH for message in messages]
 
-    def tail(self, data: bytes, size: int) -> bytes:
-        return data[data.rfind(_START, 0, len(data) - size) + 1 :]
+    def count(self, data: bytes) -> int:
+        return data.count(_TRAILER)
+
+    def end(self, data: bytes, start: int, limit: int) -> int:
+        last = data.rfind(_TRAILER, start, limit - _TRAILER_BYTES + len(_TRAILER))
+        return (last if last >= 0 else data.index(_TRAILER, start)) + _TRAILER_BYTES
 
 
 SPLITTER: Final = FixSplitter()
 
 
 def cut(data: bytes, start: int, limit: int) -> tuple[int, int]:
-    last = data.rfind(_TRAILER, start, limit - _TRAILER_BYTES + len(_TRAILER))
-    end = (last if last >= 0 else data.index(_TRAILER, start)) + _TRAILER_BYTES
+    end = SPLITTER.end(data, start, limit)
     latest = max(data.rfind(_START, start, end), start)
     return end, _number_at(data, latest) - _number_at(data, start) + 1
 

@@ -16,6 +16,7 @@ def write_with_faults(comp_id: str, wire: Wire, data: bytes, context: Context) -
     """Write the messages as the armed faults would have it, and yield the sound ones that were written."""
     for frame in frames_in(data):
         name = OEG.name_of(template_id(frame))
+        context.add_latency(comp_id, wire)
         if fault := context.strike(FaultKind.DELAY_MESSAGE, comp_id, name):
             wire.pause(fault.seconds)
         if context.strike(FaultKind.LOSE_MESSAGE, comp_id, name):

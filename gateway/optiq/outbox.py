@@ -40,11 +40,11 @@ class OptiqSplitter:
     def texts(self, data: bytes) -> list[str]:
         return [frame.decode("latin-1") for frame in frames_in(data)]
 
-    def tail(self, data: bytes, size: int) -> bytes:
-        at = 0
-        while len(data) - at - frame_length(data, at) >= max(size, 1):
-            at += frame_length(data, at)
-        return data[at:]
+    def count(self, data: bytes) -> int:
+        return cut(data, 0, len(data))[1]
+
+    def end(self, data: bytes, start: int, limit: int) -> int:
+        return cut(data, start, limit)[0]
 
 
 def is_numbered(id: int) -> bool:

@@ -145,6 +145,9 @@ class Connection(asyncio.Protocol):
     def pause(self, seconds: float) -> None:
         self._output.pause(seconds)
 
+    def delay(self, seconds: float) -> None:
+        self._output.delay(seconds)
+
     def wait_for(self, fence: Fence) -> None:
         self._output.wait_for(fence)
 

@@ -5,6 +5,7 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from time import monotonic
 from typing import Final
 
 from gateway.transport.wire import Fence
@@ -14,16 +15,19 @@ if sys.platform == "linux":
     from termios import TIOCOUTQ
 
 _ITEM_BYTES: Final = 2_048  # What a waiting resend or pause counts for.
-_FENCE_BYTES: Final = 64
+_FENCE_BYTES: Final = 64  # Or a delay.
+_TIMER_SECONDS: Final = 0.001
 _BEHIND_A_FENCE: Final = 1_048_576  # Allowed above the limit, since the delay is not the reader's.
 
 
 class _Gate:
-    """Holds back what is behind it. With a delay, that runs from when its turn comes."""
+    """Holds back what is behind it: for a pause from when its turn comes, until it is due, or as a fence."""
 
-    def __init__(self, delay: float | None) -> None:
-        self.delay = delay
-        self.is_fence = delay is None
+    def __init__(self, pause: float | None = None, due: float | None = None) -> None:
+        self.pause = pause
+        self.due = due
+        self.is_fence = pause is None and due is None
+        self.weight = _FENCE_BYTES if pause is None else _ITEM_BYTES
         self.is_open = False
 
 
@@ -65,8 +69,11 @@ class SendBuffer:
     def pause(self, seconds: float) -> None:
         self._queue(_Gate(seconds))
 
+    def delay(self, seconds: float) -> None:
+        self._queue(_Gate(due=monotonic() + seconds))
+
     def wait_for(self, fence: Fence) -> None:
-        gate = _Gate(None)
+        gate = _Gate()
         self._queue(gate)
         fence(lambda: self._open(gate))
 
@@ -102,6 +109,16 @@ class SendBuffer:
         gate.is_open = True
         self._pump()
 
+    def _has_opened(self, gate: _Gate) -> bool:
+        """It is the gate's turn, so this sets its timer, which may ring up to a millisecond early."""
+        wait = gate.pause if gate.due is None else gate.due - monotonic()
+        gate.pause = gate.due = None
+        if wait is not None and wait <= 0:
+            gate.is_open = True
+        elif wait is not None:
+            self._loop.call_later(wait + _TIMER_SECONDS, self._open, gate)
+        return gate.is_open
+
     def _pump(self) -> None:
         """Write what is ready. After one piece of a stream, let the loop serve everyone else."""
         waiting = self._waiting
@@ -111,10 +128,7 @@ class SendBuffer:
                 self._hand_over(item)
                 self._waiting_bytes -= len(item)
             elif isinstance(item, _Gate):
-                if item.delay is not None:
-                    self._loop.call_later(item.delay, self._open, item)
-                    item.delay = None
-                if not item.is_open:
+                if not self._has_opened(item):
                     return
                 self._waiting_bytes -= _weight(item)
             elif self._is_full:
@@ -140,7 +154,7 @@ def _is_fence(item: object) -> bool:
 
 
 def _weight(item: Iterator[bytes] | _Gate) -> int:
-    return _FENCE_BYTES if _is_fence(item) else _ITEM_BYTES
+    return item.weight if isinstance(item, _Gate) else _ITEM_BYTES
 
 
 def _in_the_kernel(transport: asyncio.Transport) -> int:

@@ -22,7 +22,10 @@ class Wire(Protocol):
         """Write the pieces only as fast as the peer reads them."""
 
     def pause(self, seconds: float) -> None:
-        """Hold back whatever is written next."""
+        """Hold back whatever is written next, for so long after all before it has gone."""
+
+    def delay(self, seconds: float) -> None:
+        """Likewise, until so long from now."""
 
     def wait_for(self, fence: Fence) -> None:
         """Likewise, until the fence opens."""

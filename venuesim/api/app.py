@@ -32,6 +32,7 @@ from venuesim.api.access import Access, Guard
 from venuesim.api.requests import Problem
 from venuesim.console import routes as console
 from venuesim.diagnostics.errors import VenueError
+from venuesim.runtime.message_log import MessageLog
 from venuesim.runtime.metrics import registry_of
 from venuesim.runtime.venue import Venue
 
@@ -64,6 +65,7 @@ def create_app(venue: Venue, access: Access, routers: Sequence[APIRouter] = ()) 
     )
     app.add_middleware(Guard, access=access)
     app.state.venue = venue
+    app.state.message_log = MessageLog(venue)
     app.state.metrics = registry_of(venue)
     app.state.advancing = asyncio.Lock()
     app.state.describing = asyncio.Lock()

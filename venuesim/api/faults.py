@@ -8,12 +8,13 @@ from pydantic import BaseModel, Field, model_validator
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue
 from venuesim.settings.errors import InvalidSetting, quoted, unknown
 from venuesim.settings.fields import Real, Whole, matching
-from venuewire.faults import AT_ONCE, LASTING, MAX_FAULTS, ON_THE_FEED, FaultKind, InjectedFault
+from venuewire.faults import AT_ONCE, LASTING, MAX_FAULTS, ON_THE_FEED, Distribution, FaultKind, InjectedFault
 from venuewire.optiq.schema import schema_of
 
 router = APIRouter(prefix="/faults", tags=["faults"])
 
 _CHOSEN_BY_TYPE = {kind for kind in FaultKind if kind.endswith("_message")}
+_OF_LATENCY: Final = {"seconds", "jitter", "distribution", "spike_probability", "spike_seconds"}
 _MDG: Final = "mdg"  # The session of a fault on Optiq's feed. On the other, it has none.
 _BOTH_WAYS: Final = ("Logout", "Heartbeat", "TestRequest")
 
@@ -33,7 +34,13 @@ class NewFault(Body):
         1, description="Null goes on until cleared"
     )
     probability: Annotated[Real, Field(gt=0, le=1)] = 1
-    seconds: Annotated[Real, Field(gt=0, le=3_600, description="Of a delay, on the wall clock")] = 1
+    seconds: Annotated[
+        Real, Field(gt=0, le=3_600, description="Of a delay or of latency, on the wall clock")
+    ] = 1
+    jitter: Annotated[Real, Field(ge=0, le=3_600, description="The scale of latency's distribution")] = 0
+    distribution: Distribution = "uniform"
+    spike_probability: Annotated[Real, Field(ge=0, le=1)] = 0
+    spike_seconds: Annotated[Real, Field(ge=0, le=3_600, description="What a spike adds")] = 0
     seed: Whole = 0
 
     @model_validator(mode="after")
@@ -50,11 +57,23 @@ class NewFault(Body):
         takes |= {"msg_type"} if kind in _CHOSEN_BY_TYPE else set()
         takes |= {"feed"} if kind in ON_THE_FEED else set()
         takes |= {"seconds"} if kind is FaultKind.DELAY_MESSAGE else set()
+        takes |= _OF_LATENCY if kind is FaultKind.ADD_LATENCY else set()
         if unused := self.model_fields_set - takes:
             raise InvalidSetting((min(unused),), f"{kind} has no use for it")
+        if kind is FaultKind.ADD_LATENCY:
+            self._check_latency()
         if kind in LASTING and "count" not in self.model_fields_set:
             self.count = None
         return self
+
+    def _check_latency(self) -> None:
+        if "seconds" not in self.model_fields_set:
+            raise InvalidSetting(("seconds",), f"is required for {self.kind}")
+        if "distribution" in self.model_fields_set and not self.jitter:
+            raise InvalidSetting(("jitter",), "is required with a distribution")
+        if bool(self.spike_probability) != bool(self.spike_seconds):
+            key = "spike_seconds" if self.spike_probability else "spike_probability"
+            raise InvalidSetting((key,), "is required: a spike needs a probability and a length")
 
 
 class ArmedFault(BaseModel):
@@ -66,6 +85,10 @@ class ArmedFault(BaseModel):
     count: int | None = Field(description="Strikes left")
     probability: float
     seconds: float
+    jitter: float
+    distribution: Distribution
+    spike_probability: float
+    spike_seconds: float
     seed: int
 
 

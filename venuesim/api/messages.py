@@ -1,30 +1,27 @@
-"""The message inspector: the gateway's recent traffic, explained."""
+"""The message log, to search and to download."""
 
-from collections.abc import Iterator
+from collections.abc import AsyncIterator
+from contextlib import aclosing
 from dataclasses import dataclass
 from datetime import datetime
-from functools import lru_cache
-from itertools import islice
-from typing import Annotated, Final
+from time import monotonic
+from typing import Annotated, Final, Literal
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.responses import StreamingResponse
 from msgspec.json import encode
 
 from exchange.schedule import to_datetime
 from gateway.monitor import Entry, Kind
 from venuesim.api.requests import TheVenue
+from venuesim.runtime.message_log import MessageLog, Search
 from venuesim.runtime.venue import Venue
-from venuewire.fix.explain import Explained, ExplainedField, explain, is_problem
-from venuewire.fix.framing import SOH
-from venuewire.fix.text import readable
-from venuewire.optiq import explain as optiq
-from venuewire.optiq.schema import schema_of
+from venuewire.fix.explain import ExplainedField
 
-# A request runs between two batches of trading, so it looks only so far back and explains only so much.
-MAX_SEARCHED_BYTES: Final = 256 * 1024
-MAX_EXPLAINED_BYTES: Final = 64 * 1024
 MAX_ENTRIES: Final = 500
-_OPTIQ_COST: Final = 4  # Against a byte of FIX, which is searched as it is and has longer fields.
+MAX_EXPLAINED_BYTES: Final = 512 * 1024
+SEARCH_SECONDS: Final = 5
+_PIECE_BYTES: Final = 64 * 1024
 
 router = APIRouter(tags=["messages"])
 
@@ -40,54 +37,109 @@ class MessageEntry:
     summary: str
     is_problem: bool
     fields: list[ExplainedField]
+    protocol: str
+    wall_time: datetime
 
 
 @dataclass
 class Messages:
     last: int
     entries: list[MessageEntry]
+    next: int | None  # If it stopped early: the `before`, or oldest first the `after`, to go on with.
+    forgotten: int  # How many entries of the range are no longer held, whether or not they would match.
+
+
+async def _log_of(request: Request) -> MessageLog:
+    log: MessageLog = request.app.state.message_log
+    return log
+
+
+async def _search(
+    after: Annotated[int, Query(ge=0, description="The `last` of an earlier answer")] = 0,
+    before: Annotated[int | None, Query(ge=1)] = None,
+    since: Annotated[Literal["reset", "day"] | None, Query(description="The last reset, or midnight")] = None,
+    session: str = "",
+    type: Annotated[str, Query(description="A MsgType, or an Optiq message's name")] = "",
+    search: Annotated[str, Query(description="Text in a message or note, in any letter case")] = "",
+    problems: bool = False,
+    actions: Annotated[bool, Query(description="Also the operator's actions")] = False,
+) -> Search:
+    return Search(
+        after=after,
+        before=before,
+        since=since,
+        session=session,
+        type=type,
+        text=search,
+        problems=problems,
+        actions=actions,
+    )
+
+
+TheLog = Annotated[MessageLog, Depends(_log_of)]
+Wanted = Annotated[Search, Depends(_search)]
 
 
 @router.get("/messages", response_model=Messages)
 async def list_messages(
     venue: TheVenue,
-    after: Annotated[int, Query(ge=0, description="The `last` of an earlier answer")] = 0,
-    session: str = "",
-    type: Annotated[str, Query(description="A MsgType, or an Optiq message's name")] = "",
-    search: Annotated[str, Query(description="Text in a message or note, in any letter case")] = "",
-    problems: bool = False,
+    log: TheLog,
+    search: Wanted,
     limit: Annotated[int, Query(ge=0, le=MAX_ENTRIES)] = 100,
+    oldest_first: bool = False,
 ) -> Response:
-    """Recent messages and what happened to sessions, newest first. Passwords are masked."""
-    monitor, wanted = venue.monitor, search.lower().replace(SOH, "|")
-    recent = monitor.newest_first(after, session, MAX_SEARCHED_BYTES)
-    typed = (entry for entry in recent if not type or _is_of_type(entry, type))
-    found = (
-        entry
-        for entry in _affordable(typed)
-        if (not problems or _is_problem(entry)) and (not wanted or _mentions(entry, wanted, venue))
-    )
-    entries, size = [], 0
-    for entry in islice(found, limit):
-        entries.append(entry_view(entry, venue))
-        size += _cost(entry)
-        if size > MAX_EXPLAINED_BYTES:
-            break
-    # Thousands of fields: msgspec writes them as they are, where FastAPI would validate each first.
-    return Response(encode(Messages(monitor.last_number, entries)), media_type="application/json")
+    """Messages and what happened to sessions, by default newest first. Passwords are masked."""
+    search.is_backwards = not oldest_first
+    last, deadline, room = venue.monitor.last_number, monotonic() + SEARCH_SECONDS, MAX_EXPLAINED_BYTES
+    entries: list[bytes] = []
+    next = None
+    async with aclosing(log.find(search)) as found:
+        async for each in found:
+            if isinstance(each, int):
+                if monotonic() > deadline:
+                    next = each
+                    break
+            elif len(entries) == limit or room <= 0:
+                next = each.number + (-1 if oldest_first else 1)
+                break
+            else:  # Thousands of fields: msgspec writes them as they are, where FastAPI would validate each.
+                entries.append(encode(entry_view(each, venue, log)))
+                room -= len(each.text)
+    rest = encode({"last": last, "next": next, "forgotten": _forgotten(venue, log, search)})
+    return Response(b'{"entries":[%b],%b' % (b",".join(entries), rest[1:]), media_type="application/json")
 
 
-def entry_view(entry: Entry, venue: Venue) -> MessageEntry:
-    if _is_optiq(entry):
-        told = _explain_optiq(entry, venue)
-    elif _is_message(entry):
-        told = explain(entry.text, _version_of(entry, venue))
-    else:
-        summary = f"{entry.text}: {entry.detail}" if entry.detail else entry.text
-        told = Explained("", entry.text, summary, _is_problem(entry), [])
+@router.get("/messages/download", response_class=StreamingResponse)
+async def download_messages(
+    venue: TheVenue, log: TheLog, search: Wanted, format: Literal["text", "json"] = "text"
+) -> StreamingResponse:
+    """All that matches, oldest first and one to a line. Passwords are masked."""
+    is_text, forgotten = format == "text", _forgotten(venue, log, search)
+
+    async def pieces() -> AsyncIterator[bytes]:
+        piece = bytearray()
+        if forgotten and is_text:
+            piece += b"# %d earlier entries are no longer held: see log.messages_bytes\n" % forgotten
+        async for each in log.find(search):
+            if not isinstance(each, int):
+                piece += (
+                    log.line(each).encode() if is_text else encode(entry_view(each, venue, log))
+                ) + b"\n"
+            if len(piece) > _PIECE_BYTES:
+                yield bytes(piece)
+                piece.clear()
+        yield bytes(piece)
+
+    name, type = ("messages.log", "text/plain") if is_text else ("messages.jsonl", "application/jsonl")
+    headers = {"Content-Disposition": f'attachment; filename="{name}"', "Forgotten-Entries": str(forgotten)}
+    return StreamingResponse(pieces(), media_type=type, headers=headers)
+
+
+def entry_view(entry: Entry, venue: Venue, log: MessageLog) -> MessageEntry:
+    told, zone = log.explain(entry), venue.settings.zone
     return MessageEntry(
         number=entry.number,
-        time=to_datetime(entry.market, venue.settings.zone),
+        time=to_datetime(entry.market, zone),
         session=entry.who,
         kind=entry.kind,
         type=told.type,
@@ -95,72 +147,11 @@ def entry_view(entry: Entry, venue: Venue) -> MessageEntry:
         summary=told.summary,
         is_problem=told.is_problem,
         fields=told.fields,
+        protocol=entry.protocol,
+        wall_time=to_datetime(entry.wall, zone),
     )
 
 
-def _affordable(entries: Iterator[Entry]) -> Iterator[Entry]:
-    left = MAX_SEARCHED_BYTES
-    for entry in entries:
-        yield entry
-        left -= _cost(entry) if _is_optiq(entry) else 0  # The monitor bounds the rest.
-        if left <= 0:
-            return
-
-
-def _cost(entry: Entry) -> int:
-    return len(entry.text) * (_OPTIQ_COST if _is_optiq(entry) else 1)
-
-
-def _explain_optiq(entry: Entry, venue: Venue) -> Explained:
-    """Its type is its name, as a template's number would be taken for a MsgType."""
-    told = optiq.explain(schema_of("oeg"), _frame(entry), _by_index(venue, venue.listing_version).get)
-    fields = [ExplainedField(None, *field) for field in told.fields]
-    return Explained(told.name, told.name, told.summary, told.is_problem, fields)
-
-
-@lru_cache(maxsize=1)
-def _by_index(venue: Venue, _listing_version: int) -> dict[int, optiq.Known]:
-    instruments = (market.instrument for market in venue.exchange.markets.values())
-    return {each.index: optiq.Known(each.symbol, each.ticks.scale) for each in instruments}
-
-
-def _frame(entry: Entry) -> bytes:
-    return entry.text.encode("latin-1")
-
-
-def _version_of(entry: Entry, venue: Venue) -> str | None:
-    """A Logon comes under an address, and may be in any."""
-    session = venue.fix.sessions.get(entry.who)
-    return None if session is None else session.version.name
-
-
-def _is_message(entry: Entry) -> bool:
-    return entry.kind in ("in", "out")
-
-
-def _is_optiq(entry: Entry) -> bool:
-    return entry.protocol == "optiq"
-
-
-def _is_of_type(entry: Entry, type: str) -> bool:
-    if _is_optiq(entry):
-        return optiq.name_in(schema_of("oeg"), _frame(entry)).lower() == type.lower()
-    return entry.text.startswith(f"35={type}{SOH}")
-
-
-def _is_problem(entry: Entry) -> bool:
-    if _is_optiq(entry):
-        return optiq.is_problem(schema_of("oeg"), _frame(entry))
-    return is_problem(entry.text) if _is_message(entry) else entry.kind == "warning"
-
-
-def _mentions(entry: Entry, wanted: str, venue: Venue) -> bool:
-    if _is_optiq(entry):
-        told = _explain_optiq(entry, venue)
-        fields = (f"{field.name}={field.value} {field.meaning}" for field in told.fields)
-        return wanted in "|".join((told.name, told.summary, *fields)).lower()
-    if not _is_message(entry):
-        return wanted in f"{entry.who} {entry.text}: {entry.detail}".lower()
-    if wanted not in entry.text.lower().replace(SOH, "|"):
-        return False
-    return wanted in readable(entry.text).lower()
+def _forgotten(venue: Venue, log: MessageLog, search: Search) -> int:
+    held_from = venue.monitor.first_number
+    return max(min(held_from, search.before or held_from) - 1 - log.lower_bound(search), 0)

@@ -17,7 +17,7 @@ from gateway.jobs import Job
 from gateway.monitor import Entry
 from gateway.orders.throttle import Place, Throttle
 from gateway.orders.trader import Trader
-from venuesim.api.messages import MAX_ENTRIES, MessageEntry, entry_view
+from venuesim.api.messages import MAX_ENTRIES, MessageEntry, TheLog, entry_view
 from venuesim.api.requests import TOTAL_COUNT, Body, TheVenue
 from venuesim.api.views import price_text
 from venuesim.runtime.venue import Venue
@@ -93,7 +93,7 @@ class OpenOrder(BaseModel):
 
 @router.post("/{comp_id:path}/messages", openapi_extra=Ticket.openapi())
 async def send_message(
-    venue: TheVenue, comp_id: str, body: Annotated[Ticket, Depends(Ticket.read)]
+    venue: TheVenue, log: TheLog, comp_id: str, body: Annotated[Ticket, Depends(Ticket.read)]
 ) -> Replies:
     """Act for the session, connected or not. Its replies are numbered and kept like any others.
 
@@ -111,7 +111,7 @@ async def send_message(
         raise HTTPException(503, "the venue stopped while the ticket waited") from None
     finally:
         entry.leave_queue()
-    return Replies(replies=[entry_view(reply, venue) for reply in entry.replies])
+    return Replies(replies=[entry_view(reply, venue, log) for reply in entry.replies])
 
 
 @router.get("/{comp_id:path}/orders")

@@ -158,6 +158,8 @@ class Engine:
     def reset(self) -> Job:
         yield from self.log_out_all("the venue is being reset")
         self.context.faults.armed.clear()
+        monitor = self.context.monitor
+        monitor.before_reset = monitor.before_today = monitor.last_number
         self._begin(Listings(self._settings), None, None, {})
         self.time.is_running = True
 
@@ -248,6 +250,7 @@ class Engine:
             yield Batch(self._times.market, None, {ORDERS: traders})
 
     def _release_the_day(self) -> None:
+        self.context.monitor.before_today = self.context.monitor.last_number
         priority = self.exchange.ledger.numbers.priority
         if priority - self._priority_at_midnight >= _BUSY_DAY:
             self._priority_at_midnight = priority

@@ -16,6 +16,7 @@ from exchange.schedule import Time
 from gateway.context import Context
 from gateway.fix.gateway import FixGateway
 from gateway.jobs import Job, job_of
+from gateway.log_file import LogFile
 from gateway.monitor import Monitor
 from gateway.optiq.gateway import OptiqGateway
 from gateway.orders.manager import OrderManager
@@ -31,7 +32,7 @@ from venuesim.settings import Settings
 from venuesim.settings.instruments import InstrumentEntry
 from venuesim.store.folder import DataFolder
 from venuesim.store.pages import PageFile
-from venuewire.faults import AT_ONCE, Faults, InjectedFault
+from venuewire.faults import AT_ONCE, FaultKind, Faults, InjectedFault
 
 S = TypeVar("S")
 
@@ -65,7 +66,10 @@ class Venue:
         if self._data is not None:
             folder = DataFolder(self._data, settings.data.fsync == "always", settings.data.snapshot_bytes)
             resources.callback(folder.close)
-        context = Context(_temporary_pages(resources) if folder is None else folder.pages, self._backlog)
+        log_file = LogFile(settings.log.messages_bytes)
+        resources.callback(log_file.close)
+        pages = _temporary_pages(resources) if folder is None else folder.pages
+        context = Context(pages, self._backlog, log_file)
         protocols = [
             service(settings, context) for key, service in PROTOCOLS.items() if getattr(settings, key)
         ]
@@ -191,6 +195,10 @@ class Venue:
             await self.run(self._engine.reset())
 
     def _inject(self, fault: InjectedFault) -> Job:
+        if fault.kind is FaultKind.ADD_LATENCY:  # A session has one latency, and this is the new one.
+            armed, same = self.faults.armed, (fault.kind, fault.session)
+            armed[:] = [each for each in armed if (each.kind, each.session) != same]
+            self.monitor.note(fault.session, "fault", fault.kind)
         if fault.kind not in AT_ONCE:
             self.faults.armed.append(fault)
             return

@@ -168,6 +168,7 @@ class OptiqSection(Section):
 class LogSection(Section):
     level: Literal["debug", "info", "warning", "error"] = "info"
     format: Literal["auto", "console", "json"] = "auto"
+    messages_bytes: Annotated[Whole, Field(ge=2**20, le=2**40)] = 256 * 2**20  # The message log's, on disk.
 
 
 class DataSection(Section):
