@@ -2,10 +2,13 @@
 
 import asyncio
 from contextlib import asynccontextmanager
+from unittest.mock import patch
+from xml.etree import ElementTree
 
 import httpx
 
 from tests.certify.bench import certifying, impatient_for, stop
+from venuesim.certify.context import Context
 from venuesim.certify.results import Status
 from venuesim.client import AsyncSession
 
@@ -28,10 +31,11 @@ class Person:
     async def post(self, route, **body):
         return await self.api.post(f"/api/certification/{route}", json=body)
 
+    async def state(self, **query):
+        return (await self.api.get("/api/certification", params=query)).json()
+
     async def statuses(self):
-        return {
-            case["id"]: case["status"] for case in (await self.api.get("/api/certification")).json()["cases"]
-        }
+        return {case["id"]: case["status"] for case in (await self.state())["cases"]}
 
 
 @asynccontextmanager
@@ -111,3 +115,52 @@ async def test_an_interrupted_case_has_not_run():
         await person.next_action()
         await stop(serving)
     assert {(case.status, case.reason) for case in run.cases} == {(Status.NOT_RUN, "the run was interrupted")}
+
+
+async def test_a_run_that_a_person_attends_waits_for_them_and_stays():
+    async with following_the_steps(only=["expiry", "fill"]) as (person, session, run, serving):
+        assert (await person.post("attend")).json()["attended"]
+        await person.next_action()
+        with patch.object(Context, "timeout", property(lambda _: 0), create=True):
+            await person.post("cases/fill/skip")
+            await person.next_action()
+            await session.sync()  # With no person there, the step would be over by now.
+        await session.buy(SHARE, 100, "47.90")
+        await person.next_action()
+        step = (await person.state())["step"]
+        assert step["form"] == [
+            {
+                "name": "state",
+                "kind": "choice",
+                "choices": ["open", "filled", "cancelled", "expired", "rejected"],
+            },
+            {"name": "filled", "kind": "whole", "choices": []},
+            {"name": "leaves", "kind": "whole", "choices": []},
+        ]
+        answer = {"state": "expired", "filled": 0, "leaves": 0}
+        assert (await person.post("answer", step=step["number"], answer=answer)).json()["step"]["form"] == []
+        state = await person.state(after=step["number"])
+        assert state["waiting"] and state["step"]["action"] is None and not serving.done()
+        assert (await person.post("cases/expiry/skip")).status_code == 409
+
+        page = await person.api.get("/api/certification/report")
+        assert "certification-broker.html" in page.headers["content-disposition"]
+        assert "1 passed" in page.text and "it was skipped" in page.text
+        junit = await person.api.get("/api/certification/report", params={"format": "junit"})
+        assert ElementTree.fromstring(junit.content).get("errors") == str(len(run.cases) - 1)
+
+        await person.post("cases/fill/rerun")
+        assert (await person.next_action())["side"] == "sell"
+        await person.post("finish", now=True)
+        await serving
+    assert {case.reason for case in run.cases} == {"", "it was skipped", "it was not chosen"}
+
+
+async def test_a_run_is_finished_while_it_waits_for_the_logon():
+    async with certifying("broker") as (certification, _, serving):
+        certification.attend()
+        while certification.prompt is None:
+            await certification.changed.wait(None)
+        certification.finish(now=True)
+        await serving
+    assert {case.reason for case in certification.run.cases} == {"it was skipped"}

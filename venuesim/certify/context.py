@@ -66,6 +66,7 @@ class Context(ABC, Generic[M]):
     house_lp: AsyncSession  # and its own issuer.
     announce: Callable[[str, Json | None], Prompt]
     changed: Signal
+    is_persons_turn: Callable[[], bool]  # Then the timeout does not run.
     tap: Tap[M] = field(init=False)
     # Unless a case sets this, a session-level Reject or a disconnection fails it at once.
     expects_trouble: bool = False
@@ -112,7 +113,10 @@ class Context(ABC, Generic[M]):
     # Watching
 
     async def until(self, find: Callable[[], T | None], what: str, within: float | None = None) -> T:
-        """Wait until `find` gives something other than None or False. It is tried after any traffic."""
+        """Wait until `find` gives something other than None or False. It is tried after any traffic.
+
+        `within` is for what the member's system must do by itself, whether or not a person attends.
+        """
         seconds = self.timeout if within is None else within
         deadline = asyncio.get_running_loop().time() + seconds
         while True:
@@ -124,9 +128,11 @@ class Context(ABC, Generic[M]):
                 return found
             if self.tap.trouble and not self.expects_trouble:
                 raise Failure(f"while waiting for {what}: {self.tap.trouble}")
-            is_late = asyncio.get_running_loop().time() > deadline
-            if is_late or (count == self.changed.count and not await self.changed.wait(deadline)):
+            is_patient = within is None and self.is_persons_turn()
+            if not is_patient and asyncio.get_running_loop().time() > deadline:
                 raise Failure(f"{what} did not come within {seconds:g} s")
+            if count == self.changed.count:
+                await self.changed.wait(None if is_patient else deadline)
 
     async def next_request(self, name: str) -> M:
         """The member's next order, cancel, replace or quote."""

@@ -3,12 +3,16 @@
 import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated, Any, Final, Literal
 
-from fastapi import APIRouter, Depends, HTTPException, Query
+from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from pydantic import BaseModel, Field
 
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue
+from venuesim.certify import reports
+from venuesim.certify.prompts import Prompt
 from venuesim.certify.protocols.optiq import instruments_of
 from venuesim.certify.results import Status
 from venuesim.certify.runner import Certification
@@ -17,6 +21,16 @@ from venuesim.runtime.venue import Venue
 from venuesim.settings.fields import Whole
 
 LONGEST_WAIT_SECONDS: Final = 10
+_REPORTS: Final = {
+    "html": (reports.write_html, "html", "text/html"),
+    "junit": (reports.write_junit, "xml", "application/xml"),
+}
+
+
+class BlankView(BaseModel):
+    name: str
+    kind: Literal["choice", "price", "whole"]
+    choices: list[str]
 
 
 class StepView(BaseModel):
@@ -24,6 +38,7 @@ class StepView(BaseModel):
     case: str | None
     text: str
     action: dict[str, Any] | None = Field(description="What the member is to do, named in `do`")
+    form: list[BlankView] = Field(description="The fields to answer, while a question awaits its answer")
 
 
 class CaseView(BaseModel):
@@ -55,6 +70,8 @@ class CertificationView(BaseModel):
     dialect: str | None
     optiq: OptiqView | None
     addresses: dict[str, str]
+    attended: bool = Field(description="The run waits for a person, and stays until they finish it")
+    waiting: bool = Field(description="No case is left, and the run stays for a rerun or the finish")
     finished: bool
     certified: bool
     without: list[str]
@@ -69,6 +86,10 @@ class Features(Body):
 class Answer(Body):
     step: Whole
     answer: dict[str, Any]
+
+
+class Finish(Body):
+    now: bool = Field(False, description="Skip the cases that are left")
 
 
 def router_for(certification: Certification) -> APIRouter:
@@ -117,11 +138,42 @@ def router_for(certification: Certification) -> APIRouter:
             certification.rerun(case_id)
         return _view(certification, venue)
 
-    @router.post("/finish", dependencies=NO_FIELDS)
-    async def finish_certification(venue: TheVenue) -> CertificationView:
-        """Let a run with `--stay` end once no case is left."""
-        certification.finish()
+    @router.post("/cases/{case_id}/skip", dependencies=NO_FIELDS)
+    async def skip_case(venue: TheVenue, case_id: str) -> CertificationView:
+        """Leave a case out, or break it off. It has then not run."""
+        with _refusing(404):
+            certification.profile.check_cases([case_id])
+        with _refusing(409):
+            _check_running(certification)
+            certification.skip(case_id)
         return _view(certification, venue)
+
+    @router.post("/attend", dependencies=NO_FIELDS)
+    async def attend_certification(venue: TheVenue) -> CertificationView:
+        """A person is there: their steps have no time limit, and the run stays until they finish it."""
+        _check_running(certification)
+        certification.attend()
+        return _view(certification, venue)
+
+    @router.post("/finish", openapi_extra=Finish.openapi())
+    async def finish_certification(
+        venue: TheVenue, body: Annotated[Finish, Depends(Finish.read)]
+    ) -> CertificationView:
+        """Let a run that stays end once no case is left. The venue then stops."""
+        certification.finish(now=body.now)
+        return _view(certification, venue)
+
+    @router.get("/report", response_class=Response)
+    async def download_report(format: Literal["html", "junit"] = "html") -> Response:
+        """The results so far, as `--html` or `--junit` would write them."""
+        write, suffix, type = _REPORTS[format]
+        name = f"certification-{certification.run.profile}.{suffix}"
+        with TemporaryDirectory() as folder:
+            await asyncio.to_thread(write, certification.run, Path(folder, name))
+            content = Path(folder, name).read_bytes()
+        return Response(
+            content, media_type=type, headers={"Content-Disposition": f'attachment; filename="{name}"'}
+        )
 
     return router
 
@@ -150,11 +202,23 @@ def _view(certification: Certification, venue: Venue) -> CertificationView:
         dialect=None if run.is_optiq else run.dialect,
         optiq=_optiq_view(venue, run.member),
         addresses=venue.addresses,
+        attended=certification.is_attended,
+        waiting=certification.is_waiting,
         finished=certification.is_finished,
         certified=run.is_certified,
         without=run.unused_features,
         cases=[CaseView.model_validate(case, from_attributes=True) for case in run.cases],
-        step=None if prompt is None else StepView.model_validate(prompt, from_attributes=True),
+        step=None if prompt is None else _step_view(prompt),
+    )
+
+
+def _step_view(prompt: Prompt) -> StepView:
+    return StepView(
+        number=prompt.number,
+        case=prompt.case,
+        text=prompt.text,
+        action=None if prompt.action is None else dict(prompt.action),
+        form=[BlankView(name=name, kind=kind, choices=list(choices)) for name, kind, choices in prompt.form],
     )
 
 

@@ -56,6 +56,8 @@ class Certification:
             logical_access_id,
         )
         self.prompt: Prompt | None = None
+        self.is_attended = False
+        self.is_waiting = False  # For a rerun or the finish, with no case left.
         self.is_finished = False
         self.changed = Signal()
         self.on_prompt: Callable[[Prompt], None] = lambda _: None
@@ -64,6 +66,7 @@ class Certification:
         self._stays = stays
         self._chosen = set(only or profile.cases)
         self._current: CaseResult | None = None
+        self._preparing: asyncio.Task[None] | None = None
         self._playing: asyncio.Task[None] | None = None
         self._last_warning = ""
         self.declare(without)
@@ -88,19 +91,38 @@ class Certification:
         self._chosen.add(case_id)
         self._set_aside(result, Status.NOT_RUN, "")
 
+    def skip(self, case_id: str) -> None:
+        """Leave a case out, or break it off. It has then not run, which certifies nothing."""
+        result = self.results[case_id]
+        if result.status not in (Status.NOT_RUN, Status.RUNNING):
+            raise VenueError(f"{case_id} has its result already")
+        self._chosen.discard(case_id)
+        self._set_aside(result, Status.NOT_RUN, "it was skipped")
+
+    def attend(self) -> None:
+        """A person is there. What they are to do has no time limit, and the run stays until they finish."""
+        self.is_attended = True
+        self._stays = True
+        self.changed.notify()
+
     def answer(self, step: int, answer: Json) -> None:
         prompt = self.prompt
-        if prompt is None or prompt.number != step or not prompt.is_open_question:
+        if prompt is None or prompt.number != step or not prompt.form:
             raise VenueError(f"step {step} is not a question that awaits its answer")
-        assert prompt.action is not None
-        if missing := [name for name in prompt.action["fields"] if name not in answer]:
+        if missing := [blank.name for blank in prompt.form if blank.name not in answer]:
             raise VenueError(f"the answer lacks {', '.join(missing)}")
         prompt.answer = answer
         self.changed.notify()
 
-    def finish(self) -> None:
-        """Stop staying for reruns."""
+    def finish(self, *, now: bool = False) -> None:
+        """Stop staying for reruns. `now` also skips the cases that are left."""
         self._stays = False
+        if now:
+            for result in self.results.values():
+                if result.id in self._chosen and result.status in (Status.NOT_RUN, Status.RUNNING):
+                    self.skip(result.id)
+            if self._preparing is not None:
+                self._preparing.cancel()
         self.changed.notify()
 
     def _excuse(self, result: CaseResult) -> str | None:
@@ -113,7 +135,7 @@ class Certification:
     def _set_aside(self, result: CaseResult, status: Status, reason: str) -> None:
         if result is self._current and self._playing is not None:
             self._playing.cancel()
-            self._current = None
+            self._end_case()
         result.status, result.reason = status, reason
         result.steps, result.started, result.seconds = [], None, 0
         self.changed.notify()
@@ -126,16 +148,23 @@ class Certification:
         try:
             async with AsyncSession(address, HOUSE) as house, AsyncSession(address, HOUSE_LP) as house_lp:
                 context = (OptiqContext if self.run.is_optiq else FixContext)(
-                    venue, self.run.member, self._timeout, house, house_lp, self._announce, self.changed
+                    venue,
+                    self.run.member,
+                    self._timeout,
+                    house,
+                    house_lp,
+                    self._announce,
+                    self.changed,
+                    self._is_persons_turn,
                 )
                 venue.monitor.watchers.append(lambda entry: self._watch(context, entry))
                 await house.log_on()
                 await house_lp.log_on()
                 while (case := await self._next_case()) is not None:
-                    context.expects_trouble = True
-                    await self.profile.arrival(context)
-                    await clean(context)
-                    if self.results[case.id].status is Status.NOT_RUN:  # It may have been waived meanwhile.
+                    self._preparing = asyncio.create_task(self._prepare(context))
+                    if await _runs_to_its_end(self._preparing) and self._is_due(
+                        case
+                    ):  # Or it was waived meanwhile.
                         await self._attempt(case, context)
         except Failure as absence:
             why_not_run = f"{absence}{self._last_warning}"
@@ -143,35 +172,53 @@ class Certification:
             for result in self.results.values():
                 if result.status in (Status.NOT_RUN, Status.RUNNING):
                     result.status = Status.NOT_RUN
-                    result.reason = why_not_run if result.id in self._chosen else "it was not chosen"
-            self.is_finished, self._current = True, None
-            self.changed.notify()
+                    result.reason = (
+                        why_not_run if result.id in self._chosen else result.reason or "it was not chosen"
+                    )
+            self.is_finished, self.is_waiting = True, False
+            self._end_case()
+
+    def _is_due(self, case: Case) -> bool:
+        return case.id in self._chosen and self.results[case.id].status is Status.NOT_RUN
+
+    def _is_persons_turn(self) -> bool:
+        return self.is_attended and self.prompt is not None and self.prompt.action is not None
+
+    async def _prepare(self, context: CaseContext) -> None:
+        context.expects_trouble = True
+        await self.profile.arrival(context)
+        await clean(context)
 
     async def _next_case(self) -> Case | None:
-        has_told = False
         while True:
-            for case in self.profile.cases.values():
-                if case.id in self._chosen and self.results[case.id].status is Status.NOT_RUN:
-                    return case
-            if not self._stays:
-                return None
-            if not has_told:
-                self._announce("No case is left. Rerun one, or finish.", {"do": "finish"})
-                has_told = True
+            case = next(filter(self._is_due, self.profile.cases.values()), None)
+            if case is not None or not self._stays:
+                self.is_waiting = False
+                return case
+            if not self.is_waiting:
+                self.is_waiting = True
+                # A program that follows the steps would finish before the person had seen the verdict.
+                self._announce(
+                    "No case is left. Rerun one, or finish.", None if self.is_attended else {"do": "finish"}
+                )
             await self.changed.wait(None)
 
     async def _attempt(self, case: Case, context: CaseContext) -> None:
         result = self._current = self.results[case.id]
         result.status, result.started, began = Status.RUNNING, datetime.now(UTC), monotonic()
         context.expects_trouble = False
-        playing = self._playing = asyncio.create_task(_verdict(case, context, result))
-        try:
-            await asyncio.wait([playing])
-        finally:
-            playing.cancel()
+        self._playing = asyncio.create_task(_verdict(case, context, result))
+        await _runs_to_its_end(self._playing)
         if self._current is result:
-            self._current, result.seconds = None, monotonic() - began
+            result.seconds = monotonic() - began
+            self._end_case()
             self.on_result(result)
+
+    def _end_case(self) -> None:
+        self._current = None
+        if self.prompt is not None:
+            self.prompt.is_over = True
+        self.changed.notify()
 
     def _announce(self, text: str, action: Json | None) -> Prompt:
         number = 1 if self.prompt is None else self.prompt.number + 1
@@ -194,6 +241,17 @@ class Certification:
             if self._current is not None and self._current.steps:
                 self._current.steps[-1].add(entry)
             self.changed.notify()
+
+
+async def _runs_to_its_end(task: asyncio.Task[None]) -> bool:
+    """False if it was cancelled. It does not outlive its caller."""
+    try:
+        await asyncio.wait([task])
+    finally:
+        task.cancel()
+    if not task.cancelled():
+        task.result()
+    return not task.cancelled()
 
 
 async def _verdict(case: Case, context: CaseContext, result: CaseResult) -> None:

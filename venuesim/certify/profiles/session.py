@@ -151,7 +151,9 @@ async def reconnect(context: FixContext) -> None:
     await context.inject(FaultKind.DROP_CONNECTION)
     context.tap.trouble, context.expects_trouble = None, False
     context.tell("Log on again without resetting the numbers, and ask for what you missed.", "log_on")
-    logon = await context.sent("A", within=context.timeout + _interval(context))
+    logon = await context.sent(
+        "A", within=None if context.is_persons_turn() else context.timeout + _interval(context)
+    )
     context.require(
         logon.get(Tag.RESET_SEQ_NUM_FLAG) != "Y" and int(logon[Tag.MSG_SEQ_NUM]) >= next_in,
         f"the member restarted its numbers, and so cannot recover: it sent {logon}",

@@ -111,7 +111,7 @@ class FixContext(Context[Seen]):
     async def barrier(self) -> None:
         token = f"sync-{token_hex(4)}"
         await self.send("1", f"112={token}\x01")
-        await self.sent("0", {Tag.TEST_REQ_ID: token})
+        await self.sent("0", {Tag.TEST_REQ_ID: token}, self.timeout)
 
     async def send(self, type: str, body: str = "") -> None:
         """Send the member a message from the venue. Each field of the body ends with SOH."""

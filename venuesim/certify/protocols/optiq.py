@@ -98,10 +98,10 @@ class OptiqContext(Context[Seen]):
         self.check(message, firmID=self.trader.member.firm, **fields)
         return message
 
-    async def sent(self, name: str) -> Seen:
+    async def sent(self, name: str, within: float | None = None) -> Seen:
         """The first such message from the member that the case has not claimed. Others are passed over."""
         return await self.until(
-            lambda: claim(self.tap.sent, lambda message: message.name == name), f"the member's {name}"
+            lambda: claim(self.tap.sent, lambda message: message.name == name), f"the member's {name}", within
         )
 
     async def reply_to(self, request: Seen) -> Seen:
@@ -152,7 +152,7 @@ class OptiqContext(Context[Seen]):
             yield COMMIT
 
         await self.venue.run(sending())
-        await self.sent("Heartbeat")
+        await self.sent("Heartbeat", self.timeout)
 
     async def reconnection(self, last_received: int | None = None) -> None:
         """Drop the connection. If the member has missed what came after that number, it must ask for it."""
