@@ -8,6 +8,7 @@ from exchange import commands, reasons
 from exchange.errors import ErrorCode
 from exchange.orders import BUY, SELL, Validity
 from exchange.schedule import MINUTE, Phase, Schedule
+from exchange.state import LifeStep
 from tests.support.core import (
     accepted,
     ask_for_quote,
@@ -78,7 +79,7 @@ def test_the_steps_come_in_order(make, steps):
 def test_only_the_lp_of_a_warrant_takes_a_step(step):
     assert refusal(quoted_warrant().change_life, step, firm="OTHER") == ErrorCode.NOT_THE_LP
     share = new_share()
-    command = commands.ChangeLife(share.group, share.symbol, step)
+    command = commands.ChangeLife(share.group, share.symbol, LifeStep(step))
     assert refusal(share.venue.execute, command) == ErrorCode.UNSUPPORTED
 
 

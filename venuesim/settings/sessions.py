@@ -101,7 +101,9 @@ class SessionEntry(Section):
             cause = f"{quoted(self.firm)} is longer than the {FIRM_ID_BYTES} bytes of Optiq's firmID"
             raise InvalidSetting(("firm",), cause)
         for key in _FIX_KEYS:
-            if getattr(self, key) != SessionEntry.model_fields[key].get_default(call_default_factory=True):
+            if getattr(self, key) != SessionEntry.model_fields[key].get_default(
+                call_default_factory=True, validated_data={}
+            ):
                 raise InvalidSetting((key,), "is for FIX, and an Optiq session has no use for it")
         if "cancel_on_disconnect" not in self.model_fields_set:
             self.cancel_on_disconnect = True
