@@ -14,6 +14,7 @@ from exchange import reasons
 from exchange.errors import Refusal
 from exchange.firms import Limits, Protection
 from exchange.orders import AccountType, CrossPurpose, Extras, Instructions, OrderType, Side, Validity
+from exchange.prices import Price
 from exchange.schedule import Phase, Time
 from exchange.state import LifeStep
 
@@ -152,18 +153,18 @@ class Transfer(Command):
 @dataclass(slots=True)
 class QuoteEntry:
     symbol: str
-    bid_price: Decimal | None
+    bid_price: Decimal | Price | None
     bid_size: int | Decimal | None
-    ask_price: Decimal | None
+    ask_price: Decimal | Price | None
     ask_size: int | Decimal | None
     problem: Refusal | None  # What its protocol found wrong with it.
 
     def __init__(
         self,
         symbol: str,
-        bid_price: Decimal | None = None,
+        bid_price: Decimal | Price | None = None,
         bid_size: int | Decimal | None = None,
-        ask_price: Decimal | None = None,
+        ask_price: Decimal | Price | None = None,
         ask_size: int | Decimal | None = None,
         problem: Refusal | None = None,
     ) -> None:

@@ -72,6 +72,15 @@ class TickTable:
             price = self._prices[value] = self._checked(value, name)
         return price
 
+    def quoted(self, value: Decimal | Price, name: str = "price") -> Price:
+        """Likewise, or one that the member has already put in this scale."""
+        if not isinstance(value, int):
+            return self.price(value, name)
+        tick = self.lowest if len(self.ticks) == 1 else self.tick_at(value)
+        if 0 < value <= MAX_PRICE and not value % tick:
+            return value
+        return self._checked(Decimal(value).scaleb(-self.scale), name)
+
     def text(self, price: Price) -> str:
         if price == self._last_price:  # A report often names one price three times.
             return self._last_text

@@ -54,8 +54,14 @@ class WarrantMarket(LeverageMarket):
         ):
             return False
         try:
-            bid_price, bid_size = instrument.ticks.price(entry.bid_price), instrument.quantity(entry.bid_size)
-            ask_price, ask_size = instrument.ticks.price(entry.ask_price), instrument.quantity(entry.ask_size)
+            bid_price, bid_size = (
+                instrument.ticks.quoted(entry.bid_price),
+                instrument.quantity(entry.bid_size),
+            )
+            ask_price, ask_size = (
+                instrument.ticks.quoted(entry.ask_price),
+                instrument.quantity(entry.ask_size),
+            )
         except Refusal:
             return False
         if bid_price >= ask_price or min(bid_size, ask_size) < instrument.lp_min_quantity:

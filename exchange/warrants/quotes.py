@@ -97,7 +97,11 @@ def refuse_entry(entry: QuoteEntry, code: ErrorCode, text: str) -> RefusedEntry:
 
 
 def _read_side(
-    price: Decimal | None, size: int | Decimal | None, instrument: Instrument, price_name: str, size_name: str
+    price: Decimal | Price | None,
+    size: int | Decimal | None,
+    instrument: Instrument,
+    price_name: str,
+    size_name: str,
 ) -> SideUpdate | Refusal:
     if size is None:
         return None if price is None else Refusal(ErrorCode.MISSING_FIELD, f"{size_name} is missing")
@@ -106,7 +110,7 @@ def _read_side(
     if price is None:
         return Refusal(ErrorCode.MISSING_FIELD, f"{price_name} is missing")
     try:
-        update = instrument.ticks.price(price, price_name), instrument.quantity(size, size_name)
+        update = instrument.ticks.quoted(price, price_name), instrument.quantity(size, size_name)
     except Refusal as refusal:
         return refusal
     if update[1] < instrument.lp_min_quantity:

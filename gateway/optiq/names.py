@@ -11,7 +11,7 @@ from gateway.orders.manager import OrderManager
 EPOCH: Final = date(1970, 1, 1)
 NO_SUCH_ORDER: Final = -1
 
-_DAY_BITS: Final = 16
+_DAYS: Final = 65_536  # An orderID has 16 bits for the date.
 _REFUSED: Final = 1 << 44  # Marks the numbers of refused orders, which the market never gives out.
 _MAX_REMEMBERED: Final = 100_000
 
@@ -54,16 +54,26 @@ class Names:
     def forget(self) -> None:
         self._prices = []
 
+    @property
+    def today(self) -> int:
+        return self._number_of(self.exchange.ledger.day)
+
     def order_id(self, number: int) -> int:
         """The market's number for an order, and its date of entry."""
-        day = self._days.of(number)
-        if day is not self._day:
-            self._day, self._day_number = day, (day - EPOCH).days % (1 << _DAY_BITS)
-        return number * 65_536 + self._day_number
+        return order_id_on(self._number_of(self._days.of(number)), number)
 
     def refused_order_id(self, report_number: int) -> int:
         return self.order_id(_REFUSED + report_number)
 
     def number_in(self, order_id: int) -> int:
-        number = order_id >> _DAY_BITS
+        number = order_id // _DAYS
         return number if number and self.order_id(number) == order_id else NO_SUCH_ORDER
+
+    def _number_of(self, day: date) -> int:
+        if day is not self._day:
+            self._day, self._day_number = day, (day - EPOCH).days % _DAYS
+        return self._day_number
+
+
+def order_id_on(day: int, number: int) -> int:
+    return number * _DAYS + day

@@ -9,7 +9,7 @@ from gateway.optiq import codes, errors
 from gateway.optiq.asked import Asked
 from gateway.optiq.checks import account_in, check_bits, market_at, not_taken, unsupported
 from gateway.optiq.errors import OptiqRefusal
-from gateway.optiq.names import Names
+from gateway.optiq.names import Names, order_id_on
 from gateway.optiq.templates import OEG, QUOTES
 from gateway.orders.reports import QuotesTaken
 from gateway.orders.requests import QuoteRequest
@@ -26,12 +26,18 @@ _INDEX: Final = 4
 _EMM: Final = 5
 # As objects, so that compiled code does not make them anew for each entry.
 _NO_ID: Final[object] = NULL_U64
-_NO_ERROR: Final[object] = NULL_U16
 _EMMS: Final = _ANSWER.field("eMM").type.words
 # Revision flags.
 _NEW: Final = 0
 _REPLACED: Final = 1
 _CANCELLED: Final = 2
+_UNTOUCHED: Final = 3
+
+# An answer is the two ids, the index, and then the EMM, both flags and both errors, which have few forms.
+_pack_ending: Final = packer(_ANSWER.codes[3:])
+_FLAGS: Final = (_NEW, _REPLACED, _CANCELLED, NULL_U8)
+_ENDINGS: Final = [_pack_ending(codes.EMM, bid, ask, NULL_U16, NULL_U16) for bid in _FLAGS for ask in _FLAGS]
+_ANSWER_CODES: Final = f"{_ANSWER.codes[:3]}{len(_ENDINGS[0])}s"
 
 
 def read_quotes(request: QuoteRequest, asked: Asked, groups: list[Row], names: Names) -> None:
@@ -64,15 +70,14 @@ def _entry(values: Row, at: int, names: Names) -> QuoteEntry:
     ask_size: int = values[at + 2]
     ask_price: int = values[at + 3]
     try:
-        instrument = market_at(names, values[at + _INDEX], values[at + _EMM]).instrument
+        symbol = market_at(names, values[at + _INDEX], values[at + _EMM]).symbol
     except Refusal as refusal:
         return QuoteEntry(str(values[at + _INDEX]), problem=refusal)
-    scale = instrument.ticks.scale
     return QuoteEntry(
-        instrument.symbol,
-        None if bid_price == NULL_I64 else names.price(bid_price, scale),
+        symbol,
+        None if bid_price == NULL_I64 else values[at + 1],
         None if bid_size == NULL_U64 else values[at],
-        None if ask_price == NULL_I64 else names.price(ask_price, scale),
+        None if ask_price == NULL_I64 else values[at + 3],
         None if ask_size == NULL_U64 else values[at + 2],
     )
 
@@ -90,30 +95,31 @@ def answers(report: QuotesTaken, names: Names) -> bytes:
     assert request is not None and taken is not None and isinstance(request.origin, tuple)
     asked: Row = request.origin
     values: list[object] = []
-    refusals = 0
+    refusals, today = 0, names.today
     for place, entry in enumerate(request.entries):
-        index, emm = asked[place * _WIDTH + _INDEX], asked[place * _WIDTH + _EMM]
+        index = asked[place * _WIDTH + _INDEX]
         if refusals < len(refused) and refused[refusals].entry is entry:
-            values += (_NO_ID, _NO_ID, index, emm if emm in _EMMS else NULL_U8, NULL_U8, NULL_U8)
-            values += _errors(refused[refusals], entry)
+            emm = asked[place * _WIDTH + _EMM]
+            codes_of_sides = _errors(refused[refusals], entry)
+            ending = _pack_ending(emm if emm in _EMMS else NULL_U8, NULL_U8, NULL_U8, *codes_of_sides)
+            values += (_NO_ID, _NO_ID, index, ending)
             refusals += 1
         else:
-            _add_taken(values, taken[place - refusals], index, names)
+            _add_taken(values, taken[place - refusals], index, today)
     count = len(request.entries)
-    return bytes((_ANSWER.size, count)) + packer(_ANSWER.codes * count)(*values)
+    return bytes((_ANSWER.size, count)) + packer(_ANSWER_CODES * count)(*values)
 
 
-def _add_taken(values: list[object], taken: TakenEntry, index: object, names: Names) -> None:
+def _add_taken(values: list[object], taken: TakenEntry, index: object, today: int) -> None:
+    """No quote outlives its day."""
     has_bid, has_ask = taken.entry.bid_size is not None, taken.entry.ask_size is not None
     bid, ask = taken.bid_after or taken.bid_before, taken.ask_after or taken.ask_before
-    values.append(names.order_id(bid) if has_bid and bid else _NO_ID)
-    values.append(names.order_id(ask) if has_ask and ask else _NO_ID)
+    bid_flag = _revision(taken.bid_before, taken.bid_after) if has_bid else _UNTOUCHED
+    ask_flag = _revision(taken.ask_before, taken.ask_after) if has_ask else _UNTOUCHED
+    values.append(order_id_on(today, bid) if has_bid and bid else _NO_ID)
+    values.append(order_id_on(today, ask) if has_ask and ask else _NO_ID)
     values.append(index)
-    values.append(codes.EMM)
-    values.append(_revision(taken.bid_before, taken.bid_after) if has_bid else NULL_U8)
-    values.append(_revision(taken.ask_before, taken.ask_after) if has_ask else NULL_U8)
-    values.append(_NO_ERROR)
-    values.append(_NO_ERROR)
+    values.append(_ENDINGS[bid_flag * len(_FLAGS) + ask_flag])
 
 
 def _revision(before: int, after: int) -> int:

@@ -88,6 +88,15 @@ def test_each_entry_is_answered_in_its_place():
     assert [entry["symbolIndex"] for entry in lp.last("QuoteAck")["QuoteAcks"]] == [99, 3, 4, 1, 3, 5, 6, 3]
 
 
+@pytest.mark.parametrize(("price", "code"), [("0", 1103), ("-9.9", 1103), ("9.901", 1104), ("5000000", 1103)])
+def test_a_standing_quote_does_not_move_to_a_bad_price(price, code):
+    _, lp, _ = market()
+    lp.quote(BID, ASK)
+    lp.quote(BID, (100, price))
+
+    assert answers(lp) == [(None, None, None, None, None, code)]
+
+
 def test_entries_are_answered_one_by_one_even_if_none_can_be_taken():
     venue, lp, _ = market()
     lp.quotes([lp.entry(BID, symbolIndex=99)])

@@ -39,9 +39,11 @@ static int put_number(unsigned char *at, int size, int is_signed, PyObject *valu
     } else if (number < 0 && !is_signed)
         return 0;
 #if PY_LITTLE_ENDIAN
-    if (size == 8) {
-        memcpy(at, &bits, 8);
-        return 1;
+    switch (size) { /* Each is then one store. */
+    case 8: return memcpy(at, &bits, 8), 1;
+    case 4: return memcpy(at, &bits, 4), 1;
+    case 2: return memcpy(at, &bits, 2), 1;
+    case 1: return memcpy(at, &bits, 1), 1;
     }
 #endif
     for (int byte = 0; byte < size; byte++, bits >>= 8)

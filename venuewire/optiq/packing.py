@@ -1,6 +1,6 @@
 """`struct`'s little-endian packing, which is in C of our own where the wheel was compiled.
 
-That takes a third of the instructions, and leaves to `struct` any value that does not plainly fit.
+That is quicker, and leaves to `struct` any value that does not plainly fit.
 """
 
 import re
