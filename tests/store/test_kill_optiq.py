@@ -1,5 +1,8 @@
 """Optiq sessions through kill -9: nothing that was sent is lost or changed."""
 
+import shutil
+from datetime import date
+from pathlib import Path
 from random import Random
 
 from tests.store.durable import SMALL_SNAPSHOTS
@@ -95,3 +98,19 @@ def test_a_venue_with_no_optiq_session_may_give_the_section_up(venue):
     venue.restart(venue_file(*MARKETS))
 
     assert ("optiq" in venue.process.ready, venue.book()) == (False, ([(10, 9)], []))
+
+
+def test_a_folder_of_format_3_with_optiq_sessions_opens_whole(venue):
+    """It was killed on its second day: with yesterday's order partly filled, and a warrant in PAKO."""
+    fixture = Path(__file__).with_name("format-3-optiq")
+    shutil.copytree(fixture / "data", venue.data)
+    venue.start((fixture / "venue.toml").read_text())
+    member = OptiqSocket(venue.process, "ONE")
+
+    with member.socket:
+        replayed = ["Ack 0 2", "Ack 0 3", "Fill 1 4 9", "Fill 3 4 9", "Ack 0 4"]
+        assert member.log_on(1) == ["LogonAck 3", *replayed, "Kill 11 None"]
+        assert venue.book() == ([(6, 9), (20, 8)], [])
+        assert member.cancel(1) == ["Kill 1 1"]
+    assert member.last("Kill")["orderID"] == (1 << 16) + (date(2026, 3, 2) - date(1970, 1, 1)).days
+    assert venue.instrument("W")["life"] == "payment_after_knock_out"
