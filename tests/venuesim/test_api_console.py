@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.fix import frame, midpoint, rlp
-from tests.support.venues import DARK, FUTURES, LEVERAGED, PLAIN, SERVICES, SHARES, SYMBOLS, WIN
+from tests.support.venues import DARK, FUTURES, LEVERAGED, LIT, PLAIN, SERVICES, SHARES, SYMBOLS, WIN
 
 
 @pytest.fixture
@@ -192,7 +192,7 @@ def test_the_ticket_quotes_lists_and_cancels_for_absent_sessions(venue):
     venue.post("/api/sessions/BROKER1/messages", **buy(10, "0.11", [11, "MINE"]))
     assert venue.get("/api/sessions/BROKER1/orders") == [
         {"client_id": "MINE", "symbol": PLAIN, "side": "buy", "type": "limit", "price": "0.11"}
-        | {"quantity": 10, "leaves": 10}
+        | {"quantity": 10, "leaves": 10, "stop_price": None, "other_terms": [[54, "1"], [40, "2"], [59, "0"]]}
     ]
     venue.post("/api/sessions/BROKER1/messages", type="F", fields=[[41, "MINE"], [55, PLAIN], [54, 1]])
     assert venue.get("/api/sessions/BROKER1/orders") == []
@@ -236,3 +236,36 @@ def test_indicators_can_leave_out_the_instruments(venue, issuer):
     venue.advance(5)
     whole = venue.get("/api/indicators")
     assert venue.get("/api/indicators?instruments=false") == [lp | {"instruments": []} for lp in whole]
+
+
+@pytest.mark.parametrize(
+    ("text", "symbol", "side", "price", "tags"),
+    [
+        (SHARES, LIT, "5", "49.00", {59: 1, 111: 100, 18: "6", 1: "ACCOUNT", 21015: 1}),
+        (SHARES, LIT, "1", "47.00", {59: 6, 432: "20260304", 126: "20260303-10:00:00"}),
+        (SHARES, LIT, "1", "49.50", {40: 4, 99: "49.00"}),
+        (SHARES, DARK, "1", None, midpoint(minimum=100, each_fill=True, prevent=True)),
+        (FUTURES, WIN, "1", None, rlp(improvement=2)),
+    ],
+    ids=["short iceberg", "good till", "stop", "dark", "rlp"],
+)
+def test_a_replace_with_an_open_orders_other_terms_changes_only_what_it_names(
+    open_venue, text, symbol, side, price, tags
+):
+    venue = open_venue(text)
+    name = "A" if symbol == WIN else "BROKER1"
+    broker = venue.logon(name)
+    broker.order(side, 500, price, symbol=symbol, tags=tags)
+    [entered] = broker.sync()
+    [order] = venue.get(f"/api/sessions/{name}/orders")
+    named = {41: order["client_id"], 55: symbol, 38: 600, 44: order["price"], 99: order["stop_price"]}
+
+    fields = [pair for pair in named.items() if pair[1]] + order["other_terms"]
+    venue.post(f"/api/sessions/{name}/messages", type="G", fields=fields)
+
+    [replaced] = broker.sync()
+    kept = (1, 54, 40, 44, 99, 59, 432, 111, 110, 211)
+    assert replaced.pick(150, 38, *kept) == ("5", "600", *entered.pick(*kept))
+    [after] = venue.get(f"/api/sessions/{name}/orders")
+    assert after["other_terms"] == order["other_terms"]
+    assert {tag for tag in tags if tag in (18, 126)} <= dict(after["other_terms"]).keys()

@@ -8,11 +8,14 @@ from typing import Annotated, Final
 from fastapi import APIRouter, Depends, HTTPException, Response
 from pydantic import AfterValidator, BaseModel, Field, PlainValidator, WithJsonSchema
 
-from exchange.orders import OrderType, Side
+from exchange.orders import NO_EXTRAS, NO_INSTRUCTIONS, Order, OrderType, Side
 from exchange.schedule import SECOND, Time
+from gateway.fix.codes import ORDER_TYPES, SHORT_SALE_CODES, SIDE_CODES, VALIDITIES
 from gateway.fix.gateway import FixGateway
+from gateway.fix.instructions import POST_ONLY
 from gateway.fix.session import Session
 from gateway.fix.ticket import enter_ticket, read_ticket
+from gateway.fix.values import timestamp_text
 from gateway.jobs import Job
 from gateway.monitor import Entry
 from gateway.orders.throttle import Place, Throttle
@@ -25,11 +28,14 @@ from venuesim.settings.errors import quoted
 from venuewire.fix.fields import describe
 from venuewire.fix.framing import SOH
 from venuewire.fix.messages import HEADER, MESSAGES, SESSION_TYPES, TRAILER
+from venuewire.fix.tags import Tag
 
 MAX_ORDERS: Final = 200
 MAX_QUEUED: Final = 1_000  # Tickets that wait for one session's throttle.
 
 _LONGEST_SLEEP: Final = SECOND // 2  # So that a ticket that waits learns of a reset.
+_TYPE_CODES: Final = {type: code for code, type in ORDER_TYPES.items()}
+_VALIDITY_CODES: Final = {validity: code for code, validity in VALIDITIES.items()}
 
 router = APIRouter(prefix="/sessions", tags=["ticket"])
 
@@ -89,6 +95,10 @@ class OpenOrder(BaseModel):
     price: str | None
     quantity: int
     leaves: int
+    stop_price: str | None
+    other_terms: list[tuple[int, str]] | None = Field(
+        description="The FIX fields that a replace repeats to change nothing else. Null for a side of a quote"
+    )
 
 
 @router.post("/{comp_id:path}/messages", openapi_extra=Ticket.openapi())
@@ -129,9 +139,30 @@ async def list_open_orders(venue: TheVenue, comp_id: str, response: Response) ->
             price=price_text(exchange.markets[order.symbol], order.price),
             quantity=order.quantity,
             leaves=order.leaves,
+            stop_price=price_text(exchange.markets[order.symbol], order.stop_price),
+            other_terms=None if order.is_quote else _other_terms(order),
         )
         for order in islice(orders.newest_first(), MAX_ORDERS)
     ]
+
+
+def _other_terms(order: Order) -> list[tuple[int, str]]:
+    """Those that a replace would lose by leaving them out. The account, for one, stays by itself."""
+    extras, instructions = order.extras or NO_EXTRAS, order.instructions or NO_INSTRUCTIONS
+    is_dark = order.type is OrderType.MIDPOINT
+    terms = {
+        Tag.SIDE: SHORT_SALE_CODES[extras.short_sale] if extras.short_sale else SIDE_CODES[order.side],
+        Tag.ORD_TYPE: _TYPE_CODES[order.type],
+        Tag.TIME_IN_FORCE: _VALIDITY_CODES[order.validity],
+        Tag.EXPIRE_DATE: order.expires and f"{order.expires:%Y%m%d}",
+        Tag.EXPIRE_TIME: extras.expires_at and timestamp_text(extras.expires_at),
+        Tag.MAX_FLOOR: order.peak,
+        Tag.PEG_DIFFERENCE: order.improvement,
+        Tag.EXEC_INST: extras.is_post_only and POST_ONLY,
+        Tag.PEG_PRICE_TYPE: is_dark and 2,
+        Tag.DARK_EXECUTION_INSTRUCTION: is_dark and f"1 0 0 0 0 {int(instructions.dark_stp)}",
+    }
+    return [(tag, str(value)) for tag, value in terms.items() if value]
 
 
 def _find_trader(venue: Venue, comp_id: str) -> Trader:
