@@ -35,8 +35,9 @@ def start_chromium():
 
 
 class Page:
-    def __init__(self, driver):
+    def __init__(self, driver, downloads):
         self.driver = driver
+        self._downloads = downloads
         self.origin = None
         self.expected_statuses = set()  # Chromium logs each refused request as an error.
         self._requests = []
@@ -50,6 +51,7 @@ class Page:
         if self.driver.current_url.startswith("http"):
             self.run("localStorage.clear(); sessionStorage.clear()")
             self.driver.get("about:blank")
+        self.driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
     def run(self, script, *arguments):
         return self.driver.execute_script(script, *arguments)
@@ -64,6 +66,10 @@ class Page:
         webdriver.ActionChains(self.driver, duration=0).send_keys(*keys).perform()
 
     def submit(self, form, **values):
+        self.fill(form, **values)
+        self.click(f"{form} [name=send]")
+
+    def fill(self, form, **values):
         for name, value in values.items():
             field = self.find(f"{form} [name={name}]")
             if field.tag_name == "select":
@@ -72,7 +78,21 @@ class Page:
             else:
                 field.clear()
                 field.send_keys(value)
-        self.click(f"{form} [name=send]")
+
+    def download(self, selector, name):
+        """The text of the file that a click saves."""
+        behaviour = {"behavior": "allow", "downloadPath": str(self._downloads)}
+        self.driver.execute_cdp_cmd("Browser.setDownloadBehavior", behaviour)
+        self.click(selector)
+        file = self._downloads / name
+        self.until(lambda: file.exists() and file.stat().st_size)
+        text = file.read_text(encoding="utf-8")
+        file.unlink()
+        return text
+
+    def resize(self, width, height):
+        metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", metrics)
 
     def text(self, selector):
         return self.run("return document.querySelector(arguments[0])?.textContent ?? ''", selector)

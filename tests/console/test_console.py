@@ -1,53 +1,18 @@
 """The console, in a real browser against the real process."""
 
-import json
-import subprocess
-import sys
 import time
 from itertools import pairwise
-from types import SimpleNamespace
 
 import pytest
 from selenium.webdriver import Keys
 
+from tests.console.venues import CALL, HOSTILE, ODD_SYMBOL, TOKEN, TURBO, quoted
 from tests.support.every_version import EVERY_VERSION
 from tests.support.fix import frame
 from tests.support.optiq_connected import ConnectedMember
-from tests.support.process import FREE_PORTS, MANUAL_CLOCK, WARRANTS_FILE, VenueProcess
+from tests.support.process import FREE_PORTS, VenueProcess
 from venuesim.bundle import bundled
 from venuewire.faults import FaultKind
-
-HOSTILE = "<img src=x onerror=alert(1)><b>&amp;"
-ODD_SYMBOL = "A/B#1?%"
-CALL, TURBO = "FR0010000001", "FR0020000001"
-TOKEN = "a-token-for-the-console"
-
-VENUE = f"""{FREE_PORTS}{MANUAL_CLOCK}{WARRANTS_FILE.read_text()}
-[[groups]]
-id = "E1"
-model = "order_driven"
-
-[[instruments]]
-symbol = "{ODD_SYMBOL}"
-name = "{HOSTILE}"
-group = "E1"
-tick = "0.01"
-reference_price = "48.00"
-currency = "EUR"
-dark = true
-"""
-
-
-@pytest.fixture
-def venue(open_venue):
-    return open_venue(VENUE, symbol=CALL)
-
-
-def quoted(venue, symbol=CALL, bid="0.10", ask="0.15"):
-    issuer = venue.logon("ISSUER1")
-    issuer.quote((1000, bid), (2000, ask), symbol=symbol)
-    issuer.sync()
-    return issuer
 
 
 def test_the_sandbox_opens_on_a_live_instrument(page, tmp_path):
@@ -66,13 +31,13 @@ def test_it_moves_to_the_first_instrument_that_is_quoted(page, venue):
     page.shows("#symbol", TURBO)
 
 
-def test_a_person_quotes_trades_cancels_and_busts(page, venue):
+def test_a_person_quotes_trades_cancels_corrects_and_busts(page, venue):
     page.open(venue.process, f"#market/{CALL}")
     page.shows("#ticket-symbol", CALL)
     page.submit("#ticket", session="ISSUER1", bidSize="1000", bid="0.10", askSize="2000", ask="0.15")
     page.shows("#facts", "Bounds0.10 – 0.15")  # noqa: RUF001
     page.submit("#ticket", session="BROKER1", quantity="30", price="0.15")
-    page.shows_rows("#trades", [["08:00:00", "0.15", "30", "BROKER1", "ISSUER", "lit", "Bust"]])
+    page.shows_rows("#trades", [["08:00:00", "0.15", "30", "BROKER1", "ISSUER", "lit", "Amend"]])
     page.submit("#ticket", quantity="5", price="0.11")
     page.shows_rows(
         "#depth",
@@ -84,14 +49,17 @@ def test_a_person_quotes_trades_cancels_and_busts(page, venue):
         ],
     )
 
-    page.click("#orders button")
+    page.click("#orders [aria-label^=Cancel]")
     page.shows_rows("#orders", [])
     assert venue.instrument()["bids"] == [{"price": "0.10", "quantity": 1000}]
 
     page.click("#trades button")
-    page.click("#confirm")
-    page.shows("#trades", "busted")
-    assert [trade["quantity"] for trade in venue.get("/api/trades")] == [0]
+    page.submit("#amendment", quantity="20", price="0.14")
+    page.shows_rows("#trades", [["0.14", "20"], ["0.15", "void"]], slice(1, 3))
+    page.click("#trades button")
+    page.click("#amendment [value=bust]")
+    page.shows_rows("#trades", [["0.14", "void"], ["0.15", "void"]], slice(1, 3))
+    assert [trade["quantity"] for trade in venue.get("/api/trades")] == [0, 0]
 
     page.submit("#ticket", price="0.115")
     page.shows("#replies .bad", "tick")
@@ -123,7 +91,7 @@ def test_a_pending_rfe_a_one_sided_quote_and_a_halt_show(page, venue):
 
 def test_hidden_orders_show_to_the_operator(page, venue):
     page.open(venue.process, f"#market/{CALL}")
-    page.find("#instruments tr:last-child td.clip").click()
+    page.find("#instruments tbody tr:last-child td").click()
     page.shows("#ticket-symbol", ODD_SYMBOL)
     page.submit("#ticket", type="P", quantity="700")
     page.shows_rows("#hidden", [["dark"]], slice(1))
@@ -138,7 +106,7 @@ def test_members_text_stays_text(page, venue):
     broker.sync()
     page.open(venue.process, "#market/A%2FB%231%3F%25")
     page.shows("#name", HOSTILE)
-    assert page.find("#orders button").accessible_name == f"Cancel {HOSTILE}"
+    assert page.find("#orders button:last-child").accessible_name == f"Cancel {HOSTILE}"
 
     page.click("[href='#sessions']")
     page.find("#filters [name=type]").send_keys("D")
@@ -179,6 +147,10 @@ def test_the_clock_phases_and_faults_are_operated(page, venue):
 
     page.submit("#fault", kind="garble_message", session="BROKER2", msg_type="8", count="3")
     page.shows_rows("#faults", [["garble message", "BROKER2", "8", "0", "3", "1"]])
+    latency = {"seconds": "0.2", "jitter": "0.05", "distribution": "normal", "count": "", "seed": "7"}
+    page.submit("#fault", kind="add_latency", **latency, spike_seconds="2", spike_probability="0.01")
+    page.shows("#faults", "0.2 s, normal jitter of 0.05 s, spikes of 2 s with probability 0.01")
+    assert [(each["count"], each["seed"]) for each in venue.get("/api/faults")] == [(3, 0), (None, 7)]
     page.submit("#fault", kind="lose_packet", probability="0")
     page.shows("#notice", "probability")
     page.click("#clear-faults")
@@ -187,22 +159,6 @@ def test_the_clock_phases_and_faults_are_operated(page, venue):
 
     page.click("[href='#certification']")
     page.shows("#step", "No certification is running")
-
-
-def test_a_certification_shows_its_cases(page, tmp_path):
-    ready = tmp_path / "ready.json"
-    ports = [f"--{name}-port=0" for name in ("fix", "http", "feed", "feed-tcp")]
-    command = [sys.executable, "-m", "venuesim", "certify", "broker", "--ready-file", ready, *ports]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
-        try:
-            page.until(ready.exists)
-            page.open(SimpleNamespace(ready=json.loads(ready.read_text())), "#certification")
-            page.shows("#run", "Profilebroker")
-            page.shows("#step", "Your turn")
-            page.shows("#cases", "not run")
-            page.leave()
-        finally:
-            run.terminate()
 
 
 def test_the_theme_follows_the_system_until_it_is_switched(page, venue):
@@ -242,17 +198,6 @@ def test_it_asks_only_for_what_is_on_screen_and_one_thing_at_a_time(page, venue)
     assert [url for url, start, _ in calls() if start > hidden_at] == []
     shown_at = page.run(set_hidden, False)
     page.until(lambda: calls()[-1][1] > shown_at)
-
-
-@pytest.fixture(scope="module")
-def large_venue(tmp_path_factory):
-    """10,000 more warrants, behind a token."""
-    folder = tmp_path_factory.mktemp("large")
-    rows = (f"X{number:05},WARRANT {number},W1,0.01,1.00,EUR,ISSUER\n" for number in range(10_000))
-    (folder / "list.csv").write_text("symbol,name,group,tick,reference_price,currency,lp\n" + "".join(rows))
-    text = VENUE.replace("[http]", f'[http]\ntoken = "{TOKEN}"')
-    with VenueProcess(folder, f'[venue]\ninstruments_file = "list.csv"\n{text}') as process:
-        yield process
 
 
 def test_the_token_is_asked_for_until_it_is_right(page, large_venue):

@@ -28,8 +28,9 @@ export async function confirmed(question, verb) {
   return (await answer(byId("confirm-dialog"))) === "yes";
 }
 
-function answer(dialog) {
+/** Resolves to the value of the button that closed it, or to "". */
+export function answer(dialog) {
   dialog.returnValue = "";
   dialog.showModal();
-  return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue)));
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));
 }

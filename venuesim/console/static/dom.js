@@ -35,6 +35,25 @@ export function fillOptions(select, values, label = (value) => value) {
   if (values.includes(chosen) && select.value !== chosen) select.value = chosen;
 }
 
+/** Ignores the button until the work is done. Disabling it would take the focus away. */
+export async function whileBusy(control, work) {
+  if (control.ariaDisabled) return;
+  control.ariaDisabled = "true";
+  try {
+    await work();
+  } finally {
+    control.ariaDisabled = null;
+  }
+}
+
+export const onPress = (id, work) => (byId(id).onclick = () => whileBusy(byId(id), work));
+
+export function save(blob, name) {
+  const href = URL.createObjectURL(blob);
+  element("a", { href, download: name }).click();
+  URL.revokeObjectURL(href);
+}
+
 function present(children) {
   return children.filter((child) => child != null && child !== false && child !== "");
 }

@@ -3,11 +3,11 @@
 import { get } from "./api.js";
 import { notify } from "./dialogs.js";
 import { byId, fillOptions } from "./dom.js";
-import { NONE, count, words } from "./format.js";
+import { NONE, count, identifier, words } from "./format.js";
 import { act } from "./poll.js";
 import { Table } from "./table.js";
 
-const ARMED = ["after", "count", "probability"];
+const ARMED = ["after", "count", "probability", "seed"];
 const ON_A_SESSION = ["session", ...ARMED];
 const ON_A_MESSAGE = [...ON_A_SESSION, "msg_type"];
 const ON_A_FEED = ["feed", ...ARMED];
@@ -17,6 +17,7 @@ const KINDS = {
   lose_message: ON_A_MESSAGE,
   duplicate_message: ON_A_MESSAGE,
   delay_message: [...ON_A_MESSAGE, "seconds"],
+  add_latency: [...ON_A_SESSION, "seconds", "jitter", "distribution", "spike_probability", "spike_seconds"],
   garble_message: ON_A_MESSAGE,
   ignore_message: ON_A_MESSAGE,
   drop_connection: ["session"],
@@ -30,23 +31,35 @@ const KINDS = {
 };
 
 const form = byId("fault");
-const { kind, session, feed } = form.elements;
-const inputs = [session, feed, ...form.querySelectorAll("input")];
+const { kind, session, seconds, jitter, distribution } = form.elements;
+const inputs = [...form.querySelectorAll("input, select")].filter((input) => input !== kind);
 
 const armed = new Table(byId("faults"), {
   columns: [
     ["Armed", (fault) => words(fault.kind)],
-    ["Session", (fault) => fault.session || (fault.feed === "optiq" ? "the Optiq feed" : "the feed")],
-    ["MsgType", (fault) => fault.msg_type ?? NONE],
-    ["After", (fault) => count(fault.after), "number"],
-    ["Strikes left", (fault) => (fault.count === null ? "no end" : count(fault.count)), "number"],
-    ["Probability", (fault) => fault.probability, "number"],
+    ["Session", (fault) => identifier(fault.session || (fault.feed === "optiq" ? "the Optiq feed" : "the feed"))],
+    ["Terms", (fault) => termsOf(fault).filter(Boolean).join(", ") || NONE, "wrap"],
+    ["After", (fault) => count(fault.after), "number minor"],
+    ["Times left", (fault) => (fault.count === null ? "no end" : count(fault.count)), "number"],
+    ["Probability", (fault) => fault.probability, "number minor"],
   ],
   empty: "No fault is armed.",
 });
 
+function termsOf(fault) {
+  return [
+    fault.msg_type,
+    KINDS[fault.kind].includes("seconds") && `${fault.seconds} s`,
+    fault.jitter && `${fault.distribution} jitter of ${fault.jitter} s`,
+    fault.spike_probability && `spikes of ${fault.spike_seconds} s with probability ${fault.spike_probability}`,
+  ];
+}
+
 function adapt() {
-  for (const input of inputs) input.disabled = !KINDS[kind.value].includes(input.name);
+  for (const input of inputs) input.parentElement.hidden = input.disabled = !KINDS[kind.value].includes(input.name);
+  distribution.disabled ||= !(jitter.valueAsNumber > 0);
+  seconds.required = kind.value === "add_latency";
+  seconds.placeholder = seconds.required ? "" : "1";
 }
 
 async function inject(event) {
@@ -59,7 +72,7 @@ async function inject(event) {
 
 fillOptions(kind, Object.keys(KINDS), words);
 adapt();
-kind.onchange = adapt;
+kind.onchange = jitter.oninput = adapt;
 form.onsubmit = inject;
 byId("clear-faults").onclick = () => act("faults/clear");
 

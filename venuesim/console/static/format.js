@@ -1,6 +1,6 @@
 // Figures and states as the console shows them. Prices stay the venue's own strings.
 
-import { badge, span } from "./dom.js";
+import { badge, element, span } from "./dom.js";
 
 const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const TONES = {
@@ -11,8 +11,15 @@ const TONES = {
 
 export const NONE = "–";
 export const count = (number) => (number == null ? NONE : WHOLE.format(number));
+export const counted = (number, one, many = `${one}s`) => `${count(number)} ${number === 1 ? one : many}`;
 export const words = (name) => name.replaceAll("_", " ");
 export const side = (name) => span(name === "buy" ? "bid" : "ask", name);
+
+/** A symbol or a firm is never cut, as many differ only at the end. One longer than an ISIN may wrap. */
+export function identifier(text, title = "") {
+  const pieces = text.match(/.{1,12}/gsu) ?? [];
+  return element("span", { className: "identifier", title }, ...pieces.map((piece) => span("", piece)));
+}
 
 // The venue writes times in its own zone, which parsing would lose.
 export const time = (iso) => iso.slice(11, 19);

@@ -4,37 +4,23 @@ import { get, path } from "./api.js";
 import { showChart } from "./chart.js";
 import { showDepth } from "./depth.js";
 import { confirmed } from "./dialogs.js";
-import { badge, button, byId, fill, fillFacts, span } from "./dom.js";
-import { INDICATORS, NONE, count, preciseTime, side, state, time, words } from "./format.js";
+import { badge, byId, fill, fillFacts, span } from "./dom.js";
+import { INDICATORS, NONE, count, identifier, preciseTime, side, state, time, words } from "./format.js";
 import { act } from "./poll.js";
 import { selectSymbol, symbol } from "./selection.js";
 import { Table } from "./table.js";
 import { aimTicket } from "./ticket.js";
+import { trades } from "./trades.js";
 
 const MAX_TRADES = 100;
 const LIVES = { knocked_out: "knocked out", payment_after_knock_out: "payment after knock-out" };
 let shown = null;
 
-const trades = new Table(byId("trades"), {
-  columns: [
-    ["Time", (trade) => time(trade.time), "muted"],
-    ["Price", (trade) => trade.price, "number"],
-    ["Size", (trade) => (trade.quantity ? count(trade.quantity) : "busted"), "number"],
-    ["Buyer", (trade) => trade.buyer, "clip"],
-    ["Seller", (trade) => trade.seller, "clip"],
-    ["Kind", (trade) => (trade.kind === "continuous" ? "lit" : trade.kind.split(" ").at(-1)), "muted"],
-    ["", (trade) => trade.quantity > 0 && button("Bust", `Bust trade ${trade.id}`, () => bust(trade)), "number"],
-  ],
-  key: (trade) => `${trade.id} ${trade.time} ${trade.quantity} ${trade.price}`,
-  rowClass: (trade) => (trade.quantity ? "" : "void"),
-  empty: "No trade today.",
-});
-
 const hiddenOrders = new Table(byId("hidden"), {
   columns: [
     ["Place", (order) => badge(order.place)],
-    ["Order", (order) => order.id, "muted"],
-    ["Firm", (order) => order.firm],
+    ["Order", (order) => order.id, "muted minor"],
+    ["Firm", (order) => identifier(order.firm)],
     ["Side", (order) => side(order.side)],
     ["Type", (order) => words(order.type)],
     ["Limit", (order) => order.price ?? NONE, "number"],
@@ -117,11 +103,6 @@ function change({ reference_price, previous_close }) {
   const percent = 100 * (reference_price / previous_close - 1);
   if (!percent) return "0.00%";
   return percent > 0 ? span("bid", `+${percent.toFixed(2)}%`) : span("ask", `${percent.toFixed(2)}%`);
-}
-
-async function bust({ id, quantity, price }) {
-  const question = `Bust trade ${id}, ${count(quantity)} at ${price}? Both parties are told, and it cannot be undone.`;
-  if (await confirmed(question, "Bust")) await act(path`trades/${id}/bust`);
 }
 
 async function startPayment({ symbol }) {

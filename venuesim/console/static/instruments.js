@@ -2,7 +2,7 @@
 
 import { get, getPage } from "./api.js";
 import { byId, element, fill, fillOptions, span } from "./dom.js";
-import { count, tone, words } from "./format.js";
+import { count, identifier, tone, words } from "./format.js";
 import { refresh } from "./poll.js";
 import { onSymbolChange, selectSymbol, symbol } from "./selection.js";
 import { Table } from "./table.js";
@@ -15,7 +15,7 @@ let guess = null; // The symbol that the console chose for itself, until the use
 
 const table = new Table(byId("instruments"), {
   columns: [
-    ["Symbol", (item) => element("span", { title: item.name }, item.symbol), "clip"],
+    ["Symbol", (item) => identifier(item.symbol, item.name)],
     ["Bid", (item) => item.bid, "number bid"],
     ["Offer", (item) => item.ask, "number ask"],
     ["State", (item) => span(tone(item.state), item.expired ? "expired" : item.state), "state"],

@@ -1,30 +1,30 @@
 // The sessions, and the inspector of what passes over them.
 
 import { get } from "./api.js";
-import { byId, fill, fillOptions, span } from "./dom.js";
-import { count, preciseTime, state } from "./format.js";
-import { refresh } from "./poll.js";
+import { byId, fill, fillOptions, onPress, span } from "./dom.js";
+import { Excerpt } from "./excerpt.js";
+import { count, counted, identifier, preciseTime, state } from "./format.js";
+import { fetchFile, refresh } from "./poll.js";
 import { Table } from "./table.js";
 
-const MAX_ENTRIES = 200;
 const HEARTBEAT_TYPES = ["0", "1", "Heartbeat", "TestRequest"];
 const KINDS = { in: "→ in", out: "← out", note: "note", warning: "warning" };
 
 const form = byId("filters");
 const filters = form.elements;
-let entries = [];
-let last = 0;
-let shownQuery = null;
+let excerpt = null;
+let shownFilters = null;
+let turn = Promise.resolve();
 
 const sessions = new Table(byId("session-list"), {
   columns: [
-    ["CompID", (session) => session.comp_id],
-    ["Firm", (session) => session.firm],
-    ["Role", (session) => session.role, "muted"],
-    ["Protocol", protocolOf, "muted"],
+    ["CompID", (session) => identifier(session.comp_id)],
+    ["Firm", (session) => identifier(session.firm)],
+    ["Role", (session) => session.role, "muted minor"],
+    ["Protocol", protocolOf, "muted minor"],
     ["State", (session) => state(session.connected ? "connected" : "offline")],
-    ["Next in", (session) => count(session.next_in), "number"],
-    ["Next out", (session) => count(session.next_out), "number"],
+    ["Next in", (session) => count(session.next_in), "number minor"],
+    ["Next out", (session) => count(session.next_out), "number minor"],
   ],
   key: (session) => session.comp_id,
   empty: "The venue file has no session.",
@@ -37,15 +37,15 @@ const sessions = new Table(byId("session-list"), {
 const messages = new Table(byId("messages"), {
   columns: [
     ["Time", (entry) => preciseTime(entry.time), "muted"],
-    ["Session", (entry) => entry.session],
+    ["Session", (entry) => identifier(entry.session)],
     ["Way", (entry) => span(entry.kind === "in" ? "accent" : "muted", KINDS[entry.kind])],
-    ["Type", (entry) => (entry.type === entry.name ? "" : entry.type), "muted"],
+    ["Type", (entry) => (entry.type === entry.name ? "" : entry.type), "muted minor"],
     ["Message", (entry) => entry.name],
-    ["Summary", summaryOf, "clip"],
+    ["Summary", (entry) => span("clamp", summaryOf(entry)), "wrap"],
   ],
   key: (entry) => entry.number,
   rowClass: (entry) => (entry.is_problem ? "problem" : ""),
-  empty: "No message matches.",
+  empty: "No message.",
   onSelect: inspect,
 });
 
@@ -85,29 +85,71 @@ async function showSessions() {
   fillOptions(filters.session, list.map((session) => session.comp_id));
 }
 
-async function showMessages() {
-  const query = {
+function query() {
+  return {
     session: filters.session.value,
+    since: filters.since.value,
     type: filters.type.value.trim(),
     search: filters.search.value.trim(),
     problems: filters.problems.checked,
-    limit: MAX_ENTRIES,
   };
-  const wantsHeartbeats = Boolean(filters.heartbeats.checked || query.type || query.search);
-  const asked = JSON.stringify([query, wantsHeartbeats]);
-  const isSame = asked === shownQuery;
-  if (isSame && filters.paused.checked) return;
-  const news = await get("messages", { ...query, after: isSame ? last : 0 });
-  if (isSame && filters.paused.checked) return;
-  const hasRestarted = isSame && news.last < last;
-  shownQuery = hasRestarted ? null : asked;
-  last = news.last;
-  const wanted = news.entries.filter((entry) => wantsHeartbeats || !HEARTBEAT_TYPES.includes(entry.type));
-  entries = [...wanted, ...(isSame ? entries : [])].slice(0, MAX_ENTRIES);
-  messages.show(entries);
-  sessions.select(query.session);
 }
 
+/** Starts from the newest entry again if the filters have changed. */
+function currentExcerpt() {
+  const asked = query();
+  const wantsHeartbeats = Boolean(filters.heartbeats.checked || asked.type || asked.search);
+  const text = JSON.stringify([asked, wantsHeartbeats]);
+  if (text !== shownFilters) excerpt = new Excerpt(asked, (entry) => wantsHeartbeats || !HEARTBEAT_TYPES.includes(entry.type));
+  shownFilters = text;
+  return excerpt;
+}
+
+async function readMessages() {
+  const reading = currentExcerpt();
+  if (!filters.paused.checked) {
+    const takeIn = await reading.readNewer();
+    if (!filters.paused.checked) takeIn();
+  }
+  if (reading.isSearching) {
+    showExtent(reading);
+    await reading.readOlder();
+  }
+  if (reading !== currentExcerpt()) return;
+  messages.show(reading.entries);
+  sessions.select(reading.query.session);
+  showExtent(reading);
+  if (reading.isSearching) refresh();
+}
+
+/** One reading at a time, as the search box asks for its own. */
+const showMessages = () => (turn = turn.catch(() => {}).then(readMessages));
+
+function showExtent({ entries, isSearching, hasOlder, forgotten }) {
+  const found = counted(entries.length, "entry", "entries");
+  const rest = isSearching ? ", and searching further back…" : hasOlder ? ", and there are older ones." : ": no older one matches.";
+  const isCut = forgotten > 0 && !hasOlder;
+  fill(byId("extent"), found, rest, isCut && span("warn", ` ${noLongerHeld(forgotten)}`));
+  byId("older").ariaDisabled = hasOlder && !isSearching ? null : "true";
+}
+
+const noLongerHeld = (number) => `The log no longer holds ${counted(number, "earlier entry", "earlier entries")}.`;
+
+byId("older").onclick = ({ target }) => {
+  if (target.ariaDisabled) return;
+  filters.paused.checked = true;
+  excerpt.wantOlder();
+  refresh();
+};
+onPress("download-log", () =>
+  fetchFile("messages/download", query(), (headers) => {
+    const forgotten = Number(headers.get("Forgotten-Entries"));
+    return forgotten ? noLongerHeld(forgotten) : "";
+  }),
+);
+filters.paused.oninput = () => {
+  if (!filters.paused.checked) shownFilters = null;
+};
 form.oninput = form.onchange = refresh;
 form.onsubmit = (event) => event.preventDefault();
 filters.search.onkeydown = async (event) => {

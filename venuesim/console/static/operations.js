@@ -1,11 +1,14 @@
-// The clock, the groups' phases and the issuers' indicators.
+// The clock, the reset, the groups' phases and the issuers' indicators.
 
 import { get, path } from "./api.js";
 import { clock } from "./clock.js";
+import { confirmed, notify } from "./dialogs.js";
 import { button, byId, element, fill, fillFacts } from "./dom.js";
 import { faultTasks } from "./faults.js";
-import { INDICATORS, count, preciseTime, state, time, words } from "./format.js";
+import { firmTask } from "./firms.js";
+import { INDICATORS, count, identifier, preciseTime, state, time, words } from "./format.js";
 import { act, refresh } from "./poll.js";
+import "./sheet.js";
 import { Table } from "./table.js";
 
 const MAX_INSTRUMENTS = 50; // For each issuer.
@@ -18,8 +21,8 @@ let wantsIssuers = true;
 const groups = new Table(byId("groups"), {
   columns: [
     ["Group", (group) => group.id],
-    ["Model", (group) => words(group.model) + (group.scheduled ? ", scheduled" : ""), "muted"],
-    ["Listed", (group) => count(group.instruments), "number"],
+    ["Model", (group) => words(group.model) + (group.scheduled ? ", scheduled" : ""), "muted minor"],
+    ["Listed", (group) => count(group.instruments), "number minor"],
     ["Phase", (group) => state(group.phase)],
     ["Change to", phaseButtons, "wrap"],
   ],
@@ -29,8 +32,8 @@ const groups = new Table(byId("groups"), {
 
 const issuers = new Table(byId("issuers"), {
   columns: [
-    ["Issuer", (row) => row.lp],
-    ["Instrument", (row) => (row.symbol ? element("a", { href: path`#market/${row.symbol}` }, row.symbol) : scope(row))],
+    ["Issuer", (row) => identifier(row.lp)],
+    ["Instrument", (row) => (row.symbol ? element("a", { href: path`#market/${row.symbol}` }, identifier(row.symbol)) : scope(row))],
     ...Object.entries(INDICATORS).map(([title, of]) => [title, of, "number"]),
   ],
   rowClass: (row) => (row.symbol ? "" : "total"),
@@ -69,6 +72,15 @@ function askForIssuers() {
   refresh();
 }
 
+async function reset() {
+  const question =
+    "Reset the venue? Every session is logged out, added instruments go, and the books, the clock and the sequence numbers start again.";
+  if (!(await confirmed(question, "Reset")) || !(await act("reset"))) return;
+  notify("The venue has been reset.");
+  askForIssuers();
+}
+
+byId("reset").onclick = reset;
 byId("refresh-issuers").onclick = askForIssuers;
 advance.onsubmit = (event) => {
   event.preventDefault();
@@ -79,5 +91,6 @@ export const operationTasks = [
   { run: showClock },
   { run: async () => groups.show(await get("groups")), everyMs: 1000 },
   ...faultTasks,
+  firmTask,
   { run: showIssuers, enter: askForIssuers },
 ];

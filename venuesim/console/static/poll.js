@@ -1,12 +1,13 @@
 // The page pulls. A round starts only once the last is drawn, so a slow browser just asks less often.
 
-import { ApiError, post } from "./api.js";
+import { ApiError, download, post } from "./api.js";
 import { notify } from "./dialogs.js";
 import { byId, fill } from "./dom.js";
 
 const PAUSE_MS = 500;
 const RETRY_MS = 2000;
 let isHurried = false;
+let isEnded = false;
 let wake = () => {};
 
 /** `tasks()` gives what is on screen, each as {run, everyMs}. Without `everyMs`, it runs in every round. */
@@ -19,7 +20,7 @@ export async function poll(tasks) {
     isHurried = false;
     for (const task of tasks()) {
       const isDue = runsAll || performance.now() - (lastRun.get(task) ?? -Infinity) >= (task.everyMs ?? 0);
-      if (isLive && isDue && !document.hidden && tasks().includes(task)) {
+      if (isLive && isDue && !isEnded && !document.hidden && tasks().includes(task)) {
         isLive = await reachesVenue(task);
         lastRun.set(task, performance.now());
       }
@@ -47,6 +48,26 @@ export async function act(route, body) {
   }
 }
 
+/** Posts what stops the venue. Nothing is asked after it, so the page keeps what it last knew. */
+export async function actLast(route, body) {
+  isEnded = true;
+  const result = await act(route, body);
+  isEnded = result !== null;
+  return result;
+}
+
+/** Downloads for the user, and resolves to whether that worked. `remark` adds to the notice from the headers. */
+export async function fetchFile(route, query, remark = () => "") {
+  try {
+    const { name, headers } = await download(route, query);
+    notify(`Saved ${name}. ${remark(headers)}`);
+    return true;
+  } catch (error) {
+    notify(error.message, "bad");
+    return false;
+  }
+}
+
 async function reachesVenue(task) {
   try {
     await task.run();
@@ -66,7 +87,8 @@ function pause(milliseconds) {
 }
 
 function showLink(isLive) {
-  fill(byId("link"), isLive ? "live" : "no answer");
-  byId("link").className = `badge ${isLive ? "good" : "bad"}`;
+  const [text, tone] = isEnded ? ["ended", "muted"] : isLive ? ["live", "good"] : ["no answer", "bad"];
+  fill(byId("link"), text);
+  byId("link").className = `badge ${tone}`;
   document.body.classList.toggle("stale", !isLive);
 }

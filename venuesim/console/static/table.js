@@ -70,9 +70,11 @@ export class Table {
   }
 
   #update(row, item) {
+    const focused = row.contains(document.activeElement) && document.activeElement;
     this.#items.set(row, item);
     row.className = this.rowClass(item);
     this.columns.forEach(([, content], at) => fill(row.cells[at], ...[content(item)].flat()));
+    if (focused && !focused.isConnected) row.querySelector("button")?.focus(); // As when "on" gives way to "off".
   }
 
   #choices() {
