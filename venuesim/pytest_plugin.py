@@ -5,8 +5,9 @@ It must not disturb a project that has names like ours, or a pytest as old as 6.
 
 from __future__ import annotations
 
+import os
 import re
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, suppress
 from itertools import pairwise
 from pathlib import Path
@@ -19,11 +20,34 @@ if TYPE_CHECKING:
 
 MAX_PROCESSES: Final = 8  # For each worker. Past it, the one that has been idle longest is stopped.
 MAX_LOG_LINES: Final = 50
+MAX_REJECTS: Final = 20
 
-_OPTION: Final = "--venue-file"
-_SETTING: Final = "venue_file"
-_PURPOSE: Final = f"The venue file that the venue fixture runs. {_OPTION}=FILE overrides it."
+# Each is ours only if the project has not declared it too.
+_SETTINGS: Final = {
+    "venue_file": "The venue file that the venue fixture runs. --venue-file=FILE overrides it.",
+    "venue_url": "The control API of a running venue, for the venue fixture to use.",
+    "venue_fixed_ports": "Whether the venue fixture's venue listens on its file's own ports.",
+    "venue_reset": "Whether the venue fixture resets before each test. By default not with venue_url.",
+    "venue_strict_rejects": "Whether a reject that a test of the venue fixture never reads fails it.",
+    "venue_passwords": "With venue_url: COMPID=PASSWORD, one to a line.",
+    "venue_addresses": "With venue_url: fix, optiq or feed_tcp=HOST:PORT, one to a line.",
+}
+_OPTIONS: Final[dict[str, tuple[str, dict[str, Any]]]] = {
+    "--venue-file": ("file", {"metavar": "FILE"}),
+    "--venue-url": ("url", {"metavar": "URL"}),
+    "--venue-fixed-ports": ("fixed_ports", {"action": "store_const", "const": "true"}),
+    "--venue-reset": ("reset", {"action": "store_const", "const": "true"}),
+    "--venue-no-reset": ("reset", {"action": "store_const", "const": "false"}),
+    "--venue-strict-rejects": ("strict_rejects", {"action": "store_const", "const": "true"}),
+    "--venue-password": ("passwords", {"action": "append", "metavar": "COMPID=PASSWORD"}),
+    "--venue-address": ("addresses", {"action": "append", "metavar": "NAME=HOST:PORT"}),
+}
+_TRUTHS: Final = {
+    **dict.fromkeys(("true", "yes", "on", "1"), True),
+    **dict.fromkeys(("false", "no", "off", "0"), False),
+}
 _MARKER: Final = "venue(file=None, *, text=None): the venue file, relative to the test's own, or its text."
+_STRICT_MARKER: Final = "venue_strict_rejects(on=True): whether a reject that the test never reads fails it."
 
 _in_use: Final[dict[pytest.Item, tuple[Venue, int]]] = {}  # With the size of its log when the test began.
 
@@ -31,16 +55,26 @@ _in_use: Final[dict[pytest.Item, tuple[Venue, int]]] = {}  # With the size of it
 class _Source(NamedTuple):
     file: Path | None = None
     text: str | None = None
+    url: str | None = None
 
 
 class _Pool:
     """One process for each venue file."""
 
-    def __init__(self) -> None:
+    def __init__(self, config: pytest.Config) -> None:
+        self._config = config
+        self._has_fixed_ports = _switch(config, "fixed_ports") or False
+        self._resets = _switch(config, "reset")
         self._venues: dict[_Source, Venue] = {}
         self._errors: dict[_Source, str] = {}  # A bad file is tried once, however many tests use it.
 
-    def clean(self, source: _Source) -> Venue:
+    def ready(self, source: _Source) -> Venue:
+        is_shared = source.url is not None or self._has_fixed_ports
+        if is_shared and getattr(self._config, "workerinput", {}).get("workercount", 1) > 1:
+            what = "a running venue" if source.url else "fixed ports"
+            pytest.fail(
+                f"pytest-xdist's workers cannot share {what}: run these tests with -n0", pytrace=False
+            )
         venue = self._venues[source] = self._reused(source) or self._started(source)
         if len(self._venues) > MAX_PROCESSES:
             self._venues.pop(next(iter(self._venues))).stop()
@@ -59,7 +93,7 @@ class _Pool:
             return None
         with suppress(ConnectionError, ApiError):
             if venue.process.is_running:
-                venue.reset()
+                venue._begin(reset=source.url is None if self._resets is None else self._resets)
                 return venue
         venue.stop()
         return None
@@ -69,41 +103,74 @@ class _Pool:
 
         if source not in self._errors:
             try:
-                return Venue.start(source.file, text=source.text)
+                if source.url is not None:
+                    return self._attached(source.url)
+                if self._has_fixed_ports:  # The last file's venue has them.
+                    self.stop()
+                    self._venues.clear()
+                return Venue.start(source.file, text=source.text, fixed_ports=self._has_fixed_ports)
             except StartError as error:
                 self._errors[source] = str(error)
         pytest.fail(self._errors[source], pytrace=False)
 
+    def _attached(self, url: str) -> Venue:
+        from venuesim.client import Venue
+
+        passwords, addresses = _pairs(self._config, "passwords"), _pairs(self._config, "addresses")
+        with ExitStack() as stack:
+            venue = stack.enter_context(Venue.attach(url, passwords=passwords, addresses=addresses))
+            if self._resets:
+                venue.reset()
+            stack.pop_all()
+        return venue
+
 
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
-    if _SETTING not in parser._inidict:  # The last to declare a setting has it, and pytest lists none.
-        parser.addini(_SETTING, _PURPOSE)
+    for setting, purpose in _SETTINGS.items():
+        if setting not in parser._inidict:  # The last to declare a setting has it, and pytest lists none.
+            parser.addini(setting, purpose)
     if any(name.endswith("conftest.py") for name, _ in pluginmanager.list_name_plugin()):
-        _add_option(parser)  # A conftest has asked for this plugin, too late for the hook below.
+        # A conftest has asked for this plugin, too late for the hook below.
+        groups = (parser._anonymous, *parser._groups)
+        taken = {name for group in groups for option in group.options for name in option.names()}
+        _add_options(parser, _OPTIONS.keys() - taken)
 
 
 @pytest.hookimpl(hookwrapper=True)
 def pytest_load_initial_conftests(
     early_config: pytest.Config, parser: pytest.Parser, args: list[str]
 ) -> Generator[None, Any, None]:
-    """Declaring an option twice is fatal, so ours is declared only if it is given and still unknown."""
+    """Declaring an option twice is fatal, so ours are declared only if they are given and still unknown."""
     paths = early_config.known_args_namespace.file_or_dir
     for option, value in pairwise(args):
-        if option == _OPTION and value in paths and value.lower().endswith(".toml"):
-            paths.remove(value)  # Or pytest would look for conftests there, and not among the tests.
+        if option in _OPTIONS and "metavar" in _OPTIONS[option][1] and value in paths:
+            is_ours = (
+                value.lower().endswith(".toml") if option == "--venue-file" else not os.path.exists(value)  # noqa: PTH110
+            )
+            if is_ours:
+                paths.remove(value)  # Or pytest would look for conftests there, and not among the tests.
     yield
-    if any(argument.startswith((_OPTION, "@")) for argument in args):
+    if any(argument.startswith((*_OPTIONS, "@")) for argument in args):
         _, unknown = parser.parse_known_and_unknown_args(args)
-        if any(argument.partition("=")[0] == _OPTION for argument in unknown):
-            _add_option(parser)
+        _add_options(parser, _OPTIONS.keys() & {argument.partition("=")[0] for argument in unknown})
 
 
-def _add_option(parser: pytest.Parser) -> None:
-    parser.getgroup("venuesim").addoption(_OPTION, dest="venuesim_file", metavar="FILE")
+def _add_options(parser: pytest.Parser, options: set[str]) -> None:
+    for option in sorted(options):
+        name, terms = _OPTIONS[option]
+        parser.getgroup("venuesim").addoption(option, dest=f"venuesim_{name}", **terms)
 
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", _MARKER)
+    config.addinivalue_line("markers", _STRICT_MARKER)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_runtest_call(item: pytest.Item) -> None:
+    """It comes after the test itself, and only if that has passed."""
+    if item in _in_use and _is_strict(item) and (rejects := _in_use[item][0]._unread_rejects()):
+        pytest.fail(f"a reject was never read:\n{_listed(rejects)}", pytrace=False)
 
 
 @pytest.hookimpl(hookwrapper=True)
@@ -112,14 +179,42 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     if report.failed and item in _in_use:
         venue, log_size = _in_use[item]
         log = "\n".join(venue.process.log_from(log_size).splitlines()[-MAX_LOG_LINES:])
-        sections = [(f"{name} conversation", venue.conversation(name)) for name in ("FIX", "Optiq")]
-        sections.append(("venue log", log))
-        report.sections += [(title, text) for title, text in sections if text]
+        first = [
+            ("your system's conversation", _if_told(venue._their_conversation)),
+            ("unread rejects", _if_told(lambda: _listed(venue._unread_rejects()))),
+        ]
+        last = [(f"{name} conversation", venue.conversation(name)) for name in ("FIX", "Optiq")]
+        last += [("venue log", log), ("every message of this test", _if_told(lambda: _saved(item, venue)))]
+        report.sections[:0] = [(title, text) for title, text in first if text]
+        report.sections += [(title, text) for title, text in last if text]
+
+
+def _if_told(ask: Callable[[], str]) -> str:
+    """An error here would end the whole run, and the test may have killed its venue."""
+    try:
+        return ask()
+    except Exception as error:
+        return f"(not known: {error})"
+
+
+def _listed(rejects: list[str]) -> str:
+    more = [f"and {len(rejects) - MAX_REJECTS:,} more"] * (len(rejects) > MAX_REJECTS)
+    return "\n".join([*rejects[:MAX_REJECTS], *more])
+
+
+def _saved(item: pytest.Item, venue: Venue) -> str:
+    """Among pytest's temporary folders, of which it keeps the last few runs'."""
+    factory = getattr(item.config, "_tmp_path_factory", None)
+    if factory is None:
+        return ""
+    file = factory.mktemp(re.sub(r"\W", "_", item.name)[:30]) / "messages.log"
+    venue.save_messages(file)
+    return str(file)
 
 
 @pytest.fixture
 def venue(_venuesim_venue: Venue) -> Venue:
-    """A clean, running venue on free ports, with a manual clock."""
+    """A running venue. By default it is clean, on free ports, with a manual clock."""
     return _venuesim_venue
 
 
@@ -132,7 +227,7 @@ def async_venue(_venuesim_venue: Venue) -> AsyncVenue:
 @pytest.fixture
 def _venuesim_venue(request: pytest.FixtureRequest, _venuesim_pool: _Pool) -> Iterator[Venue]:
     """Under a name of its own, so that a project can give `venue` another meaning."""
-    venue = _venuesim_pool.clean(_source_of(request.node))
+    venue = _venuesim_pool.ready(_source_of(request.node))
     _in_use[request.node] = venue, venue.process.log_size
     yield venue
     del _in_use[request.node]
@@ -140,8 +235,8 @@ def _venuesim_venue(request: pytest.FixtureRequest, _venuesim_pool: _Pool) -> It
 
 
 @pytest.fixture(scope="session")
-def _venuesim_pool() -> Iterator[_Pool]:
-    pool = _Pool()
+def _venuesim_pool(request: pytest.FixtureRequest) -> Iterator[_Pool]:
+    pool = _Pool(request.config)
     yield pool
     pool.stop()
 
@@ -151,11 +246,52 @@ def _source_of(item: pytest.Item) -> _Source:
     for marker in item.iter_markers("venue"):
         if source := _marked(item, marker):
             return source
-    if name := config.getoption("venuesim_file", None):
-        return _Source((config.invocation_params.dir / name).resolve())
-    if config._parser._inidict[_SETTING][0] == _PURPOSE and (name := config.getini(_SETTING)):
-        return _Source(((config.inipath.parent if config.inipath else config.rootpath) / name).resolve())
+    ini_folder = config.inipath.parent if config.inipath else config.rootpath
+    for read, folder in ((_option, config.invocation_params.dir), (_setting, ini_folder)):
+        file, url = read(config, "file"), read(config, "url")
+        if file and url:
+            pytest.fail("give a venue file or a running venue's URL, not both", pytrace=False)
+        if file or url:
+            return _Source(url=url) if url else _Source((folder / file).resolve())
     return _Source()
+
+
+def _option(config: pytest.Config, name: str) -> Any:
+    return config.getoption(f"venuesim_{name}", None)
+
+
+def _setting(config: pytest.Config, name: str) -> Any:
+    key = f"venue_{name}"
+    if config._parser._inidict[key][0] != _SETTINGS[key]:
+        return None
+    try:
+        return config.getini(key)
+    except TypeError as error:  # In TOML, pytest 9 refuses a true or a list where a string was declared.
+        pytest.fail(f"{error}: put it in quotes", pytrace=False)
+
+
+def _switch(config: pytest.Config, name: str) -> bool | None:
+    given = _option(config, name) or _setting(config, name)
+    text = "" if given is None else str(given).strip().lower()
+    if text and text not in _TRUTHS:
+        pytest.fail(f"venue_{name} should be true or false, not {given!r}", pytrace=False)
+    return _TRUTHS.get(text)
+
+
+def _pairs(config: pytest.Config, name: str) -> dict[str, str]:
+    setting = _setting(config, name) or []
+    lines = [*(setting.splitlines() if isinstance(setting, str) else setting), *(_option(config, name) or [])]
+    pairs = [line.strip().partition("=") for line in lines if line.strip()]
+    if not all(equals for _, equals, _ in pairs):
+        pytest.fail(f"each of the venue's {name} reads NAME=VALUE", pytrace=False)
+    return {key.strip(): value.strip() for key, _, value in pairs}
+
+
+def _is_strict(item: pytest.Item) -> bool:
+    marker = item.get_closest_marker("venue_strict_rejects")
+    if marker is None:
+        return _switch(item.config, "strict_rejects") or False
+    return bool(marker.args[0] if marker.args else marker.kwargs.get("on", True))
 
 
 def _marked(item: pytest.Item, marker: pytest.Mark) -> _Source | None:

@@ -13,6 +13,7 @@ from fastapi.responses import JSONResponse
 
 from exchange.errors import Refusal
 from venuesim.api import (
+    access_points,
     clock,
     faults,
     groups,
@@ -72,7 +73,7 @@ def create_app(venue: Venue, access: Access, routers: Sequence[APIRouter] = ()) 
     app.state.uploads = listing.Uploads()
     # A symbol may hold a slash, so what lies below an instrument must be matched before the instrument.
     about_markets = (groups, indicators, operator, listing, instruments, risk, rlp, trades)
-    for topic in (operations, ticket, messages, clock, *about_markets, faults):
+    for topic in (operations, access_points, ticket, messages, clock, *about_markets, faults):
         app.include_router(topic.router, prefix="/api")
     app.include_router(metrics.router)
     for router in routers:

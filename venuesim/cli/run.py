@@ -40,6 +40,9 @@ def run(
             "stops when standard input ends.",
         ),
     ] = False,
+    fixed_ports: Annotated[
+        bool, typer.Option("--fixed-ports", help="With --for-tests, keep the venue file's own ports.")
+    ] = False,
 ) -> None:
     """Run a venue until it is interrupted."""
     from venuesim.runtime.streams import announce, shield
@@ -50,7 +53,7 @@ def run(
     from venuesim.settings import sandbox_path
 
     environment: Mapping[str, str] = {} if for_tests else os.environ
-    settings = venue_file.read(file or sandbox_path(), environment, for_tests)
+    settings = venue_file.read(file or sandbox_path(), environment, for_tests, fixed_ports)
 
     from venuesim.api.server import control_api
     from venuesim.cli.welcome import welcome
@@ -62,6 +65,7 @@ def run(
     if (
         settings.optiq is not None
         and settings.optiq.gives_way
+        and not fixed_ports
         and is_taken(settings.fix.host, settings.optiq.port)
     ):
         settings.optiq.give_way()

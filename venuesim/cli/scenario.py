@@ -1,5 +1,6 @@
 """`venuesim scenario`: scripted tests, played against a real venue."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from textwrap import indent
 from typing import TYPE_CHECKING, Annotated, Final
@@ -10,9 +11,15 @@ from venuesim.cli.errors import FAILED, CommandError
 from venuesim.diagnostics.text import printable
 
 if TYPE_CHECKING:
-    from venuesim.scenario.loader import Scenario
+    from venuesim.client import Venue
+    from venuesim.diagnostics.junit import Result
+    from venuesim.scenario.loader import Reader, Scenario
 
-EXAMPLES: Final = ("venuesim scenario --bundled", "venuesim scenario cases --junit out.xml")
+EXAMPLES: Final = (
+    "venuesim scenario --bundled",
+    "venuesim scenario cases --junit out.xml",
+    "venuesim scenario cases --url localhost:8080",
+)
 
 
 def scenario(
@@ -25,18 +32,96 @@ def scenario(
     junit: Annotated[
         Path | None, typer.Option(help="Write the results here, as JUnit XML.", readable=False)
     ] = None,
+    logs: Annotated[
+        Path | None,
+        typer.Option(help="Save each failed scenario's message log in this folder.", readable=False),
+    ] = None,
+    wait: Annotated[
+        float | None,
+        typer.Option(
+            min=0.001, max=86_400, help="Seconds to wait for your system, where a step does not say."
+        ),
+    ] = None,
+    fixed_ports: Annotated[
+        bool, typer.Option("--fixed-ports", help="Listen on the venue file's own ports.")
+    ] = False,
+    url: Annotated[
+        str | None,
+        typer.Option(
+            help="Play on the running venue whose control API this is. Its token goes in VENUESIM_HTTP_TOKEN."
+        ),
+    ] = None,
+    reset: Annotated[
+        bool | None,
+        typer.Option(
+            help="Reset before each scenario, which logs your system out. By default not with --url.",
+            show_default=False,
+        ),
+    ] = None,
+    password: Annotated[
+        list[str] | None, typer.Option(metavar="COMPID=TEXT", help="With --url, of a session that is played.")
+    ] = None,
+    address: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=HOST:PORT", help="With --url, where fix or feed_tcp is published."),
+    ] = None,
 ) -> None:
     """Play scripted scenarios against a real venue. Exits with 1 on a failure, and 2 on a bad file."""
     from venuesim import bundle
-    from venuesim.diagnostics.errors import VenueError
-    from venuesim.diagnostics.junit import write
-    from venuesim.scenario.player import play_all
+    from venuesim.scenario.loader import Reader
+    from venuesim.scenario.player import Conditions, play, play_all
+    from venuesim.scenario.roster import Roster
 
     if not paths and not bundled:
         raise CommandError("name a scenario file or a folder, or give --bundled")
-    scenarios = _read([*([bundle.bundled("scenarios")] if bundled else []), *(paths or [])])
+    if url is not None and fixed_ports:
+        raise CommandError("--fixed-ports is for a venue that this command starts, so not with --url")
+    if url is None and (password or address):
+        raise CommandError(f"--{'password' if password else 'address'} needs --url")
+    paths = [*([bundle.bundled("scenarios")] if bundled else []), *(paths or [])]
+    conditions = Conditions(
+        reset=url is None if reset is None else reset, patience=wait, tell=_tell, logs=logs
+    )
+    if url is None:
+        scenarios = _read(paths, Reader())
+        return _report(play_all(scenarios, conditions, fixed_ports=fixed_ports), scenarios, junit, logs)
+    addresses = _pairs("--address", address)
+    with _attached(url, _pairs("--password", password), addresses) as venue:
+        roster = Roster.of_venue(venue)
+    scenarios = _read(paths, reader := Reader(roster))
+    passwords = {comp_id: text for comp_id, text in reader.passwords.items() if comp_id in roster.sessions}
+    with _attached(url, passwords | _pairs("--password", password), addresses) as venue:
+        return _report((play(each, venue, conditions) for each in scenarios), scenarios, junit, logs)
+
+
+def _attached(url: str, passwords: dict[str, str], addresses: dict[str, str]) -> "Venue":
+    from venuesim.client import StartError, Venue
+
+    try:
+        return Venue.attach(url, passwords=passwords, addresses=addresses)
+    except StartError as error:
+        raise CommandError(error) from None
+
+
+def _pairs(option: str, given: list[str] | None) -> dict[str, str]:
+    if not all("=" in each for each in given or []):
+        raise CommandError(f"{option} reads NAME=VALUE")
+    return dict(each.split("=", 1) for each in given or [])
+
+
+def _tell(text: str) -> None:
+    for line in text.splitlines():
+        typer.secho(f">>> {printable(line)}", bold=True)
+
+
+def _report(
+    played: "Iterable[Result]", scenarios: "list[Scenario]", junit: Path | None, logs: Path | None
+) -> None:
+    from venuesim.diagnostics.errors import VenueError
+    from venuesim.diagnostics.junit import write
+
     results = []
-    for number, result in enumerate(play_all(scenarios), 1):
+    for number, result in enumerate(played, 1):
         results.append(result)
         has_passed = result.outcome == "passed"
         verdict = typer.style("ok    " if has_passed else "FAILED", fg="green" if has_passed else "red")
@@ -46,6 +131,8 @@ def scenario(
         if not has_passed:
             typer.echo(f"{result.message}\n{indent(result.detail, '    ')}".rstrip())
     failed = sum(result.outcome != "passed" for result in results)
+    if failed and logs is None and any(each.yours for each in scenarios):
+        typer.echo("To keep every message of a failed scenario, give --logs FOLDER")
     typer.echo(f"{len(results) - failed} passed, {failed} failed")
     if junit is not None:
         try:
@@ -56,16 +143,16 @@ def scenario(
         raise CommandError(status=FAILED)
 
 
-def _read(paths: list[Path]) -> "list[Scenario]":
+def _read(paths: list[Path], reader: "Reader") -> "list[Scenario]":
     """Every file is read, so that one run names all the bad ones."""
-    from venuesim.scenario.loader import Reader, find
+    from venuesim.scenario.loader import find
     from venuesim.settings import SettingsError
 
     try:
         files = {file.absolute(): file for path in paths for file in find(path)}
     except SettingsError as error:
         raise CommandError(error) from None
-    reader, scenarios, mistakes = Reader(), [], []
+    scenarios, mistakes = [], []
     for file in files.values():
         try:
             scenarios += reader.read(file)

@@ -11,10 +11,12 @@ from venuesim.settings import Settings, SettingsError, load
 from venuesim.settings.environment import attributed
 
 
-def read(file: Path, environment: Mapping[str, str], for_tests: bool = False) -> Settings:
+def read(
+    file: Path, environment: Mapping[str, str], for_tests: bool = False, fixed_ports: bool = False
+) -> Settings:
     try:
         with working(f"Reading {file}"):
-            settings = load(file, for_tests=for_tests, environment=environment)
+            settings = load(file, for_tests=for_tests, fixed_ports=fixed_ports, environment=environment)
         fix_context(settings.fix)
     except SettingsError as error:
         raise CommandError(error) from None

@@ -12,12 +12,14 @@ from venuesim.client.optiq_feed import OptiqFeed
 from venuesim.client.process import StartError
 from venuesim.client.session import Session
 from venuesim.client.venue import AsyncVenue, Venue
+from venuesim.client.watch import AsyncWatchedSession, WatchedSession
 
 __all__ = [
     "ApiError",
     "AsyncOptiqSession",
     "AsyncSession",
     "AsyncVenue",
+    "AsyncWatchedSession",
     "Feed",
     "Message",
     "OptiqFeed",
@@ -27,4 +29,5 @@ __all__ = [
     "SessionError",
     "StartError",
     "Venue",
+    "WatchedSession",
 ]

@@ -45,10 +45,14 @@ def encode(message: Message) -> bytes:
 def decode(data: bytes, version: str) -> Message:
     parser = simplefix.FixParser(allow_empty_values=True)
     parser.append_buffer(data)
-    pairs = [(int(tag), value) for tag, value in parser.get_message().pairs]
+    return from_bytes([(int(tag), value) for tag, value in parser.get_message().pairs], version)
+
+
+def from_bytes(pairs: list[tuple[int, bytes]], version: str) -> Message:
     encoding = next((value.decode("latin-1") for tag, value in pairs if tag == Tag.MESSAGE_ENCODING), None)
     tags = _tags_of(version)
-    return Message((tag, _text_of(value, _codec(tag, encoding, tags))) for tag, value in pairs)
+    texts = ((tag, _text_of(value, _codec(tag, encoding, tags))) for tag, value in pairs)
+    return Message(texts, fix_version=version)
 
 
 def _codec(tag: int, message_encoding: str | None, tags: _Tags) -> str:

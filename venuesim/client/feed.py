@@ -1,7 +1,7 @@
 """The multicast feed, read without waiting: the venue has sent it by the time a request returns."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Final
 
@@ -23,6 +23,9 @@ class Feed:
     def __init__(self, group: tuple[str, int], recovery: tuple[str, int], symbols: Mapping[int, str]) -> None:
         self._socket = join(*group)
         self._socket.setblocking(False)
+        self._begin(recovery, symbols)
+
+    def _begin(self, recovery: tuple[str, int], symbols: Mapping[int, str]) -> None:
         self._recovery = recovery
         self._decoder = FeedDecoder()
         self._decoder.symbols.update(symbols)
@@ -72,14 +75,20 @@ class Feed:
 
     def discard(self) -> None:
         """Empty the socket without decoding, and forget what is unread."""
-        while self._datagram() is not None:
-            pass
+        self._pass_over()
         self._applied = None
         self._messages.clear()
         self._packets.clear()
 
     def close(self) -> None:
         self._socket.close()
+
+    def _pass_over(self) -> None:
+        while self._datagram() is not None:
+            pass
+
+    def _arrivals(self) -> Iterator[Packet]:
+        return map(self._decoder.decode, iter(self._datagram, None))
 
     def _datagram(self) -> bytes | None:
         try:
@@ -88,8 +97,7 @@ class Feed:
             return None
 
     def _read(self) -> None:
-        while (data := self._datagram()) is not None:
-            packet = self._decoder.decode(data)
+        for packet in self._arrivals():
             self._follow(packet)
             if packet.type != layouts.HEARTBEAT.type:
                 self._packets.append(packet)

@@ -4,7 +4,8 @@ from itertools import count
 
 from venuesim.client.engine import FixEngine
 from venuesim.client.mailbox import Mailbox
-from venuesim.client.message import Fields, Message, named, named_type, pairs_of, text_of
+from venuesim.client.message import Fields, Message, described, nearest
+from venuewire.fix.explain import is_problem_among
 from venuewire.fix.tags import Tag
 
 
@@ -51,13 +52,11 @@ class FixMailbox(Mailbox[Message]):
         return self._engine.message_log()
 
     def not_found(self, type: str | None, fields: Fields) -> AssertionError:
-        version = self._engine.fix_version
-        name = named_type(type, version) if type else "a message"
-        wanted = [
-            named(tag, "<absent>" if value is None else text_of(value), version)
-            for tag, value in pairs_of(fields)
-        ]
-        return self.failure(f"expected {' '.join([name, *wanted])}")
+        wanted = described(type, fields, self._engine.fix_version)
+        return self.failure(f"expected {wanted}{nearest(self.unread, type, fields)}")
+
+    def rejects(self) -> list[Message]:
+        return [message for message in self.unread if is_problem_among(message.fields)]
 
     def why_closed(self) -> str:
         hint = "if this was a Logon, the session may be logged on already. The venue's log has the cause"

@@ -45,6 +45,10 @@ class Mailbox(ABC, Generic[M]):
     @abstractmethod
     def why_closed(self) -> str: ...
 
+    @abstractmethod
+    def rejects(self) -> list[M]:
+        """The unread messages that refuse something."""
+
     def take(self, is_wanted: Callable[[M], bool]) -> M | None:
         found = next(filter(is_wanted, self.unread), None)
         if found is not None:

@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime
 from decimal import Decimal, InvalidOperation
+from difflib import get_close_matches
+from functools import cache
 from typing import Any, Final, TypeAlias
 
 from venuesim.client.groups import entries_in
 from venuewire.fix.dialects import DEFAULT_VERSION
 from venuewire.fix.fields import SECRET_TAGS
-from venuewire.fix.glossary import VERSION_OF, glossary_of, tag_named, version_named
+from venuewire.fix.glossary import VERSION_OF, VERSIONS, glossary_of, tag_named, version_named
 from venuewire.fix.tags import Tag
 
 TagOrName: TypeAlias = int | str  # A number, or a name such as "ClOrdID".
@@ -33,8 +35,37 @@ def tag_of(tag: TagOrName) -> int:
         return int(tag)
     number = tag_named(tag)
     if number is None:
-        raise KeyError(f"the dialect has no field named {tag}")
+        raise KeyError(f"the dialect has no field named {tag}{_suggestion(tag, _field_names())}")
     return number
+
+
+def type_of(type: str) -> str:
+    """The MsgType, given that, its name in any version and letter case, or both: ExecutionReport(8)."""
+    return _types_by_name().get(type.lower(), type) if len(type) > 3 else type
+
+
+@cache
+def _types_by_name() -> dict[str, str]:
+    return {
+        spelling.lower(): type
+        for version in reversed(VERSIONS)
+        for type, name in glossary_of(version).types.items()
+        for spelling in (name, f"{name}({type})")
+    }
+
+
+def _field_names() -> list[str]:
+    return [name for version in VERSIONS for name in glossary_of(version).tags]
+
+
+def _suggestion(name: str, known: Iterable[str]) -> str:
+    by_lower = {each.lower(): each for each in known}
+    near = get_close_matches(name[:100].lower(), by_lower, 1)
+    return f": did you mean {by_lower[near[0]]}?" if near else ""
+
+
+def _word(text: str) -> str:
+    return text.lower().replace("-", " ").replace("_", " ").replace("cancelled", "canceled")
 
 
 def text_of(value: Value) -> str:
@@ -86,23 +117,72 @@ class Message:
         return entries
 
     def matches(self, type: str | None, fields: Fields = ()) -> bool:
-        """Numbers are compared as numbers. None asks for a tag to be absent."""
-        return type in (None, self.type) and all(self._has(tag, value) for tag, value in pairs_of(fields))
+        """Numbers are compared as numbers, and None asks for a tag to be absent.
+
+        A type or a value may be given as a failure prints it: its code, its word, or both.
+        """
+        return self._is_a(type) and all(self._has(tag, value) for tag, value in pairs_of(fields))
+
+    def _is_a(self, type: str | None) -> bool:
+        return type is None or type == self.type or type_of(type) == self.type
 
     def _has(self, tag: int, value: Value) -> bool:
         found = self._first.get(tag)
         if value is None or found is None:
             return value is found
+        text = text_of(value)
+        if found == text:
+            return True
+        term = glossary_of(self.fix_version).term(tag)
+        if term is None:
+            return False
+        if len(text) > 1 and term.meanings and _word(text) in self._words_for(tag, found):
+            return True
         try:
-            if (term := glossary_of(self.fix_version).term(tag)) and term.is_number:
-                return Decimal(found) == Decimal(text_of(value))
+            return term.is_number and Decimal(found) == Decimal(text)
         except InvalidOperation:
-            pass
-        return found == text_of(value)
+            return False
+
+    def _words_for(self, tag: int, code: str) -> set[str]:
+        """In its own version and in FIX 4.2, where a fill's ExecType is what its OrdStatus is now."""
+        codes = [(self.fix_version, code), (DEFAULT_VERSION, code)]
+        if tag == Tag.EXEC_TYPE and code == "F" and (status := self.get(Tag.ORD_STATUS)) in ("1", "2"):
+            codes.append((DEFAULT_VERSION, status))
+        terms = ((glossary_of(version).term(tag), each) for version, each in codes)
+        meanings = [term.meanings[each] for term, each in terms if term and each in term.meanings]
+        return {_word(text) for meaning in meanings for text in (meaning, f"{code}({meaning})")}
 
     def __repr__(self) -> str:
         fields = (named(tag, value, self.fix_version) for tag, value in self.fields if tag not in _DULL)
         return " ".join([named_type(self.type, self.fix_version), *fields])
+
+
+def described(type: str | None, fields: Fields, version: str) -> str:
+    """What a test asked for, for people."""
+    wanted = [named(tag, _wanted(value), version) for tag, value in pairs_of(fields)]
+    return " ".join([named_type(type_of(type), version) if type else "a message", *wanted])
+
+
+def nearest(messages: Iterable[Message], type: str | None, fields: Fields) -> str:
+    """A line that says how the likest of them differs, or none."""
+    if type and len(type) > 3 and type.lower() not in _types_by_name():
+        names = [name for version in VERSIONS for name in glossary_of(version).types.values()]
+        return f"\nFIX has no message {type}{_suggestion(type, names)}"
+    misses = (
+        [
+            f"{named(tag, each.get(tag) or _wanted(None), each.fix_version)}, not {_wanted(value)}"
+            for tag, value in pairs_of(fields)
+            if not each._has(tag, value)
+        ]
+        for each in messages
+        if each._is_a(type)
+    )
+    miss = min(misses, key=len, default=None)
+    return f"\nThe nearest has {'; '.join(miss)}" if miss else ""
+
+
+def _wanted(value: Value) -> str:
+    return "<absent>" if value is None else text_of(value)
 
 
 def named_type(type: str, version: str) -> str:

@@ -27,7 +27,7 @@ main()
 
 
 class StartError(Exception):
-    """The venue did not start. The text is the venue's own account of why."""
+    """The venue did not start, or could not be joined. The text says why."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Login:
 
 
 class VenueProcess:
-    def __init__(self, file: Path | None, text: str | None) -> None:
+    def __init__(self, file: Path | None, text: str | None, fixed_ports: bool = False) -> None:
         if file is not None and text is not None:
             raise ValueError("give a venue file or its text, not both")
         self._temporary = TemporaryDirectory(prefix="venuesim-", ignore_cleanup_errors=True)
@@ -54,7 +54,8 @@ class VenueProcess:
             file.write_text(text, encoding="utf-8")
         environment = {**os.environ, "PYTHONIOENCODING": "utf-8"}
         paths = str(Path(__file__).resolve().parents[2]), environment.pop("PYTHONPATH", "")
-        arguments = "--for-tests", "--ready-file", folder / "ready", "--", file or bundled("testing.toml")
+        options = ["--for-tests", *["--fixed-ports"] * fixed_ports, "--ready-file", str(folder / "ready")]
+        arguments = [*options, "--", str(file or bundled("testing.toml"))]
         with (folder / "output").open("wb") as output, (folder / "log").open("wb") as log:
             self._child = subprocess.Popen(
                 [sys.executable, "-P", "-c", _BOOTSTRAP, *paths, "run", *arguments],

@@ -1,23 +1,30 @@
-"""A venue of one's own: the real process, with its sessions, its feed and its control API."""
+"""A real venue, of one's own or already running, with its sessions, its feed and its control API."""
 
 import asyncio
-import json
-from collections.abc import Awaitable
+import os
+import time
+from collections.abc import Awaitable, Mapping
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any, Final, Self, TypeAlias
 
-import httpx
-
 from venuesim.client.async_session import AsyncSession
 from venuesim.client.controls import ApiError, Controls, Shape
+from venuesim.client.engine import SessionError
 from venuesim.client.feed import Feed
+from venuesim.client.logged import MessageLog
 from venuesim.client.optiq.async_session import AsyncOptiqSession
 from venuesim.client.optiq.listings import Listing, Listings
 from venuesim.client.optiq.session import OptiqSession
 from venuesim.client.optiq_feed import OptiqFeed
-from venuesim.client.process import VenueProcess
+from venuesim.client.process import Login, VenueProcess
+from venuesim.client.running import Api, RunningVenue
 from venuesim.client.session import Session
+from venuesim.client.tcp_feed import TcpFeed
+from venuesim.client.traffic import POLL_SECONDS, Traffic
+from venuesim.client.watch import AsyncWatchedSession, WatchedSession
+from venuesim.client.witness import Witness
 from venuewire.address import host_and_port
 
 # Or its Optiq twin, as the venue file says. A union would have every user of FIX narrow it.
@@ -25,47 +32,64 @@ AnySession: TypeAlias = Session | Any
 AnyAsyncSession: TypeAlias = AsyncSession | Any
 _Open: TypeAlias = Session | AsyncSession | OptiqSession | AsyncOptiqSession
 
-HTTP_SECONDS: Final = 60
+_HANG_UP_SECONDS: Final = 5
 _NO_OPTIQ: Final = "the venue file has no [optiq] section"
 
 
 class Venue(Controls[Any]):
-    """Made by `Venue.start`."""
+    """Made by `Venue.start` or `Venue.attach`."""
 
-    def __init__(self, process: VenueProcess) -> None:
+    def __init__(self, process: VenueProcess | RunningVenue) -> None:
         self.process = process
         self.comp_id = process.comp_id
         self.fix_address = host_and_port(process.addresses["fix"])
         self.feed_address = host_and_port(process.addresses["feed"])
         self.feed_tcp_address = host_and_port(process.addresses["feed_tcp"])
-        self.http_url = f"http://{process.addresses['http']}"
-        self.aio = AsyncVenue(self)
         self._sessions: dict[str, _Open] = {}
+        self._dropped: set[str] = set()  # The venue may not have noticed yet.
         self._listings = Listings({}, self._listing)
         with ExitStack() as resources:
             resources.callback(process.stop)
-            # Plain HTTP on loopback: no proxy applies, and loading certificates would only take time.
-            self._http = resources.enter_context(
-                httpx.Client(timeout=HTTP_SECONDS, trust_env=False, verify=False)
+            is_running = isinstance(process, RunningVenue)
+            self._api = (
+                process.api
+                if isinstance(process, RunningVenue)
+                else Api(f"http://{process.addresses['http']}")
             )
-            instruments = self.get("/api/instruments")
-            symbols = {entry["index"]: entry["symbol"] for entry in instruments}
-            self.feed = Feed(self.feed_address, self.feed_tcp_address, symbols)
-            resources.callback(self.feed.close)
-            self._optiq_feed: OptiqFeed | None = None
-            if "optiq_feed" in process.addresses:
-                feed, snapshots = (
-                    host_and_port(process.addresses[name]) for name in ("optiq_feed", "optiq_snapshot")
-                )
-                self._optiq_feed = OptiqFeed(feed, snapshots, instruments)
-                resources.callback(self._optiq_feed.close)
+            resources.callback(self._api.close)
+            self.http_url = self._api.url
+            self.aio = AsyncVenue(self)
+            self._witness = Witness(MessageLog(self._api, self._listings), process.logins)
+            self._is_fresh = not is_running  # Nothing was here before the test.
+            self._open_feeds(resources)
+            if is_running:
+                self._witness.begin(at_reset=False)
             resources.callback(self.close_sessions)
             self._resources = resources.pop_all()
 
     @classmethod
-    def start(cls, file: Path | None = None, *, text: str | None = None) -> Self:
-        """Run a venue file, or its text, on free loopback ports with a manual clock. Raises StartError."""
-        return cls(VenueProcess(file, text))
+    def start(cls, file: Path | None = None, *, text: str | None = None, fixed_ports: bool = False) -> Self:
+        """Run a venue file, or its text, with a manual clock on loopback ports: free ones, or the file's own.
+
+        Raises StartError.
+        """
+        return cls(VenueProcess(file, text, fixed_ports))
+
+    @classmethod
+    def attach(
+        cls,
+        url: str,
+        *,
+        token: str | None = None,
+        passwords: Mapping[str, str] | None = None,
+        addresses: Mapping[str, str] | None = None,
+    ) -> Self:
+        """Use the venue whose control API is at `url`, as it stands. Raises StartError.
+
+        `addresses` gives `fix`, `optiq` or `feed_tcp` where they are not as the venue sees them.
+        """
+        token = token or os.environ.get("VENUESIM_HTTP_TOKEN")
+        return cls(RunningVenue(url, token, passwords or {}, addresses or {}))
 
     def __enter__(self) -> Self:
         return self
@@ -86,13 +110,24 @@ class Venue(Controls[Any]):
     @property
     def optiq_feed(self) -> OptiqFeed:
         if self._optiq_feed is None:
-            raise ValueError(_NO_OPTIQ)
+            is_far = "optiq_feed" in self.process.addresses
+            raise ValueError(
+                "MDG has only multicast, and this venue's is not on loopback" if is_far else _NO_OPTIQ
+            )
         return self._optiq_feed
 
     def session(self, comp_id: str) -> AnySession:
         """The first call logs on. Later ones give the same session as it stands, until a reset."""
         session, is_new = self._session(comp_id, Session, OptiqSession)
-        return session.log_on(reset=True) if is_new else session
+        return session.log_on(**self._logon_terms(comp_id)) if is_new else session
+
+    def watch(self, comp_id: str) -> WatchedSession:
+        """A session that the user's own system logs on. All since the test began is there to be claimed."""
+        return WatchedSession(self._watched(comp_id))
+
+    def save_messages(self, file: Path | str) -> None:
+        """Write the message log since the test began, with the operator's actions."""
+        self._witness.save(Path(file))
 
     def broker(self, comp_id: str | None = None) -> AnySession:
         return self.session(self._playing("broker", comp_id))
@@ -114,6 +149,7 @@ class Venue(Controls[Any]):
 
     def close_sessions(self) -> None:
         """Drop every connection, and forget the sessions."""
+        self._dropped |= self._sessions.keys()
         while self._sessions:
             self._sessions.popitem()[1].close()
 
@@ -121,28 +157,88 @@ class Venue(Controls[Any]):
         """Back to the start: no sessions, orders, faults or unread packets, and the clock where it began."""
         self.close_sessions()
         self.post("/api/reset")
-        self.feed.discard()
-        if self._optiq_feed is not None:
-            self._optiq_feed.discard()
-        self._listings.known.clear()
+        self._is_fresh = True
+        self._forget()
 
     def stop(self) -> None:
         self._resources.close()
 
     def _call(self, path: str, body: dict[str, Any] | None = None, shape: Shape | None = None) -> Any:
         __tracebackhide__ = True
-        if not path.startswith("/"):
-            raise ValueError(f"a path starts with a slash, as in /api/clock, and {path!r} does not")
-        method, content = ("GET", None) if body is None else ("POST", json.dumps(body, default=str))
-        try:
-            response = self._http.request(method, self.http_url + path, content=content)
-        except httpx.TransportError as error:
-            raise ConnectionError(f"the venue did not answer {method} {path}: {error}") from None
-        is_json = response.headers.get("content-type", "").startswith("application/json")
-        result: Any = response.json() if is_json else response.text
-        if response.is_error:
-            raise ApiError(response.status_code, str(result["detail"] if is_json else result))
+        result = self._api.call(path, body)
         return result if shape is None else shape(result)
+
+    def _open_feeds(self, resources: ExitStack) -> None:
+        process, instruments = self.process, self.get("/api/instruments")
+        symbols = {entry["index"]: entry["symbol"] for entry in instruments}
+        self.feed: Feed = (
+            TcpFeed(partial(self.get, "/api/venue"), self.feed_tcp_address, symbols)
+            if isinstance(process, RunningVenue)
+            else Feed(self.feed_address, self.feed_tcp_address, symbols)
+        )
+        resources.callback(self.feed.close)
+        self._optiq_feed: OptiqFeed | None = None
+        if "optiq_feed" in process.addresses and (isinstance(process, VenueProcess) or process.is_in_earshot):
+            feed, snapshots = (
+                host_and_port(process.addresses[name]) for name in ("optiq_feed", "optiq_snapshot")
+            )
+            self._optiq_feed = OptiqFeed(feed, snapshots, instruments)
+            resources.callback(self._optiq_feed.close)
+
+    def _begin(self, *, reset: bool) -> None:
+        """Begin a test: after a reset, or with the venue as the last one left it."""
+        if reset:
+            return self.reset()
+        self.close_sessions()
+        deadline = time.monotonic() + _HANG_UP_SECONDS
+        while time.monotonic() < deadline and any(
+            each["connected"] and each["comp_id"] in self._dropped for each in self.get("/api/sessions")
+        ):
+            time.sleep(POLL_SECONDS)
+        self._is_fresh = False
+        return self._forget()
+
+    def _forget(self) -> None:
+        self.feed.discard()
+        if self._optiq_feed is not None:
+            self._optiq_feed.discard()
+        self._listings.known.clear()
+        self._dropped.clear()
+        self._witness.begin(at_reset=self._is_fresh)
+
+    def _unread_rejects(self) -> list[str]:
+        """Of a venue that was already running, sessions that are not watched may be anybody's."""
+        witness = self._witness
+        found = [f"{name}: {each}" for name, own in self._sessions.items() for each in own._mailbox.rejects()]
+        others = witness.others() if isinstance(self.process, VenueProcess) else []
+        for traffic in (*witness.watched.values(), *others):
+            traffic.read()
+            found += [f"{traffic.login.comp_id}: {each.message}" for each in traffic.rejects()]
+        return found
+
+    def _their_conversation(self) -> str:
+        witness = self._witness
+        is_shared = isinstance(self.process, RunningVenue) and witness.watched
+        return witness.conversations([*witness.watched.values(), *([] if is_shared else witness.others())])
+
+    def _login(self, comp_id: str) -> Login:
+        if comp_id not in self.process.logins:
+            raise ValueError(
+                f"the venue file has no session {comp_id}, only {', '.join(self.process.logins)}"
+            )
+        return self.process.logins[comp_id]
+
+    def _watched(self, comp_id: str) -> Traffic:
+        if self._login(comp_id).comp_id in self._sessions:
+            raise ValueError(f"the test has logged {comp_id} on itself: only another system's can be watched")
+        return self._witness.watch(comp_id)
+
+    def _logon_terms(self, comp_id: str) -> dict[str, Any]:
+        """An Optiq session must not be told again what it was sent before the test."""
+        if self._is_fresh or self._login(comp_id).logical_access_id is None:
+            return {"reset": True}
+        status = next(each for each in self.get("/api/sessions") if each["comp_id"] == comp_id)
+        return {"lastMsgSeqNum": status["next_out"] - 1}
 
     def _listing(self, key: str | int) -> Listing | None:
         if isinstance(key, int):
@@ -158,14 +254,15 @@ class Venue(Controls[Any]):
         self, comp_id: str, fix: type[Session | AsyncSession], optiq: type[OptiqSession | AsyncOptiqSession]
     ) -> tuple[Any, bool]:
         """The session, and whether it is new."""
-        known, logins = self._sessions.get(comp_id), self.process.logins
+        known = self._sessions.get(comp_id)
         if isinstance(known, (fix, optiq)):
             return known, False
         if known is not None:
             raise ValueError(f"{comp_id} is already in use as {type(known).__name__}")
-        if comp_id not in logins:
-            raise ValueError(f"the venue file has no session {comp_id}, only {', '.join(logins)}")
-        login = logins[comp_id]
+        login = self._login(comp_id)
+        if comp_id in self._witness.watched:
+            raise ValueError(f"{comp_id} is watched, so it is for your own system to log on")
+        self._witness.played.add(comp_id)
         if login.logical_access_id is not None:
             self._sessions[comp_id] = optiq(
                 self.optiq_address,
@@ -176,6 +273,8 @@ class Venue(Controls[Any]):
                 heartbeat=self.process.optiq_heartbeat,
             )
             return self._sessions[comp_id], True
+        if isinstance(self.process, RunningVenue) and self.process.has_tls:
+            raise SessionError(f"{comp_id} cannot log on: the FIX port has TLS, and these sessions do not")
         session = fix(
             self.fix_address,
             comp_id,
@@ -190,7 +289,8 @@ class Venue(Controls[Any]):
 
     def _playing(self, role: str, comp_id: str | None) -> str:
         for login in self.process.logins.values():
-            if login.role == role and comp_id in (None, login.comp_id):
+            is_free = comp_id is None and login.comp_id not in self._witness.watched
+            if login.role == role and (is_free or comp_id == login.comp_id):
                 return login.comp_id
         raise ValueError(f"the venue file has no {role} session {comp_id or 'at all'}")
 
@@ -224,7 +324,11 @@ class AsyncVenue(Controls[Awaitable[Any]]):
 
     async def session(self, comp_id: str) -> AnyAsyncSession:
         session, is_new = self.blocking._session(comp_id, AsyncSession, AsyncOptiqSession)
-        return await session.log_on(reset=True) if is_new else session
+        return await session.log_on(**self.blocking._logon_terms(comp_id)) if is_new else session
+
+    def watch(self, comp_id: str) -> AsyncWatchedSession:
+        """It asks the venue nothing, so it is not awaited."""
+        return AsyncWatchedSession(self.blocking._watched(comp_id))
 
     async def broker(self, comp_id: str | None = None) -> AnyAsyncSession:
         return await self.session(self.blocking._playing("broker", comp_id))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import Final, Literal, TypeAlias
+from typing import Final, Literal, TypeAlias, cast
 
 from venuesim.client.message import Fields, Value, pairs_of
 from venuesim.client.requests import QuoteSide, Requests
@@ -72,7 +72,7 @@ class Script(Requests[Request]):
         return self._name or f"{self._comp_id}-{next(self._ids)}"
 
     def _sending(self, type: str, fields: list[tuple[int, Value]]) -> Play:
-        return lambda fixture: fixture.connection(self._comp_id).send(type, fields)
+        return lambda fixture: fixture.connection(self._comp_id).send(type, fixture.names.outgoing(fields))
 
     def _connection(self, verb: str, *, reset: bool) -> Play:
         def play(fixture: Fixture) -> None:
@@ -91,9 +91,9 @@ class Script(Requests[Request]):
 
     def _enter(self, parser: StepParser, verb: str) -> Request:
         symbol = self._cast.symbol(parser, parser.after("on"))
-        quantity, price = parser.whole(), parser.price()
-        terms = _instructions(parser, price) | self._fields(parser)
-        return self.order(_SIDES[verb], symbol, quantity, price, **terms)
+        quantity, price = parser.quantity(), parser.price()
+        terms = instructions(parser, price) | self._fields(parser)
+        return self.order(_SIDES[verb], symbol, _sized(quantity), price, **terms)
 
     def _amend(self, parser: StepParser, verb: str) -> Request:
         order = parser.choice(f"order of {self._comp_id}", self._orders)
@@ -102,8 +102,8 @@ class Script(Requests[Request]):
         if verb == "cancel":
             return self.cancel(order, **self._fields(parser))
         parser.skip("to")
-        quantity, price = parser.whole() if parser.has_number() else None, parser.price()
-        terms = _instructions(parser, price or self._terms(order).get(Tag.PRICE)) | self._fields(parser)
+        quantity, price = _sized(parser.quantity()) if parser.has_number() else None, parser.price()
+        terms = instructions(parser, price or self._terms(order).get(Tag.PRICE)) | self._fields(parser)
         return self.replace(order, quantity, price, **terms)
 
     def _mass(self, parser: StepParser, verb: str) -> Request:
@@ -119,7 +119,8 @@ class Script(Requests[Request]):
         entries: list[tuple[str, QuoteSide, QuoteSide]] = []
         while not entries or parser.skip("and"):
             bid, ask = (
-                (parser.whole(), parser.price()) if parser.skip(side) else None for side in ("bid", "ask")
+                (_sized(parser.quantity()), parser.price()) if parser.skip(side) else None
+                for side in ("bid", "ask")
             )
             if bid is None and ask is None:
                 raise parser.mistake(
@@ -146,7 +147,12 @@ class Script(Requests[Request]):
         return {str(tag): value or None for tag, value in dialect.take_fields(parser, self.fix_version)}
 
 
-def _instructions(parser: StepParser, price: Value) -> dict[str, Value]:
+def _sized(quantity: str) -> int:
+    """A reference goes into the draft as it is written, and gets its value when the message is sent."""
+    return cast(int, quantity) if quantity.startswith("$") else int(quantity)
+
+
+def instructions(parser: StepParser, price: Value) -> dict[str, Value]:
     """The words after an order's quantity and price, as fields."""
     fields: dict[int, Value] = {}
     words = set()

@@ -1,8 +1,11 @@
 """What was expected against what came, and the difference between them."""
 
+import re
 from collections.abc import Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Final, Literal, NamedTuple, TypeAlias
+
+from venuewire.fix.glossary import tag_named
 
 Manner: TypeAlias = Literal["exactly", "in any order", "includes"]
 Attribute: TypeAlias = tuple[str, str | int | Decimal]
@@ -37,6 +40,14 @@ class Wanted(NamedTuple):
     text: str
     attributes: list[tuple[str, str]]  # An empty value asks for absence.
 
+    @property
+    def named_fields(self) -> set[str]:
+        """Those written as Name=value, under whichever of their names or their tag."""
+        written = re.findall(r"(\w+)=", self.text)
+        tags = {int(name) if name.isdecimal() else tag_named(name) for name in written} - {None}
+        lowered = {name.lower() for name in written}
+        return {name for name, _ in self.attributes if name.lower() in lowered or tag_named(name) in tags}
+
     def fits(self, seen: Seen) -> bool:
         return all(seen.has(name, value) for name, value in self.attributes)
 
@@ -50,32 +61,35 @@ def is_same(value: str | int | Decimal, wanted: str) -> bool:
 
 def compare(what: str, wanted: list[Wanted], came: list[Seen], manner: Manner = "exactly") -> None:
     """Raises Failure, at the line of the first entry that did not come."""
-    pairs = _in_any_order(wanted, came) if manner == "in any order" else _in_order(wanted, came)
-    paired = set(pairs.values())
-    missing = [each for at, each in enumerate(wanted) if at not in paired]
+    pairs = paired(wanted, came, manner)
+    found = set(pairs.values())
+    missing = [each for at, each in enumerate(wanted) if at not in found]
     if not missing and (manner == "includes" or len(pairs) == len(came)):
         return
     # A message's short form hides most of its fields, so those that were asked about are added.
-    asked = {
-        name for each in missing for name, _ in each.attributes if f"{name.lower()}=" in each.text.lower()
-    }
+    asked = {name for each in missing for name in each.named_fields}
     rows, shown = [], 0
     for at, seen in enumerate(came):
-        while shown < len(wanted) and shown not in paired:
+        while shown < len(wanted) and shown not in found:
             rows.append(f"- {wanted[shown].text}")
             shown += 1
         shown += shown == pairs.get(at)
         extra = [f"{name}={value}" for name, value in seen.attributes if name in asked]
         text = " ".join([seen.text, *(each for each in extra if each not in seen.text)])
         rows.append(f"  {seen.text}" if at in pairs else f"+ {text}")
-    rows += [f"- {each.text}" for at, each in enumerate(wanted) if at >= shown and at not in paired]
+    rows += [f"- {each.text}" for at, each in enumerate(wanted) if at >= shown and at not in found]
     if len(rows) > MAX_ROWS:
         rows = [row for row in rows if not row.startswith(" ")]
     raise Failure(f"{what}: expected (-), came (+)", rows, missing[0].line if missing else None)
 
 
+def paired(wanted: list[Wanted], came: list[Seen], manner: Manner) -> dict[int, int]:
+    """For each that came and was expected, its place among the expected."""
+    return _in_any_order(wanted, came) if manner == "in any order" else _in_order(wanted, came)
+
+
 def _in_order(wanted: list[Wanted], came: list[Seen]) -> dict[int, int]:
-    """For each that came and was expected, its place among the expected: a longest common subsequence."""
+    """A longest common subsequence."""
     # difflib pairs equal items, and these are patterns.
     longest = [[0] * (len(came) + 1) for _ in range(len(wanted) + 1)]
     for w in reversed(range(len(wanted))):

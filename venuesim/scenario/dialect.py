@@ -15,6 +15,7 @@ _ERROR_TAGS: Final = (Tag.BID_ERROR_CODE, Tag.OFFER_ERROR_CODE, Tag.ERROR_CODE)
 # After FIX 4.2 every fill is a trade, and only its OrdStatus, of the same code, tells these two apart.
 _FILLS: Final = ("1", "2")
 _TRADE: Final = "F"
+_LATER_NAMES: Final = [field.name for each in VERSIONS for field in dialect_of(each).fields.values()]
 
 
 def meanings(tag: int, version: str = DEFAULT_VERSION) -> dict[str, str]:
@@ -30,7 +31,7 @@ def take_fields(parser: StepParser, version: str) -> list[tuple[int, str]]:
     fields = []
     for name, value in parser.fields:
         is_tag = name.isdecimal() and len(name) < 10
-        tag = int(name) if is_tag else tag_named(name) or _suggested(parser, name, version)
+        tag = int(name) if is_tag else tag_named(name) or suggested(parser, name, version)
         # A field given by tag takes any value, so that a wrong one can be sent on purpose.
         is_word = not is_tag and len(value) > 1 and value[0].isalpha()
         if is_word and _is_coded(tag) and (words := meanings(tag, version)):
@@ -55,7 +56,8 @@ def _is_coded(tag: int) -> bool:
     return tag not in FIELDS or tag in _ERROR_TAGS or any(FIELDS[tag].values.values())
 
 
-def _suggested(parser: StepParser, name: str, version: str) -> int:
+def suggested(parser: StepParser, name: str, version: str) -> int:
     """Raises the Mistake, with the nearest name that the venue uses."""
     tags = {field.name: tag for tag, field in dialect_of(version).fields.items()}
+    tags |= {alias: tag for alias in _LATER_NAMES if (tag := tag_named(alias))}
     return tags[parser.known("field", name, tags)]

@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from typing import Any, Final
 
@@ -14,6 +15,8 @@ from venuesim.settings.errors import broken_character, quoted, unknown
 MAX_DEPTH: Final = 20
 MAX_CHARACTERS: Final = 2_000_000  # Of a file.
 _VARIABLE: Final = re.compile(r"\$(\$|[A-Za-z_]\w*)")
+_FIELD_OF: Final = re.compile(r"[\w-]*\.\w")  # After a variable's name, it makes a reference.
+_WITH_COMMA: Final = re.compile(r"(-?\d{1,18}),(\d{1,18})", re.ASCII)
 _LAYOUT: Final = re.compile(r"^[- \xa0]+|:\xa0", re.MULTILINE)
 _JSON_LITERAL: Final = re.compile(r"true|false|null|-?(0|[1-9]\d{0,30})(\.\d+)?", re.ASCII)
 
@@ -32,6 +35,7 @@ class Node:
     value: "str | list[Node] | list[tuple[Node, Node]]"
     is_table: bool = False
     style: str = ""  # A text's opening quote, or | for a block.
+    split_number: str = ""  # Such as 48,00, if this entry begins in the middle of it.
 
     @property
     def text(self) -> str:
@@ -72,6 +76,14 @@ class Node:
         is_literal = not self.style and _JSON_LITERAL.fullmatch(self.value)
         return json.loads(self.value) if is_literal else self.value
 
+    def comma_mistake(self, line: int) -> Mistake | None:
+        """The likely cause of any mistake on that line: a comma in a number has parted a list's entries."""
+        number = next(
+            (node.split_number for node in self.texts() if node.split_number and node.line == line), ""
+        )
+        cause = f"a comma ends an entry, so {quoted(number)} is read as two{without_comma(number)}"
+        return Mistake(line, cause) if number else None
+
     def size(self, values: Mapping[str, str]) -> int:
         """No fewer than the characters that `filled` would write, and one for each node."""
         if isinstance(self.value, str):
@@ -83,16 +95,38 @@ class Node:
     def filled(self, values: Mapping[str, str]) -> "Node":
         """With each $name replaced by its value."""
 
-        def value_of(found: re.Match[str]) -> str:
-            if found[1] != "$" and found[1] not in values:
-                raise Mistake(self.line, unknown("variable", found[1], values))
-            return values.get(found[1], "$")
+        def value_of(line: int, found: re.Match[str]) -> str:
+            if found[1] == "$" or found[1] in values:
+                return values.get(found[1], "$")
+            if _FIELD_OF.match(found.string, found.end()):
+                return found[0]
+            raise Mistake(line, unknown("variable", found[1], values))
 
+        return self.mapped(lambda node: _VARIABLE.sub(partial(value_of, node.line), node.text))
+
+    def mapped(self, change: Callable[["Node"], str]) -> "Node":
+        """With each text changed."""
         if isinstance(self.value, str):
-            return replace(self, value=_VARIABLE.sub(value_of, self.value))
+            return replace(self, value=change(self))
         if self.is_table:
-            return replace(self, value=[(key.filled(values), to.filled(values)) for key, to in self.pairs()])
-        return replace(self, value=[item.filled(values) for item in self.items()])
+            return replace(self, value=[(key.mapped(change), to.mapped(change)) for key, to in self.pairs()])
+        return replace(self, value=[item.mapped(change) for item in self.items()])
+
+    def texts(self) -> Iterator["Node"]:
+        if isinstance(self.value, str):
+            yield self
+        else:
+            for node in chain.from_iterable(self.pairs()) if self.is_table else self.items():
+                yield from node.texts()
+
+
+def without_comma(number: str) -> str:
+    """A suggestion to end a mistake with, or none."""
+    found = _WITH_COMMA.fullmatch(number)
+    if found is None:
+        return ""
+    may_be_thousands = len(found[2]) == 3 and found[1].lstrip("-") != "0"
+    return "; did you mean " + f'"{found[1]}{found[2]}" or ' * may_be_thousands + f'"{found[1]}.{found[2]}"?'
 
 
 def documents(text: str) -> list[Node]:
@@ -133,6 +167,16 @@ def _whole_characters(text: str, line: int) -> str:
     return text
 
 
+def _split_number(first: yaml.Event, second: yaml.Event) -> str:
+    if not (isinstance(first, yaml.ScalarEvent) and isinstance(second, yaml.ScalarEvent)):
+        return ""
+    is_adjacent = first.end_mark and second.start_mark and first.end_mark.index + 1 == second.start_mark.index
+    if not is_adjacent or first.style or second.style or ("@" in first.value and "@" in second.value):
+        return ""
+    ending, beginning = re.search(r"\d+$", first.value[-18:]), re.match(r"\d{1,18}", second.value)
+    return f"{ending[0]},{beginning[0]}" if ending and beginning else ""
+
+
 def _node(start: yaml.NodeEvent, events: Iterator[yaml.Event], depth: int) -> Node:
     line = start.start_mark.line + 1 if start.start_mark else 1
     if isinstance(start, yaml.ScalarEvent):
@@ -141,9 +185,14 @@ def _node(start: yaml.NodeEvent, events: Iterator[yaml.Event], depth: int) -> No
         raise Mistake(line, "YAML aliases are not supported: use variants")
     if depth == MAX_DEPTH:
         raise Mistake(line, f"is nested more than {MAX_DEPTH} deep")
-    children = []
+    children, previous = [], start
     while isinstance(event := next(events), yaml.NodeEvent):
-        children.append(_node(event, events, depth + 1))
+        child, number = _node(event, events, depth + 1), _split_number(previous, event)
+        children.append(replace(child, split_number=number) if number else child)
+        previous = event
     if isinstance(start, yaml.MappingStartEvent):
+        for key, value in zip(children[::2], children[1::2], strict=True):
+            if value.value == "" and (mistake := key.comma_mistake(key.line)):
+                raise mistake
         return Node(line, list(zip(children[::2], children[1::2], strict=True)), is_table=True)
     return Node(line, children)

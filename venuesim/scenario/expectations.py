@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from decimal import Decimal
 from functools import partial
 from typing import Any, Final
@@ -10,8 +11,8 @@ from urllib.parse import quote
 from exchange.orders import OrderType
 from exchange.state import TradingState
 from venuesim.client import Message
-from venuesim.scenario import published, reports
-from venuesim.scenario.comparison import Failure, Manner, Seen, Wanted, compare, is_same
+from venuesim.scenario import published, reports, theirs
+from venuesim.scenario.comparison import Failure, Manner, Seen, Wanted, compare, is_same, paired
 from venuesim.scenario.document import Mistake, Node
 from venuesim.scenario.fixture import Cast, Fixture, Play
 from venuesim.scenario.step_parser import StepParser
@@ -25,15 +26,57 @@ _HIDDEN: Final = ("P", "W")  # The OrdTypes of mid-point and RLP orders.
 
 def expectation(key: StepParser, value: Node, cast: Cast) -> Play:
     """`key` is what follows the word "expect"."""
-    subject = key.word("what is expected")
-    if subject.startswith("/"):
-        return _answer(subject, value)
-    subject = key.known("session or subject", subject, [*cast.comp_ids, *_SUBJECTS])
-    if subject not in cast.comp_ids:
-        return _SUBJECTS[subject](key, value, cast)
-    comp_id, manner = cast.session(key, subject), _manner(key, value)
-    wanted = [reports.wanted(entry, cast, comp_id) for entry in _entries(value)]
-    return lambda fixture: compare(comp_id, wanted, [*map(reports.seen, fixture.take(comp_id))], manner)
+    within, subject = key.within(), key.word("what is expected")
+    if not subject.startswith("/"):
+        subject = key.known("session or subject", subject, [*cast.comp_ids, *_SUBJECTS, "from", "connection"])
+    if subject in cast.comp_ids:
+        return _reports(cast.any_session(key, subject), key, value, cast, within)
+    if subject == "from":
+        comp_id = key.known("session", key.word("the session"), cast.comp_ids)
+        if comp_id not in cast.yours:
+            raise key.mistake(f'"expect from" is for your own system: add "yours: {comp_id}" above the steps')
+        return theirs.Expectation(
+            cast, comp_id, _entries(value), _manner(key, value), within, is_sent=True
+        ).play
+    if subject == "connection":
+        return _connection(key, value, cast, within)
+    if within is not None and subject in ("others", "feed"):
+        raise key.mistake(f'"expect {subject}" cannot wait: put a "wait" step before it')
+    play = _answer(subject, value) if subject.startswith("/") else _SUBJECTS[subject](key, value, cast)
+    return play if within is None else partial(_eventually, play, within)
+
+
+def _eventually(play: Play, seconds: float, fixture: Fixture) -> None:
+    def holds() -> bool:
+        with suppress(Failure):
+            play(fixture)
+            return True
+        return False
+
+    if not fixture.wait(holds, seconds):
+        play(fixture)
+
+
+def _reports(comp_id: str, key: StepParser, value: Node, cast: Cast, within: float | None) -> Play:
+    manner, entries = _manner(key, value), _entries(value)
+    if comp_id in cast.yours:
+        return theirs.Expectation(cast, comp_id, entries, manner, within, is_sent=False).play
+    drafts = [reports.wanted(StepParser(entry), cast, comp_id) for entry in entries]
+
+    def play(fixture: Fixture) -> None:
+        wanted = fixture.names.filled(drafts)
+
+        def has_come() -> bool:
+            came = fixture.unread(comp_id)
+            if manner == "includes":
+                return len(paired(wanted, [*map(reports.seen, came)], manner)) == len(wanted)
+            return len(came) >= max(len(wanted), 1)
+
+        if within is not None:
+            fixture.wait(has_come, within)
+        compare(comp_id, wanted, [*map(reports.seen, fixture.take(comp_id))], manner)
+
+    return play
 
 
 def _entries(value: Node) -> list[Node]:
@@ -64,6 +107,8 @@ def _others(key: StepParser, value: Node, _: Cast) -> Play:
     def play(fixture: Fixture) -> None:
         for comp_id in fixture.sessions:
             compare(comp_id, [], [*map(reports.seen, fixture.take(comp_id))])
+        for comp_id in fixture.watched:
+            compare(comp_id, [], theirs.unread(fixture, comp_id))
 
     return play
 
@@ -73,19 +118,22 @@ def _feed(key: StepParser, value: Node, cast: Cast) -> Play:
     wanted = [published.wanted(entry) for entry in _entries(value)]
     symbol = cast.symbol(key, name) if name else cast.default_symbol
     return lambda fixture: compare(
-        "feed", wanted, published.relevant(fixture.take_published(symbol), wanted), manner
+        "feed",
+        fixture.names.filled(wanted),
+        published.relevant(fixture.take_published(symbol), wanted),
+        manner,
     )
 
 
 def _level(node: Node) -> Wanted:
     parser = StepParser(node)
-    quantity = parser.whole()
+    quantity = parser.quantity()
     if not parser.skip("@"):
         raise parser.mistake('a level reads "10 @ 0.12" or "10 @ market"')
     price = "market" if parser.skip("market") else parser.number("the price")
     mark = [("lp", "lp")] if parser.skip("lp") else []
     parser.end()
-    return Wanted(node.line, node.text, [("quantity", str(quantity)), ("price", price), *mark])
+    return Wanted(node.line, node.text, [("quantity", quantity), ("price", price), *mark])
 
 
 def _seen_level(quantity: int, price: str | Decimal | None, mark: str = "") -> Seen:
@@ -107,7 +155,8 @@ def _book(key: StepParser, value: Node, cast: Cast) -> Play:
 
     def play(fixture: Fixture) -> None:
         book = fixture.venue.book(symbol)
-        for side, levels in sides.items():
+        for side, drafts in sides.items():
+            levels = fixture.names.filled(drafts)
             unmarked = [level._replace(attributes=level.attributes[:2]) for level in levels]
             compare(f"{side} of {symbol}", unmarked, [_seen_level(*level) for level in book[side]])
             if reads_feed:
@@ -131,7 +180,12 @@ def _order(node: Node) -> Wanted:
 
 
 def _orders(key: StepParser, value: Node, cast: Cast, *, only_hidden: bool) -> Play:
-    named = [cast.session(key, key.word("the session"))] if key else []
+    named = [key.known("session", key.word("the session"), cast.comp_ids)] if key else []
+    if set(named) & set(cast.yours):
+        raise key.mistake(
+            f'{named[0]} is yours, so it cannot be asked: try "expect /api/sessions/{named[0]}/orders"'
+        )
+    named = [cast.session(key, each) for each in named]
     wanted = [_order(entry) for entry in _entries(value)]
 
     def play(fixture: Fixture) -> None:
@@ -153,7 +207,7 @@ def _is_hidden(report: Message, fixture: Fixture) -> bool:
         return report[Tag.ORD_TYPE] in _HIDDEN
     # A plain session is spared the OrdType of an RLP order, and in FIX 4.2 of a market-to-limit one too.
     orders = fixture.venue.get(f"/api/sessions/{quote(report[Tag.TARGET_COMP_ID], safe='')}/orders")
-    types = {order["client_id"]: order["type"] for order in orders}
+    types = {fixture.names.bare(order["client_id"]): order["type"] for order in orders}
     return bool(types.get(report[Tag.CL_ORD_ID]) != OrderType.MARKET_TO_LIMIT)
 
 
@@ -163,12 +217,16 @@ def _state(key: StepParser, value: Node, cast: Cast) -> Play:
     return lambda fixture: _same(f"state of {symbol}", wanted, fixture.venue.instrument(symbol)["state"])
 
 
-def _connection(key: StepParser, value: Node, cast: Cast) -> Play:
-    comp_id = cast.session(key, key.word("the session"))
+def _connection(key: StepParser, value: Node, cast: Cast, within: float | None) -> Play:
+    comp_id = cast.any_session(key, key.word("the session"))
     wanted = key.known("state", value.text, ("up", "down"))
-    return lambda fixture: _same(
-        f"connection of {comp_id}", wanted, "up" if comp_id in fixture.connected() else "down"
-    )
+    if comp_id in cast.yours:
+        return theirs.connection(comp_id, wanted, within)
+
+    def play(fixture: Fixture) -> None:
+        _same(f"connection of {comp_id}", wanted, "up" if comp_id in fixture.connected() else "down")
+
+    return play if within is None else partial(_eventually, play, within)
 
 
 def _same(what: str, wanted: str, came: str) -> None:
@@ -182,7 +240,8 @@ def _answer(path: str, value: Node) -> Play:
     value.json()  # For the mistakes in it.
 
     def play(fixture: Fixture) -> None:
-        if differences := list(_differences("answer", value, fixture.venue.get(path))):
+        wanted = value.mapped(lambda node: fixture.names.value(node.text))
+        if differences := list(_differences("answer", wanted, fixture.venue.get(path))):
             rows = [
                 f"{sign} {place}: {json.dumps(each, ensure_ascii=False)}"
                 for place, node, came in differences
@@ -220,5 +279,4 @@ _SUBJECTS: Final[dict[str, Callable[[StepParser, Node, Cast], Play]]] = {
     "orders": partial(_orders, only_hidden=False),
     "hidden": partial(_orders, only_hidden=True),
     "state": _state,
-    "connection": _connection,
 }

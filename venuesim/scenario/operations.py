@@ -1,8 +1,6 @@
 """What the operator does: the clock, phases, halts, busts, faults and any other call to the API."""
 
-import re
 from collections.abc import Callable
-from decimal import Decimal
 from typing import Any, Final
 
 from pydantic import ValidationError
@@ -17,24 +15,21 @@ from venuesim.scenario.step_parser import StepParser
 from venuesim.settings.errors import first_invalid, quoted
 from venuewire.faults import ON_THE_FEED, FaultKind
 
-_UNITS: Final = {"ms": "0.001", "s": "1", "min": "60", "h": "3600", "d": "86400"}
-_DURATION: Final = re.compile(r"(\d{1,12}(?:\.\d+)?) *(ms|s|min|h|d)", re.ASCII)
 _FAULT_OPTIONS: Final = [name for name in NewFault.model_fields if name not in ("kind", "session")]
 
 
 def _advance(parser: StepParser, _: Cast) -> Play:
-    found = _DURATION.fullmatch(
-        f"{parser.word('the time')} {parser.word('the unit') if parser else ''}".lower().strip()
-    )
-    if found is None:
-        raise parser.mistake(
-            f"{quoted(parser.text)} should be a time such as 600 ms, 2 s, 15 min, 1 h or 1 d"
-        )
-    return lambda fixture: fixture.venue.advance(Decimal(found[1]) * Decimal(_UNITS[found[2]]))
+    seconds = parser.duration()
+    return lambda fixture: fixture.venue.advance(seconds)
+
+
+def _wait(parser: StepParser, _: Cast) -> Play:
+    seconds = float(parser.duration())
+    return lambda fixture: fixture.wait(lambda: False, seconds)
 
 
 def _phase(parser: StepParser, cast: Cast) -> Play:
-    group = parser.choice("group", [group.id for group in cast.settings.groups])
+    group = parser.choice("group", cast.roster.groups)
     phase = parser.choice("phase", [phase.value for phase in Phase])
     return lambda fixture: fixture.venue.set_phase(group, phase)
 
@@ -58,7 +53,7 @@ def _trade(parser: StepParser) -> Callable[[Fixture], int]:
     place = None if parser.skip("last") else parser.whole("the trade's number")
 
     def identifier(fixture: Fixture) -> int:
-        trades = fixture.venue.trades()
+        trades = fixture.trades()
         if not 1 <= (len(trades) if place is None else place) <= len(trades):
             raise Failure(f"there is no such trade: the day has had {len(trades)}")
         return int(trades[-(place or 0)]["id"])
@@ -77,19 +72,21 @@ def _correct(parser: StepParser, _: Cast) -> Play:
     quantity, price = parser.whole() if parser.has_number() else None, parser.price()
     if quantity is None and price is None:
         raise parser.mistake('a correction reads "last to 5 @ 0.12", with the quantity, the price or both')
-    return lambda fixture: fixture.venue.correct(trade(fixture), price=price, quantity=quantity)
+    return lambda fixture: fixture.venue.correct(
+        trade(fixture), price=price and fixture.names.value(price), quantity=quantity
+    )
 
 
 def _fault(parser: StepParser, cast: Cast) -> Play:
     kind = parser.choice("fault", [*(kind.value for kind in FaultKind), "clear"])
     if kind == "clear":
         return lambda fixture: fixture.venue.clear_faults()
-    session = cast.session(parser, parser.word("the session")) if parser else None
+    session = cast.any_session(parser, parser.word("the session")) if parser else None
     options: dict[str, Any] = {}
     while parser.fields:
         name, value = parser.fields.pop(0)
         name = parser.known("option", name, _FAULT_OPTIONS)
-        options[name] = value if name == "msg_type" else Node(parser.line, value).json()
+        options[name] = value if name == "msg_type" else Node(parser.line, value.lower()).json()
     try:
         NewFault.model_validate({"kind": kind, "session": session, **options})
     except ValidationError as error:
@@ -106,6 +103,7 @@ def _fault(parser: StepParser, cast: Cast) -> Play:
 
 OPERATIONS: Final[dict[str, Callable[[StepParser, Cast], Play]]] = {
     "advance": _advance,
+    "wait": _wait,
     "phase": _phase,
     "halt": _on_instrument(Venue.halt),
     "resume": _resume,
@@ -123,10 +121,12 @@ def post(path: str, body: Node, cast: Cast, refusal: int | None) -> Play:
     """With `refusal`, the API must answer with that status."""
     if not path.startswith("/"):
         raise Mistake(body.line, f"a path starts with a slash, as in /api/clock, and {quoted(path)} does not")
-    fields = {name: value.json() for name, value in body.table().items()}
+    body.table(), body.json()  # For the mistakes in it.
     cast.adds_instruments |= path == "/api/instruments"
 
     def play(fixture: Fixture) -> None:
+        filled = body.mapped(lambda node: fixture.names.value(node.text))
+        fields = {name: value.json() for name, value in filled.table().items()}
         try:
             fixture.venue.post(path, **fields)
         except ApiError as error:

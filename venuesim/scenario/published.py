@@ -31,7 +31,7 @@ def wanted(node: Node) -> Wanted:
     kind = parser.choice("feed message", _LAYOUTS)
     layout, attributes = _LAYOUTS[kind], [("kind", kind)]
     if layout in _AMOUNTS and parser.has_number():
-        amounts = zip(_AMOUNTS[layout], (str(parser.whole()), parser.price()), strict=True)
+        amounts = zip(_AMOUNTS[layout], (parser.quantity(), parser.price()), strict=True)
         attributes += [(name, value) for name, value in amounts if value]
     if layout in _WORDS and parser:
         name, words = _WORDS[layout]

@@ -1,17 +1,20 @@
 """FIX messages from the venue in a scenario's words: `fill b1 5 @ 0.12 resting`."""
 
+from collections.abc import Callable
 from decimal import Decimal
-from typing import Final
+from typing import Final, TypeAlias
 
 from venuesim.client import Message
 from venuesim.client.quotes import afq_reason, is_rfe
 from venuesim.scenario import dialect
 from venuesim.scenario.comparison import Attribute, Seen, Wanted
-from venuesim.scenario.document import Node
 from venuesim.scenario.fixture import Cast
+from venuesim.scenario.names import IDS
 from venuesim.scenario.step_parser import StepParser
 from venuewire.fix.glossary import glossary_of
 from venuewire.fix.tags import Tag
+
+Naming: TypeAlias = Callable[[object], list[str]]  # What an identifier answers to, the best name first.
 
 # The first that fits gives a message its kind.
 _KINDS: Final[list[tuple[str, str, dict[int, str]]]] = [
@@ -47,7 +50,6 @@ _PARTLY_QUOTED: Final = "partly-quoted"
 _NAMES: Final = [*dict.fromkeys(kind for kind, _, _ in _KINDS), _PARTLY_QUOTED]
 _NAMELESS: Final = ("afq", "rfe", "notice")
 _TRADES: Final = ("fill", "busted", "corrected")
-_IDS: Final = (Tag.CL_ORD_ID, Tag.ORIG_CL_ORD_ID, Tag.QUOTE_ID)
 _WORDS: Final = {  # The values that may stand alone, without their field's name.
     word: (tag, value)
     for tag in (
@@ -62,8 +64,8 @@ _WORDS: Final = {  # The values that may stand alone, without their field's name
 }
 
 
-def wanted(node: Node, cast: Cast, comp_id: str) -> Wanted:
-    parser, login = StepParser(node), cast.login(comp_id)
+def wanted(parser: StepParser, cast: Cast, comp_id: str) -> Wanted:
+    login = cast.login(comp_id)
     kind = parser.choice("report", [*_NAMES, *dialect.TYPES])
     attributes = [("MsgType", dialect.TYPES[kind]) if kind in dialect.TYPES else ("kind", kind)]
     fields = dialect.take_fields(parser, login.fix_version)
@@ -72,7 +74,7 @@ def wanted(node: Node, cast: Cast, comp_id: str) -> Wanted:
     if kind in _NAMES and kind not in _NAMELESS and parser and (name := parser.word("the name")) != "_":
         attributes.append(("name", name))
     if kind in _TRADES and parser.has_number():
-        fields.append((Tag.LAST_SHARES, str(parser.whole())))
+        fields.append((Tag.LAST_SHARES, parser.quantity()))
         if price := parser.price():
             fields.append((Tag.LAST_PX, price))
     while parser:
@@ -82,19 +84,19 @@ def wanted(node: Node, cast: Cast, comp_id: str) -> Wanted:
             cure = f'leave it out, or give {comp_id} dialect = "full"'
             raise parser.mistake(f'"{word}" is in tag {tag}, which a plain session is not sent: {cure}')
         fields.append((tag, value))
-    return Wanted(node.line, node.text, attributes + [(dialect.name_of(tag), value) for tag, value in fields])
+    return Wanted(
+        parser.line, parser.text, attributes + [(dialect.name_of(tag), value) for tag, value in fields]
+    )
 
 
-def seen(message: Message) -> Seen:
+def seen(message: Message, naming: Naming = lambda identifier: [str(identifier)]) -> Seen:
     kind = _kind(message)
-    names = [message[tag] for tag in _IDS if tag in message]
+    names = [name for tag in IDS if tag in message for name in naming(message[tag])]
     attributes: list[Attribute] = [("kind", kind), *(("name", name) for name in names)]
-    fields, glossary = message.fields, glossary_of(message.fix_version)
+    fields = message.fields
     if message.type == "R" and (reason := afq_reason(message)):
         fields = [*fields, (Tag.AFQ_REASON, reason)]
-    for tag, value in fields:
-        is_number = (term := glossary.term(tag)) and term.is_number and is_decimal(value)
-        attributes.append((dialect.name_of(tag), Decimal(value) if is_number else value))
+    attributes += attributes_of(fields, message.fix_version)
     if kind not in _NAMES or kind == _PARTLY_QUOTED:
         return Seen(repr(message) if kind not in _NAMES else f"{kind} {names[0]}: {message}", attributes)
     words = [kind, *names[:1]]
@@ -106,6 +108,15 @@ def seen(message: Message) -> Seen:
     if Tag.TEXT in message:
         words.append(f'Text="{message[Tag.TEXT]}"')
     return Seen(" ".join(words), attributes)
+
+
+def attributes_of(fields: list[tuple[int, str]], version: str) -> list[Attribute]:
+    glossary = glossary_of(version)
+    attributes: list[Attribute] = []
+    for tag, value in fields:
+        is_number = (term := glossary.term(tag)) and term.is_number and is_decimal(value)
+        attributes.append((dialect.name_of(tag), Decimal(value) if is_number else value))
+    return attributes
 
 
 def is_refusal(message: Message) -> bool:

@@ -3,14 +3,54 @@
 import re
 import shlex
 from collections.abc import Collection
+from decimal import Decimal
 from typing import Final
 
-from venuesim.scenario.document import Mistake, Node
+from venuesim.scenario.document import Mistake, Node, without_comma
 from venuesim.settings.errors import quoted, unknown
 
 MAX_STEP: Final = 100_000  # Characters. The time to split a word grows with the square of its length.
 
 _NUMBER: Final = re.compile(r"-?\d{1,18}(\.\d{1,18})?", re.ASCII)
+_DURATION: Final = re.compile(r"(\d{1,12}(?:\.\d+)?) *(ms|s|min|h|d)", re.ASCII)
+_UNITS: Final = {"ms": "0.001", "s": "1", "min": "60", "h": "3600", "d": "86400"}
+REFERENCE: Final = re.compile(r"\$([A-Za-z_][\w-]*)\.(\w+)")  # To a field of the user's message: $b1.Price
+
+# Words of the trade that are nothing like the scenario's own, or too like the wrong one.
+_PARTIAL: Final = (
+    "partial",
+    "partially-filled",
+    "partial-fill",
+    "part-fill",
+    "partly-filled",
+    "partial-filled",
+)
+_MEANT: Final = {
+    "report": {
+        **dict.fromkeys((*_PARTIAL, "filled", "trade", "execution"), "fill"),
+        **dict.fromkeys(("new", "accepted", "acknowledged"), "ack"),
+        **dict.fromkeys(("amended", "modified"), "replaced"),
+        **dict.fromkeys(("killed", "cancel"), "cancelled"),
+        **dict.fromkeys(("refused",), "rejected"),
+    },
+    "word": {
+        **dict.fromkeys(_PARTIAL, "OrdStatus=partially-filled"),
+        **dict.fromkeys(("full", "filled"), "OrdStatus=filled"),
+        **dict.fromkeys(("passive", "maker"), "resting"),
+        **dict.fromkeys(("taker",), "aggressor"),
+    },
+    "action": dict.fromkeys(("amend", "modify"), "replace"),
+    "feed message": dict.fromkeys((*_PARTIAL, "fill"), "trade"),
+    "value of exectype": dict.fromkeys(_PARTIAL, "partial-fill"),
+    "value of ordstatus": dict.fromkeys(_PARTIAL, "partially-filled"),
+    "field of trade": {**dict.fromkeys(("lastqty", "lastshares", "quantity"), "Volume"), "lastpx": "Price"},
+    "field of fill": {"lastqty": "lastShares", "lastpx": "lastTradedPx"},
+}
+
+
+def _meant(what: str, word: str) -> str | None:
+    meant = _MEANT.get(what.lower(), {}).get(word.lower().replace("_", "-"))
+    return meant and f'unknown {what} {quoted(word)}; did you mean "{meant}"?'
 
 
 class StepParser:
@@ -57,7 +97,7 @@ class StepParser:
         for each in known:
             if each.lower().replace("_", "-") == word.lower().replace("_", "-"):
                 return each
-        raise self.mistake(unknown(what, word, known))
+        raise self.mistake(_meant(what, word) or unknown(what, word, known))
 
     def skip(self, word: str) -> bool:
         """Pass this word, if it is next."""
@@ -77,16 +117,47 @@ class StepParser:
         return value
 
     def has_number(self) -> bool:
-        return bool(self._words) and self._words[0][0] in "-0123456789"
+        return bool(self._words) and self._words[0][0] in "-0123456789$"
 
-    def number(self, what: str) -> str:
+    def number(self, what: str, *, may_refer: bool = True) -> str:
         word = self.word(what)
-        if not _NUMBER.fullmatch(word):
-            raise self.mistake(f"{what} should be a number such as 1000 or 0.12, not {quoted(word)}")
+        if not _NUMBER.fullmatch(word) and not (may_refer and REFERENCE.fullmatch(word)):
+            cause = f"{what} should be a number such as 1000 or 0.12, not {quoted(word)}"
+            raise self.mistake(cause + without_comma(word))
         return word
 
+    def quantity(self) -> str:
+        """A whole number, or a reference to one."""
+        return (
+            self.word("the quantity")
+            if self._words and REFERENCE.fullmatch(self._words[0])
+            else str(self.whole())
+        )
+
+    def duration(self) -> Decimal:
+        """In seconds."""
+        text = self.word("the time").lower()
+        if self and not _DURATION.fullmatch(text):
+            text += f" {self.word('the unit').lower()}"
+        found = _DURATION.fullmatch(text)
+        if found is None:
+            raise self.mistake(
+                f"{quoted(self.text)} should be a time such as 600 ms, 2 s, 15 min, 1 h or 1 d"
+            )
+        return Decimal(found[1]) * Decimal(_UNITS[found[2]])
+
+    def within(self) -> float | None:
+        """Take out "within 5 s", wherever it stands."""
+        at = next((at for at, word in enumerate(self._words) if word.lower() == "within"), None)
+        if at is None:
+            return None
+        before, self._words = self._words[:at], self._words[at + 1 :]
+        seconds = self.duration()
+        self._words[:0] = before
+        return float(seconds)
+
     def whole(self, what: str = "the quantity") -> int:
-        word = self.number(what)
+        word = self.number(what, may_refer=False)
         if "." in word:
             raise self.mistake(f"{what} should be a whole number, not {word}")
         return int(word)

@@ -33,11 +33,17 @@ def sandbox_path() -> Path:
     return bundled("sandbox.toml")
 
 
-def load(path: Path, *, for_tests: bool = False, environment: Mapping[str, str] | None = None) -> Settings:
+def load(
+    path: Path,
+    *,
+    for_tests: bool = False,
+    fixed_ports: bool = False,
+    environment: Mapping[str, str] | None = None,
+) -> Settings:
     """Read a venue file and the instruments file that it names, or raise SettingsError."""
     document = read_toml(path)
     if for_tests:
-        _fit_for_tests(document)
+        _fit_for_tests(document, fixed_ports)
     environment = environment or {}
     origins = override(document, environment)
     rows = _add_instruments_file(path, document)
@@ -56,13 +62,15 @@ def load(path: Path, *, for_tests: bool = False, environment: Mapping[str, str] 
     raise SettingsError(path, _spell(invalid.key, document), attributed(invalid.cause, environment))
 
 
-def _fit_for_tests(document: dict[str, Any]) -> None:
-    """Whatever the file says, nothing leaves this machine, takes a fixed port or happens unasked."""
+def _fit_for_tests(document: dict[str, Any], fixed_ports: bool) -> None:
+    """Whatever the file says, nothing leaves this machine, or unasked happens or takes a fixed port."""
     document.pop("counterparties", None)
     for name, overrides in _FOR_TESTS.items():
         section = document.get(name) if name == "optiq" else document.setdefault(name, {})
         if isinstance(section, dict):  # Validation will refuse anything else.
-            section.update(overrides)
+            section.update(
+                {key: to for key, to in overrides.items() if not (fixed_ports and key.endswith("port"))}
+            )
             if name == "clock":
                 section.setdefault("start", _TEST_START)
 

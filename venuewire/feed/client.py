@@ -66,6 +66,18 @@ class _Connection:
             raise ConnectionError(f"it sent a malformed packet: {error}") from None
 
 
+def retransmitted(recovery: Address, begin: int, end: int) -> Iterator[Packet]:
+    """Those packets, inclusive, from the recovery port. Raises OSError."""
+    with closing(_Connection(recovery)) as connection:
+        answer = connection.ask(layouts.RETRANSMISSION_REQUEST, None, BeginSeqNum=begin, EndSeqNum=end)
+        if answer.body.get("Status") == "R":
+            raise ConnectionError(
+                f"it refused packets {begin} to {end}, with reason {answer.body['RejectReason']}"
+            )
+        for _ in range(begin, end + 1):
+            yield connection.read()
+
+
 def follow(
     receiver: socket.socket, recovery: Address | None, notify: Notify = lambda _: None
 ) -> Iterator[Packet]:

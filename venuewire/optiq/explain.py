@@ -103,7 +103,7 @@ def explain_message(schema: Schema, message: SbeMessage, lookup: Lookup) -> Expl
         for place, entry in enumerate(message[group.name], 1):
             own = lookup(entry["symbolIndex"]) if "symbolIndex" in entry else known
             fields += _fields(schema, group, entry, own, f"{group.name}[{place}].")
-    return Explanation(message.name, _summary(message, fields), _refuses(message), fields)
+    return Explanation(message.name, _summary(message, fields), refuses(message), fields)
 
 
 def name_in(schema: Schema, frame: bytes) -> str:
@@ -113,7 +113,7 @@ def name_in(schema: Schema, frame: bytes) -> str:
 def is_problem(schema: Schema, frame: bytes) -> bool:
     """As `explain` has it, with no words made."""
     try:
-        return _refuses(_read(schema, frame))
+        return refuses(_read(schema, frame))
     except Malformed:
         return True
 
@@ -134,7 +134,7 @@ def _read(schema: Schema, frame: bytes) -> SbeMessage:
     return decode(schema, frame)
 
 
-def _refuses(message: SbeMessage) -> bool:
+def refuses(message: SbeMessage) -> bool:
     return message.name in _REJECTS or _refused_entries(message) > 0
 
 

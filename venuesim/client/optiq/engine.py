@@ -7,7 +7,8 @@ from typing import Any, Final
 from venuesim.client.engine import MAX_HELD, MAX_TRANSCRIPT, SessionError
 from venuesim.client.mailbox import Mailbox
 from venuesim.client.optiq.listings import Listings
-from venuesim.client.optiq.message import OptiqMessage, on_the_wire
+from venuesim.client.optiq.message import OptiqMessage, described, nearest, on_the_wire
+from venuewire.optiq.explain import refuses
 from venuewire.optiq.framing import Framer, Malformed
 from venuewire.optiq.messages import encode
 from venuewire.optiq.schema import schema_of
@@ -92,12 +93,10 @@ class OptiqEngine(Mailbox[OptiqMessage]):
         return "\n".join(f"  {direction:8} {message}" for direction, message in self.transcript)
 
     def not_found(self, name: str | None, fields: Mapping[str, Any]) -> AssertionError:
-        wanted = " ".join([name or "a message", *(f"{field}={value}" for field, value in fields.items())])
-        misses = [message.differences(**fields) for message in self.unread if message.name == name]
-        nearest = min(misses, key=len, default=None)
-        return self.failure(
-            f"expected {wanted}" + (f"\nThe nearest has {'; '.join(nearest)}" if nearest else "")
-        )
+        return self.failure(f"expected {described(name, fields)}{nearest(self.unread, name, fields)}")
+
+    def rejects(self) -> list[OptiqMessage]:
+        return [message for message in self.unread if refuses(message)]
 
     def why_closed(self) -> str:
         reason = str(self._farewell or "its log has the cause")

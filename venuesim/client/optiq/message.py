@@ -4,6 +4,7 @@ A whole number is the wire's own. Anything else is a price in a price's field, a
 `symbol` stands for symbolIndex, and a group's field may be named as if it were the message's.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from difflib import get_close_matches
@@ -16,6 +17,7 @@ from venuewire.optiq.schema import Block, Field, Template, schema_of
 Terms: TypeAlias = dict[str, Any]
 
 _DULL: Final = ("firmID", "eMM", "sendingTime", "oEGIN", "oEGOUT", "bookIn", "bookOUT")
+_PRINTED: Final = re.compile(r"([0-9]{1,20})\((.+)\)")
 
 
 class OptiqMessage(SbeMessage):
@@ -90,6 +92,22 @@ class OptiqMessage(SbeMessage):
             elif value != (coded := _coded(field, given)):
                 found.append(f"{name}={_worded(field, value)}, not {_worded(field, coded)}")
         return found
+
+
+def described(name: str | None, fields: Mapping[str, Any]) -> str:
+    """What a test asked for, for people."""
+    return " ".join([name or "a message", *(f"{field}={value}" for field, value in fields.items())])
+
+
+def nearest(messages: Iterable[OptiqMessage], name: str | None, fields: Mapping[str, Any]) -> str:
+    """A line that says how the likest of them differs, or none."""
+    misses = (
+        each.differences(**fields)
+        for each in messages
+        if name in (None, each.name) and each.template and fields.keys() <= names_in(each.template)
+    )
+    miss = min(misses, key=len, default=None)
+    return f"\nThe nearest has {'; '.join(miss)}" if miss else ""
 
 
 def names_in(template: Template) -> set[str]:
@@ -167,10 +185,15 @@ def _is_price(field: Field, value: object) -> bool:
 
 
 def _coded(field: Field, value: Any) -> Any:
-    if not (field.type.is_enum and isinstance(value, str)):
+    """Words may be as a failure prints them: an enum's one or a bitmap's several, with the code or not."""
+    if not (field.type.words and isinstance(value, str)):
         return value
-    for code, word in field.type.words.items():
-        if word.lower() == value.lower().replace(" ", "_"):
+    codes: dict[str, Any] = {word.lower(): code for code, word in field.type.words.items()}
+    printed = _PRINTED.fullmatch(value)
+    words = [word.strip().replace(" ", "_") for word in (printed[2] if printed else value).lower().split(",")]
+    if set(words) <= codes.keys() and (field.type.is_bitmap or len(words) == 1):
+        code = sum({1 << codes[word] for word in words}) if field.type.is_bitmap else codes[words[0]]
+        if not printed or int(printed[1]) == code:
             return code
     raise ValueError(f"{field.name} has no value {value!r}, only {', '.join(field.type.words.values())}")
 
