@@ -1,5 +1,6 @@
 """The plugin as a user meets it: installed, in a project of their own."""
 
+import os
 import subprocess
 import sys
 
@@ -22,7 +23,7 @@ def test_the_manuals_examples_pass_on_two_workers_beside_modules_named_like_ours
     for name in ("gateway", "exchange", "marketdata", "config"):
         for folder in (pytester.path, elsewhere):
             (folder / f"{name}.py").write_text("IS_THE_USERS = True\n")
-    monkeypatch.setenv("PYTHONPATH", str(elsewhere))
+    monkeypatch.setenv("PYTHONPATH", str(elsewhere), prepend=os.pathsep)
     examples = blocks("pytest.md", "python")
     pytester.makeconftest("import gateway, exchange\nassert gateway.IS_THE_USERS and exchange.IS_THE_USERS")
     pytester.makepyfile(test_manual="\n\n".join(examples))

@@ -4,6 +4,7 @@ import socket
 import time
 from collections.abc import Callable
 from functools import partial
+from ssl import SSLContext, SSLEOFError
 from typing import Generic, Self
 
 from venuesim.client.engine import SessionError
@@ -12,10 +13,17 @@ from venuewire.address import host_and_port
 
 
 class Connection(Generic[M]):
-    def __init__(self, address: tuple[str, int] | str, mailbox: Mailbox[M], timeout: float) -> None:
+    def __init__(
+        self,
+        address: tuple[str, int] | str,
+        mailbox: Mailbox[M],
+        timeout: float,
+        tls: SSLContext | None = None,
+    ) -> None:
         self._address = host_and_port(address)
         self._mailbox = mailbox
         self._timeout = timeout
+        self._tls = tls
         self._socket: socket.socket | None = None
 
     def __enter__(self) -> Self:
@@ -57,8 +65,9 @@ class Connection(Generic[M]):
 
     def _connect(self) -> None:
         self.close()
-        self._socket = socket.create_connection(self._address, self._timeout)
-        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        plain = socket.create_connection(self._address, self._timeout)
+        plain.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._socket = self._tls.wrap_socket(plain, server_hostname=self._address[0]) if self._tls else plain
 
     def _raise_barrier(self) -> int:
         return self._mailbox.raise_barrier()
@@ -92,7 +101,7 @@ class Connection(Generic[M]):
                 data = self._socket.recv(65_536)
             except TimeoutError:
                 break
-            except ConnectionError:
+            except (ConnectionError, SSLEOFError):
                 data = b""
             if data:
                 self._feed(data)

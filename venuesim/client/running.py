@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from ipaddress import ip_address
 from pathlib import Path
+from ssl import SSLContext, create_default_context
 from typing import Any, Final
 from urllib.parse import urlsplit
 
@@ -64,7 +65,12 @@ class RunningVenue:
     log_size = 0
 
     def __init__(
-        self, url: str, token: str | None, passwords: Mapping[str, str], addresses: Mapping[str, str]
+        self,
+        url: str,
+        token: str | None,
+        passwords: Mapping[str, str],
+        addresses: Mapping[str, str],
+        tls: SSLContext | None,
     ) -> None:
         url, host = _url_and_host(url)
         if token and not token.isprintable():
@@ -81,7 +87,7 @@ class RunningVenue:
             raise
         self.comp_id: str = about["comp_id"]
         self.optiq_heartbeat: float = about["optiq_heartbeat"]
-        self.has_tls: bool = about["has_tls"]
+        self.tls = tls or (create_default_context() if about["has_tls"] else None)
         self.is_in_earshot = _is_loopback(host) and _is_loopback(about["feed_interface"])  # Of its multicast.
         self.logins = {
             each["comp_id"]: Login(

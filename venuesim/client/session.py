@@ -1,5 +1,6 @@
 """A blocking FIX session. It reads only inside its own calls, so it asks for no heartbeats."""
 
+from ssl import SSLContext
 from typing import Self
 
 from venuesim.client.connection import Connection
@@ -26,11 +27,12 @@ class Session(Requests[str], Connection[Message]):
         max_kept: int = MAX_KEPT,
         fix_version: str = DEFAULT_VERSION,
         dialect: Dialect | None = None,
+        tls: SSLContext | None = None,
     ) -> None:
         Requests.__init__(self, fix_version, dialect)
         self.comp_id = comp_id
         self.engine = FixEngine(comp_id, target, max_kept, fix_version)
-        Connection.__init__(self, address, FixMailbox(self.engine), timeout)
+        Connection.__init__(self, address, FixMailbox(self.engine), timeout, tls)
         self._password = password
 
     def log_on(self, *, reset: bool = False) -> Self:

@@ -7,11 +7,11 @@ from collections.abc import Awaitable, Mapping
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
+from ssl import SSLContext
 from typing import Any, Final, Self, TypeAlias
 
 from venuesim.client.async_session import AsyncSession
 from venuesim.client.controls import ApiError, Controls, Shape
-from venuesim.client.engine import SessionError
 from venuesim.client.feed import Feed
 from venuesim.client.logged import MessageLog
 from venuesim.client.optiq.async_session import AsyncOptiqSession
@@ -83,13 +83,15 @@ class Venue(Controls[Any]):
         token: str | None = None,
         passwords: Mapping[str, str] | None = None,
         addresses: Mapping[str, str] | None = None,
+        tls: SSLContext | None = None,
     ) -> Self:
         """Use the venue whose control API is at `url`, as it stands. Raises StartError.
 
         `addresses` gives `fix`, `optiq` or `feed_tcp` where they are not as the venue sees them.
+        If its FIX port has TLS, `tls` is by default the system's, which heeds SSL_CERT_FILE.
         """
         token = token or os.environ.get("VENUESIM_HTTP_TOKEN")
-        return cls(RunningVenue(url, token, passwords or {}, addresses or {}))
+        return cls(RunningVenue(url, token, passwords or {}, addresses or {}, tls))
 
     def __enter__(self) -> Self:
         return self
@@ -273,8 +275,6 @@ class Venue(Controls[Any]):
                 heartbeat=self.process.optiq_heartbeat,
             )
             return self._sessions[comp_id], True
-        if isinstance(self.process, RunningVenue) and self.process.has_tls:
-            raise SessionError(f"{comp_id} cannot log on: the FIX port has TLS, and these sessions do not")
         session = fix(
             self.fix_address,
             comp_id,
@@ -282,6 +282,7 @@ class Venue(Controls[Any]):
             password=login.password,
             fix_version=login.fix_version,
             dialect="plain" if login.is_plain else "full",
+            tls=self.process.tls if isinstance(self.process, RunningVenue) else None,
         )
         session.engine.resets_on_logon = login.reset_on_logon
         self._sessions[comp_id] = session
