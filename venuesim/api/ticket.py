@@ -96,8 +96,8 @@ class OpenOrder(BaseModel):
     quantity: int
     leaves: int
     stop_price: str | None
-    other_terms: list[tuple[int, str]] | None = Field(
-        description="The FIX fields that a replace repeats to change nothing else. Null for a side of a quote"
+    other_terms: list[tuple[int, str]] = Field(
+        description="The FIX fields that a replace repeats to change nothing else"
     )
 
 
@@ -140,7 +140,7 @@ async def list_open_orders(venue: TheVenue, comp_id: str, response: Response) ->
             quantity=order.quantity,
             leaves=order.leaves,
             stop_price=price_text(exchange.markets[order.symbol], order.stop_price),
-            other_terms=None if order.is_quote else _other_terms(order),
+            other_terms=_other_terms(order),
         )
         for order in islice(orders.newest_first(), MAX_ORDERS)
     ]

@@ -80,7 +80,7 @@ function showRun(latest) {
   fill(byId("notes"), ...(run.notes ?? []).map((note) => element("li", {}, note)));
   const isYours = step?.action && (step.action.do !== "answer" || step.form.length > 0);
   fill(byId("step"), step?.case && span("muted", `${step.case} · `), isYours && span("accent", "Your turn: "), step?.text);
-  if (finished) fill(byId("step"), "The run has ended, and the venue has stopped.");
+  if (finished) fill(byId("step"), "The run has ended, and the venue has stopped. Reload the page to follow another.");
   showQuestion(step);
   if (form.hidden && performance.now() - answeredAt < EAGER_MS) setTimeout(refresh, 50);
   byId("attend").hidden = run.attended;
@@ -95,7 +95,7 @@ function showQuestion(step) {
   form.dataset.step = number;
   form.hidden = !number;
   byId("answer-fields").replaceChildren(...(step?.form ?? []).map(fieldFor));
-  form.querySelector("input, select")?.focus();
+  if (!byId("run-tools").contains(document.activeElement)) form.querySelector("input, select")?.focus();
 }
 
 /** There is one try, so no choice is made beforehand, and a slip of the hand is not sent. */
@@ -106,7 +106,7 @@ function fieldFor({ name, kind, choices }) {
     kind === "choice"
       ? element("select", { name, required: true }, new Option("", ""), ...options)
       : element("input", { name, required: true, inputMode: "decimal", pattern, title });
-  return element("label", {}, words(name), field);
+  return element("label", {}, words(name).replace(/^./, (first) => first.toUpperCase()), field);
 }
 
 /** The report goes with the venue, so it is saved first, with what is left marked as skipped. */

@@ -43,22 +43,23 @@ export class Excerpt {
   async readNewer() {
     if (this.#last === null) return () => {};
     const news = await get("messages", { ...this.query, after: this.#last, limit: PAGE });
-    const start = this.query.since ? await this.#start() : 0;
+    const { start, forgotten } = this.query.since ? await this.#range() : { start: 0, forgotten: this.forgotten };
     return () => {
       if (news.last < this.#last) return this.#forget(); // Another run of the venue.
       const hasGap = news.next !== null;
       if (hasGap) this.#before = Math.max(news.next, this.#last + 1);
       this.#last = news.last;
+      this.forgotten = forgotten;
       const entries = [...news.entries.filter(this.keeps), ...(hasGap ? [] : this.entries)];
       this.#hold(entries.filter((entry) => entry.number > start));
       if (this.#before <= start + 1) this.#before = null;
     };
   }
 
-  /** The last number before the range, which a reset or midnight moves on. */
-  async #start() {
-    const { next, last } = await get("messages", { since: this.query.since, oldest_first: true, limit: "0" });
-    return next ?? last;
+  /** `start` is the last number before the period, which a reset or midnight moves on. */
+  async #range() {
+    const { next, last, forgotten } = await get("messages", { since: this.query.since, oldest_first: true, limit: "0" });
+    return { start: next ?? last, forgotten };
   }
 
   #hold(entries) {

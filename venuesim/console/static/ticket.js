@@ -32,7 +32,6 @@ const orders = new Table(byId("orders"), {
 });
 
 function orderButtons(order) {
-  if (!order.other_terms) return []; // A side of a quote, which only another quote changes.
   return [
     button("✎", `Replace ${order.client_id}`, () => beginReplacing(order)),
     button("×", `Cancel ${order.client_id}`, () => cancel(order)),

@@ -30,9 +30,9 @@ async function amend({ id, symbol, quantity, price, buyer, seller }) {
   fields.quantity.value = fields.quantity.max = quantity;
   const choice = await answer(byId("trade-dialog"));
   if (choice === "bust" && (await act(path`trades/${id}/bust`))) notify(`Trade ${id} is busted.`);
-  if (choice === "correct") {
-    const terms = { price: fields.price.value.trim(), quantity: fields.quantity.valueAsNumber };
-    const corrected = await act(path`trades/${id}/correct`, terms);
-    if (corrected) notify(`Trade ${corrected.id} takes the place of trade ${id}.`);
-  }
+  if (choice !== "correct") return;
+  const terms = { price: fields.price.value.trim(), quantity: fields.quantity.valueAsNumber };
+  if (terms.price === price && terms.quantity === quantity) return notify(`Trade ${id} stands, as nothing was changed.`);
+  const corrected = await act(path`trades/${id}/correct`, terms);
+  if (corrected) notify(`Trade ${corrected.id} takes the place of trade ${id}.`);
 }
