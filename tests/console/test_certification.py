@@ -15,6 +15,7 @@ from selenium.webdriver import Keys
 from examples.reference_member.broker import MEMBER
 from examples.reference_member.launch import take_part
 from tests.console.browser import WAIT_SECONDS
+from tests.console.layout import WIDTHS, check_whole
 
 CASES = 16
 
@@ -66,6 +67,9 @@ def test_a_person_takes_the_broker_certification_from_start_to_report(page, run)
     page.open(run, "#certification")
     page.shows("#run", "Profilebroker")
     page.shows("#step", "Your turn")
+    for width in reversed(WIDTHS):
+        page.resize(width, 768)
+        check_whole(page, {"run": ["BROKER1", "VENUE"], "cases": ["cancel-loses-to-fill"]})
     books = start_member(run)
 
     step, values = books.get(timeout=WAIT_SECONDS)

@@ -1,25 +1,10 @@
 """What can be read and used on a laptop and on a phone."""
 
+from tests.console.layout import WIDTHS, check_whole
 from tests.console.venues import CALL, LONG_FIRMS, TURBO, quoted
 
 LEAST_SEARCH_WIDTH = 150  # Pixels: an ISIN, and the box's button.
 
-# Each text that is on screen, and whether all of it lies inside every box that would clip it sideways.
-MEASURE = """
-return [...document.querySelectorAll("td, h2")].filter((cell) => cell.checkVisibility()).map((cell) => {
-  const range = document.createRange();
-  range.selectNodeContents(cell);
-  const text = range.getBoundingClientRect();
-  let isWhole = text.right <= innerWidth;
-  for (let box = cell; box; box = box.parentElement) {
-    const { left, right } = box.getBoundingClientRect();
-    const clips = getComputedStyle(box).overflowX !== "visible";
-    if (clips && (text.left < left - 1 || text.right > right + 1)) isWhole = false;
-  }
-  return [cell.closest("[id]").id, cell.textContent, isWhole];
-});
-"""
-SIDEWAYS = "return [...document.querySelectorAll('html, main')].map(e => e.scrollWidth - e.clientWidth)"
 SEARCHES = "return [...document.querySelectorAll('[type=search]')].map(e => e.offsetWidth).filter(Boolean)"
 
 
@@ -50,16 +35,9 @@ def test_firms_and_symbols_show_whole_and_the_search_box_is_usable(page, venue):
     page.fill("#ticket", session=LONG_FIRMS[0])
 
     for view, places in expected.items():
-        wanted = {(place, text) for place, texts in places.items() for text in texts}
         page.open(venue.process, f"#{view}")
-        for width in (1366, 390):
+        for width in WIDTHS:
             page.resize(width, 768)
-            cells = page.until(
-                lambda: page.run(MEASURE),
-                lambda cells, wanted=wanted: wanted <= {(at, text) for at, text, _ in cells},
-            )
-            cut = [(at, text) for at, text, is_whole in cells if (at, text) in wanted and not is_whole]
-            assert (view, width, cut, page.run(SIDEWAYS)) == (view, width, [], [0, 0])
-            assert [each >= LEAST_SEARCH_WIDTH for each in page.run(SEARCHES)] == [True] * (
-                view != "operations"
-            )
+            check_whole(page, places)
+            is_usable = [each >= LEAST_SEARCH_WIDTH for each in page.run(SEARCHES)]
+            assert is_usable == ([] if view == "operations" else [True]), (view, width)
