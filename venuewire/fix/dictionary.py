@@ -1,14 +1,58 @@
 """The dialect, written out for other programs and for people."""
 
 from collections.abc import Iterable, Mapping
+from typing import Final
 from xml.etree import ElementTree
 
 from venuewire.fix.dialects import BEGIN_STRINGS, DEFAULT_VERSION, Dialect, dialect_of
-from venuewire.fix.fields import FIELDS, Field
+from venuewire.fix.fields import FIELDS, Field, Origin
 from venuewire.fix.instructions import HONOURED, REFUSED
 from venuewire.fix.layout import Part, Slot, parts_of
-from venuewire.fix.messages import HEADER, MESSAGES, SESSION_TYPES, TRAILER
+from venuewire.fix.messages import HEADER, MESSAGES, ORDER, SECURITY, SESSION_TYPES, TRAILER, Sender
 from venuewire.fix.tags import Tag
+
+_PAGE: Final = """\
+# FIX messages and tags
+
+This page is the output of `venuesim dictionary --markdown`. [The FIX dialect](fix.md) explains it.
+Without `--markdown`, the command prints every tag's name, type and values.
+
+## Messages
+
+These are the messages of FIX 4.2. In later versions a stock message has its stock tags and the dialect's.
+Required tags are bold, and brackets hold one entry of a repeating group.
+
+- *Security* stands for {security}.
+- *Order* stands for {order}.
+
+{messages}
+These messages have their stock tags:
+
+- Members send {from_members}.
+- The venue sends {from_venue}.
+
+## Instructions
+
+Any other tag of an order, a replace or a quote only routes, books or describes it.
+
+{honoured}
+A value in brackets asks for nothing special, and is accepted.
+
+{refused}
+## Tags
+
+This table has the dialect's additions to FIX 4.2. Every other tag is stock FIX.
+A value with no meaning beside it is well formed, but the venue ignores or refuses it.
+
+{fields}
+Some values do not come from the same place as their tag:
+
+- 40=K (market to limit) is from later FIX, and 40=W (retail liquidity provider) is B3's.
+- 47 takes the digits of 6399 as well as its stock letters.
+- 21010=106 is B3's.
+- The letters of 9939 are those of Euronext's warrants model. In Optiq that tag takes digits.
+- The codes in 9934, 9935 and 9955 are ours, except 2101.
+"""
 
 
 def quickfix_xml(version: str = DEFAULT_VERSION) -> str:
@@ -54,48 +98,47 @@ def _add_parts(parent: ElementTree.Element, parts: list[Part], dialect: Dialect)
 
 def markdown() -> str:
     """The manual's tables of messages and tags."""
+    order = _tags(ORDER)
     messages = [
         ("", "Header", "both", _tags(HEADER)),
         ("", "Trailer", "both", _tags(TRAILER)),
-        *((f"`{spec.type}`", spec.name, spec.sender, _tags(spec.slots)) for spec in MESSAGES.values()),
+        *(
+            (f"`{spec.type}`", spec.name, spec.sender, _tags(spec.slots).replace(order, "*Order*"))
+            for spec in MESSAGES.values()
+        ),
     ]
+    refused = [(subject, _refused(tags)) for subject, tags in REFUSED.items()]
     fields = [
         (str(tag), field.name, field.type.lower(), _values(field), field.origin.value)
         for tag, field in sorted(FIELDS.items())
+        if field.origin is not Origin.STOCK
     ]
-    return (
-        "# FIX messages and tags\n\n"
-        "This page is the output of `venuesim dictionary --markdown`.\n"
-        "[The FIX dialect](fix.md) explains it.\n\n"
-        "## Messages\n\nRequired tags are bold. Brackets hold one entry of a repeating group.\n\n"
-        f"{_table(('Type', 'Message', 'Sent by', 'Tags'), messages)}\n"
-        "Those are FIX 4.2's. In the later versions a stock message has its stock tags, and the dialect's.\n"
-        "These have their stock tags in each version that has them:\n\n"
-        f"{_table(('Type', 'Message', 'Sent by', 'Versions'), _standard_messages())}\n"
-        "## Instructions\n\n"
-        "Any other tag of an order, a replace or a quote only routes, books or describes it.\n"
-        "A value in brackets asks for nothing special, and is taken.\n\n"
-        f"{_table(('Asks for', 'The venue', 'Tags'), _instructions())}\n"
-        "## Tags\n\nA value listed without a meaning is well formed, but the venue ignores or refuses it.\n\n"
-        f"{_table(('Tag', 'Name', 'Type', 'Values', 'Tag comes from'), fields)}"
+    return _PAGE.format(
+        security=SECURITY,
+        order=order,
+        messages=_table(("Type", "Message", "Sent by", "Tags"), messages),
+        from_members=_stock_messages("member"),
+        from_venue=_stock_messages("venue"),
+        honoured=_table(("Honoured", "Tags"), HONOURED.items()),
+        refused=_table(("Refused", "Tags"), refused),
+        fields=_table(("Tag", "Name", "Type", "Values", "Tag comes from"), fields),
     )
 
 
-def _standard_messages() -> list[tuple[str, ...]]:
+def _stock_messages(sender: Sender) -> str:
     dialects = [dialect_of(version) for version in BEGIN_STRINGS]
     specs = {type: spec for each in dialects for type, spec in each.messages.items() if type not in MESSAGES}
-    return [
-        (f"`{type}`", spec.name, spec.sender, ", ".join(d.version for d in dialects if type in d.messages))
-        for type, spec in sorted(specs.items())
-    ]
+    names = []
+    for type, spec in sorted(specs.items()):
+        if spec.sender == sender:
+            versions = [each.version for each in dialects if type in each.messages]
+            only = "" if len(versions) == len(dialects) else f" ({' and '.join(versions)} only)"
+            names.append(f"`{type}` {spec.name}{only}")
+    return ", ".join(names)
 
 
-def _instructions() -> list[tuple[str, ...]]:
-    rows: list[tuple[str, ...]] = [(subject, "honours", tags) for subject, tags in HONOURED.items()]
-    for subject, refused in REFUSED.items():
-        words = [f"{tag} ({', '.join(sorted(free))})" if free else str(tag) for tag, free in refused.items()]
-        rows.append((subject, "refuses", " ".join(words)))
-    return rows
+def _refused(tags: Mapping[int, Iterable[str]]) -> str:
+    return " ".join(f"{tag} ({', '.join(sorted(free))})" if free else str(tag) for tag, free in tags.items())
 
 
 def _tags(slots: Mapping[int, Slot]) -> str:
@@ -103,7 +146,7 @@ def _tags(slots: Mapping[int, Slot]) -> str:
         (f"**{tag}**" if slot.required else str(tag))
         + (f" [{' '.join(map(str, slot.entry))}]" if slot.entry else "")
         for tag, slot in slots.items()
-    )
+    ).replace(SECURITY, "*Security*")
 
 
 def _values(field: Field) -> str:

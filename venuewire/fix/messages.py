@@ -28,12 +28,13 @@ HEADER: Final = _slots(
 TRAILER: Final = _slots("93 89 10!")
 
 _TEXT: Final = "58 354 355"
-_SECURITY: Final = "65 48 22 167 200 205 201 202 206 231 223 207 106 348 349 107 350 351"
+SECURITY: Final = "65 48 22 167 200 205 201 202 206 231 223 207 106 348 349 107 350 351"
 _ORDER: Final = f"""
     11! 55! 54! 38 40! 60! 21 44 99 59 432 111 110 1 6399 47 109 76 78[79 80] 63 64 18 100 386[336]
-    {_SECURITY} 114 152 15 376 377 168 126 427 12 13 121 120 {_TEXT} 193 192 77 203 204 210 211
+    {SECURITY} 114 152 15 376 377 168 126 427 12 13 121 120 {_TEXT} 193 192 77 203 204 210 211
     388 389 439 440 1094 20052 21015 2362 35487
 """
+ORDER: Final = _slots(_ORDER)  # What a new order and a replace have in common.
 _REPORT: Final = """
     37! 11 41 109 17! 20! 19 150! 39! 103 378 1 55! 54! 38 40 44 99 59 432 111 110 211 32 31 151! 14! 6! 60 58
     21004 9730 21010 9955 584 911 912
@@ -52,18 +53,18 @@ _ROWS: Final[tuple[tuple[str, str, Sender, str], ...]] = (
         "F",
         "OrderCancelRequest",
         "member",
-        f"41! 37 11! 55! 54! 60! 38 66 1 109 76 {_SECURITY} 152 376 377 {_TEXT}",
+        f"41! 37 11! 55! 54! 60! 38 66 1 109 76 {SECURITY} 152 376 377 {_TEXT}",
     ),
     ("G", "OrderCancelReplaceRequest", "member", f"41! 37 {_ORDER} 66"),
-    ("H", "OrderStatusRequest", "member", f"11! 37 55! 54! 109 1 76 {_SECURITY}"),
+    ("H", "OrderStatusRequest", "member", f"11! 37 55! 54! 109 1 76 {SECURITY}"),
     ("8", "ExecutionReport", "venue", _REPORT),
     ("9", "OrderCancelReject", "venue", "37! 11! 41! 39! 60 434! 102 58 9955"),
     ("g", "TradingSessionStatusRequest", "member", "335! 336 338 339 263!"),
     ("h", "TradingSessionStatus", "venue", "335 336! 325 340! 58"),
     ("j", "BusinessMessageReject", "both", f"45 372! 379 380! {_TEXT} 9955"),
-    ("q", "OrderMassCancelRequest", "member", f"11! 530! 55 54 60 {_SECURITY} {_TEXT}"),
+    ("q", "OrderMassCancelRequest", "member", f"11! 530! 55 54 60 {SECURITY} {_TEXT}"),
     ("r", "OrderMassCancelReport", "venue", "11 37! 530! 531! 532 533 55 54 60 9955 58"),
-    ("AF", "OrderMassStatusRequest", "member", f"584! 585! 55 54 1 60 {_SECURITY}"),
+    ("AF", "OrderMassStatusRequest", "member", f"584! 585! 55 54 1 60 {SECURITY}"),
     ("U18", "OwnershipRequest", "member", "11! 37 55 60"),
     ("UB", "BulkQuote", "member", "117! 1 439 440 60 295![55 132 134 133 135]"),
     ("UJ", "BulkQuoteAck", "venue", "117! 297! 9955 58 295[55 9934 9935 9936]"),
