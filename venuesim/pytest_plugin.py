@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, suppress
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Final, NamedTuple
+from typing import TYPE_CHECKING, Any, Final, Literal, NamedTuple
 
 import pytest
 
@@ -23,28 +23,24 @@ MAX_LOG_LINES: Final = 50
 MAX_REJECTS: Final = 20
 
 # Each is ours only if the project has not declared it too.
-_SETTINGS: Final = {
-    "venue_file": "The venue file that the venue fixture runs. --venue-file=FILE overrides it.",
-    "venue_url": "The control API of a running venue, for the venue fixture to use.",
-    "venue_fixed_ports": "Whether the venue fixture's venue listens on its file's own ports.",
-    "venue_reset": "Whether the venue fixture resets before each test. By default not with venue_url.",
-    "venue_strict_rejects": "Whether a reject that a test of the venue fixture never reads fails it.",
-    "venue_passwords": "With venue_url: COMPID=PASSWORD, one to a line.",
-    "venue_addresses": "With venue_url: fix, optiq or feed_tcp=HOST:PORT, one to a line.",
+_SETTINGS: Final[dict[str, tuple[str, Literal["bool", "linelist"] | None]]] = {
+    "venue_file": ("The venue file that the venue fixture runs. --venue-file=FILE overrides it.", None),
+    "venue_url": ("The control API of a running venue, for the venue fixture to use.", None),
+    "venue_fixed_ports": ("Whether the venue fixture's venue listens on its file's own ports.", "bool"),
+    "venue_reset": ("Whether the venue is reset before each test. By default not with venue_url.", "bool"),
+    "venue_strict_rejects": ("Whether a reject that a test of the venue never reads fails it.", "bool"),
+    "venue_passwords": ("With venue_url: COMPID=PASSWORD, one to a line.", "linelist"),
+    "venue_addresses": ("With venue_url: fix, optiq or feed_tcp=HOST:PORT, one to a line.", "linelist"),
 }
 _OPTIONS: Final[dict[str, tuple[str, dict[str, Any]]]] = {
     "--venue-file": ("file", {"metavar": "FILE"}),
     "--venue-url": ("url", {"metavar": "URL"}),
-    "--venue-fixed-ports": ("fixed_ports", {"action": "store_const", "const": "true"}),
-    "--venue-reset": ("reset", {"action": "store_const", "const": "true"}),
-    "--venue-no-reset": ("reset", {"action": "store_const", "const": "false"}),
-    "--venue-strict-rejects": ("strict_rejects", {"action": "store_const", "const": "true"}),
+    "--venue-fixed-ports": ("fixed_ports", {"action": "store_const", "const": True}),
+    "--venue-reset": ("reset", {"action": "store_const", "const": True}),
+    "--venue-no-reset": ("reset", {"action": "store_const", "const": False}),
+    "--venue-strict-rejects": ("strict_rejects", {"action": "store_const", "const": True}),
     "--venue-password": ("passwords", {"action": "append", "metavar": "COMPID=PASSWORD"}),
     "--venue-address": ("addresses", {"action": "append", "metavar": "NAME=HOST:PORT"}),
-}
-_TRUTHS: Final = {
-    **dict.fromkeys(("true", "yes", "on", "1"), True),
-    **dict.fromkeys(("false", "no", "off", "0"), False),
 }
 _MARKER: Final = "venue(file=None, *, text=None): the venue file, relative to the test's own, or its text."
 _STRICT_MARKER: Final = "venue_strict_rejects(on=True): whether a reject that the test never reads fails it."
@@ -126,9 +122,9 @@ class _Pool:
 
 
 def pytest_addoption(parser: pytest.Parser, pluginmanager: pytest.PytestPluginManager) -> None:
-    for setting, purpose in _SETTINGS.items():
+    for setting, (purpose, type) in _SETTINGS.items():
         if setting not in parser._inidict:  # The last to declare a setting has it, and pytest lists none.
-            parser.addini(setting, purpose)
+            parser.addini(setting, purpose, type, default=None)
     if any(name.endswith("conftest.py") for name, _ in pluginmanager.list_name_plugin()):
         # A conftest has asked for this plugin, too late for the hook below.
         groups = (parser._anonymous, *parser._groups)
@@ -262,25 +258,23 @@ def _option(config: pytest.Config, name: str) -> Any:
 
 def _setting(config: pytest.Config, name: str) -> Any:
     key = f"venue_{name}"
-    if config._parser._inidict[key][0] != _SETTINGS[key]:
+    if config._parser._inidict[key][0] != _SETTINGS[key][0]:
         return None
     try:
         return config.getini(key)
-    except TypeError as error:  # In TOML, pytest 9 refuses a true or a list where a string was declared.
-        pytest.fail(f"{error}: put it in quotes", pytrace=False)
+    except (TypeError, ValueError) as error:
+        pytest.fail(f"{key}: {error}", pytrace=False)
 
 
 def _switch(config: pytest.Config, name: str) -> bool | None:
-    given = _option(config, name) or _setting(config, name)
-    text = "" if given is None else str(given).strip().lower()
-    if text and text not in _TRUTHS:
-        pytest.fail(f"venue_{name} should be true or false, not {given!r}", pytrace=False)
-    return _TRUTHS.get(text)
+    """A setting that is not given is None, or in an old pytest an empty list."""
+    if (given := _option(config, name)) is None:
+        given = _setting(config, name)
+    return bool(given) if isinstance(given, int) else None
 
 
 def _pairs(config: pytest.Config, name: str) -> dict[str, str]:
-    setting = _setting(config, name) or []
-    lines = [*(setting.splitlines() if isinstance(setting, str) else setting), *(_option(config, name) or [])]
+    lines = [*(_setting(config, name) or []), *(_option(config, name) or [])]
     pairs = [line.strip().partition("=") for line in lines if line.strip()]
     if not all(equals for _, equals, _ in pairs):
         pytest.fail(f"each of the venue's {name} reads NAME=VALUE", pytrace=False)

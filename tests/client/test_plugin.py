@@ -117,6 +117,8 @@ OWN_NAMES = """
 def pytest_addoption(parser):
     parser.addoption("--venue-file", default="theirs")
     parser.addini("venue_file", "The project's own.", type="linelist")
+    parser.addoption("--venue-url")
+    parser.addini("venue_url", "The project's own.", default="http://127.0.0.1:1")
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "venue(mic): the project's own")
@@ -127,7 +129,7 @@ def pytest_configure(config):
     ("where", "options", "value"),
     [
         ("conftest", [], "theirs"),
-        ("conftest", ["--venue-file", "xpar.toml"], "xpar.toml"),
+        ("conftest", ["--venue-file", "xpar.toml", "--venue-url", "theirs"], "xpar.toml"),
         ("deep/down/conftest", [], "theirs"),
         ("their_plugin", ["-ptheir_plugin", "--venue-file=xpar.csv"], "xpar.csv"),
     ],

@@ -4,6 +4,7 @@ from threading import Event, Timer
 
 import pytest
 
+from tests.support.manual import blocks
 from venuesim.client import OptiqSession, Session, Venue
 from venuesim.scenario.loader import Reader
 from venuesim.scenario.player import Conditions, play
@@ -20,6 +21,8 @@ LIFE = """
   - expect BROKER2: [ack s1, fill s1 30 @ 48]
   - expect feed: trade 30 @ 48
   - expect book: {bids: 50 @ 48}
+  - expect orders: b2 buy 50
+  - expect hidden $member: nothing
   - bust: 1
   - expect $member: busted _ 30
   - tell: cancel
@@ -79,7 +82,9 @@ def played(tmp_path, default_venue):
 def life_of(member):
     """FIX names an order by its latest ClOrdID, and Optiq by its first."""
     return (
-        LIFE.replace("cancel b1", "cancel b2") if member == "BROKER1" else LIFE.replace("fill b2", "fill b1")
+        LIFE.replace("cancel b1", "cancel b2")
+        if member == "BROKER1"
+        else LIFE.replace("fill b2", "fill b1").replace("b2 buy", "b1 buy")
     )
 
 
@@ -117,6 +122,8 @@ def test_a_wrong_order_fails_with_the_difference_and_their_conversation(played, 
         (["expect connection BROKER1 within 50 ms: up"], "BROKER1 did not log on within 0.05 s"),
         (["tell: log on", "expect from BROKER1 within 50 ms: buy"], "from BROKER1, after 0.05 s"),
         (["tell: log on", "tell: buy", "expect from BROKER1: nothing"], "from BROKER1: expected"),
+        (["tell: log on", "tell: buy", "expect from BROKER1: [sell, sell, sell]"], "from BROKER1: expected"),
+        (["tell: log on", "tell: buy", "expect orders: nothing"], "orders: expected"),
         (["tell: log on", "tell: buy", "expect others: nothing"], "BROKER1: expected"),
         (["tell: log on", "tell: buy", "expect from BROKER1: buy", "expect from BROKER1: buy"], "line 7"),
         (["tell: log on", "tell: buy off the tick", "expect from BROKER1: buy"], "BROKER1 had a refusal"),
@@ -145,6 +152,16 @@ def test_includes_passes_over_other_messages_and_latency_can_be_added(played):
 """)
 
     assert result.outcome == "passed", f"{result.message}\n{result.detail}"
+
+
+def test_the_manuals_example_passes(default_venue, tmp_path):
+    (tmp_path / "case.yaml").write_text(*blocks("scenarios.md", "yml"))
+    (scenario,) = Reader().read(tmp_path / "case.yaml")
+    default_venue.reset()
+
+    with Session(default_venue.fix_address, "BROKER1").log_on() as system:
+        conditions = Conditions(reset=False, tell=lambda _: system.buy(SHARE, 100, "48"))
+        assert play(scenario, default_venue, conditions).outcome == "passed"
 
 
 def test_a_wait_can_be_stopped(played):

@@ -38,6 +38,11 @@ class Logged(NamedTuple):
     message: AnyMessage | None
 
     @property
+    def type(self) -> str:
+        """A MsgType, or in Optiq a name."""
+        return self.message.type if isinstance(self.message, Message) else self.name
+
+    @property
     def is_housekeeping(self) -> bool:
         return self.name in _HOUSEKEEPING
 

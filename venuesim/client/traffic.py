@@ -30,6 +30,7 @@ class Traffic:
         self.login = login
         self.unclaimed: dict[int, Logged] = {}  # By number, oldest first.
         self.client_ids: dict[int, int] = {}  # In Optiq, the first clientOrderID of each orderID.
+        self.is_over = False  # The venue has been reset, or another test has begun.
         self._log = log
         self._start = self._read_up_to = self._last_entry = self._claimed_up_to = start
         self._repeats: set[int] = set()
@@ -39,6 +40,8 @@ class Traffic:
         """Raises SessionError if the log has lost entries that were not yet read."""
         __tracebackhide__ = True
         comp_id = self.login.comp_id
+        if self.is_over:
+            raise SessionError(f"{comp_id} was watched before a reset or in another test: watch it again")
         while True:
             page = self._log.page(session=comp_id, after=self._read_up_to, oldest_first="true", limit=PAGE)
             for entry in page["entries"]:

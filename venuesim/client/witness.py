@@ -27,6 +27,8 @@ class Witness:
         """The user's system may have logged on again between a reset and this call."""
         page = self._log.page(since="reset", oldest_first="true", actions="true", limit=int(at_reset))
         self._start = page["entries"][0]["number"] - 1 if page["entries"] else page["last"]
+        for traffic in self.watched.values():
+            traffic.is_over = True
         self.watched, self.played = {}, set()
 
     def watch(self, comp_id: str) -> Traffic:

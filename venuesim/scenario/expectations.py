@@ -22,6 +22,7 @@ from venuewire.fix.tags import Tag
 MAX_ENTRIES: Final = 500
 _SIDES: Final = {"1": "buy", "2": "sell", "5": "sell", "6": "sell"}
 _HIDDEN: Final = ("P", "W")  # The OrdTypes of mid-point and RLP orders.
+_HIDDEN_TYPES: Final = (OrderType.MIDPOINT, OrderType.RLP)
 
 
 def expectation(key: StepParser, value: Node, cast: Cast) -> Play:
@@ -179,24 +180,30 @@ def _order(node: Node) -> Wanted:
     return Wanted(node.line, node.text, attributes if name == "_" else [*attributes, ("name", name)])
 
 
+def _seen_order(names: list[str], side: str, left: int) -> Seen:
+    return Seen(
+        f"{names[0]} {side} {left}", [*(("name", name) for name in names), ("side", side), ("left", left)]
+    )
+
+
 def _orders(key: StepParser, value: Node, cast: Cast, *, only_hidden: bool) -> Play:
-    named = [key.known("session", key.word("the session"), cast.comp_ids)] if key else []
-    if set(named) & set(cast.yours):
-        raise key.mistake(
-            f'{named[0]} is yours, so it cannot be asked: try "expect /api/sessions/{named[0]}/orders"'
-        )
-    named = [cast.session(key, each) for each in named]
+    named = [cast.any_session(key, key.word("the session"))] if key else []
     wanted = [_order(entry) for entry in _entries(value)]
 
     def play(fixture: Fixture) -> None:
-        orders = {}
-        for comp_id in named or fixture.connected():
+        orders: dict[str, Seen] = {}
+        for comp_id in named or [*fixture.connected(), *fixture.watched]:
+            if comp_id in fixture.watched:
+                for names, order in theirs.open_orders(fixture, comp_id):
+                    if not only_hidden or order["type"] in _HIDDEN_TYPES:
+                        orders[f"{comp_id} {len(orders)}"] = _seen_order(
+                            names, order["side"], order["leaves"]
+                        )
+                continue
             for report in fixture.open_orders(comp_id):
                 if not only_hidden or _is_hidden(report, fixture):
                     name, side = report[Tag.CL_ORD_ID], _SIDES[report[Tag.SIDE]]
-                    left = int(report[Tag.LEAVES_QTY])
-                    attributes = {"name": name, "side": side, "left": str(left)}
-                    orders[report[Tag.ORDER_ID]] = Seen(f"{name} {side} {left}", [*attributes.items()])
+                    orders[report[Tag.ORDER_ID]] = _seen_order([name], side, int(report[Tag.LEAVES_QTY]))
         compare("hidden orders" if only_hidden else "orders", wanted, [*orders.values()], "in any order")
 
     return play

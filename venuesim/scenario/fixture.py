@@ -99,6 +99,7 @@ class Fixture:
         self.watched = {comp_id: venue._watched(comp_id) for comp_id in yours}
         self.names = Names("" if is_clean else f".{token_hex(3)}")
         self.blamed: str | None = None  # The session whose refusals the failure itself shows.
+        self.has_acted = False  # The user's system has sent what was expected since the last "tell".
         self._earlier_trades = set() if is_clean else {trade["id"] for trade in venue.trades()}
         self._unread: dict[str, list[Message]] = {}
         self._published: list[feed.Message] = []
@@ -117,13 +118,14 @@ class Fixture:
 
     def tell(self, text: str) -> None:
         self.conditions.tell(text)
-        self._has_told = True
+        self._has_told, self.has_acted = True, False
 
-    def patience(self, given: float | None, usual: float) -> float:
-        """Once a person has been told to act, it is a person who is waited for."""
+    def patience(self, given: float | None, usual: float, *, is_answer: bool = False) -> float:
+        """Once a person has been told to act, a person is waited for. But not for the venue's answer."""
         if given is not None:
             return given
-        return self.conditions.patience or (PERSON_SECONDS if self._has_told else usual)
+        is_person = self._has_told and not (is_answer and self.has_acted)
+        return self.conditions.patience or (PERSON_SECONDS if is_person else usual)
 
     def wait(self, is_over: Callable[[], bool], seconds: float) -> bool:
         deadline = time.monotonic() + seconds

@@ -3,16 +3,20 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import takewhile
+from typing import Any, Final
+from urllib.parse import quote
 
 from venuesim.client import Message
 from venuesim.client.logged import Logged
 from venuesim.client.traffic import LOGON_SECONDS, MESSAGE_SECONDS, QUIET_SECONDS
-from venuesim.scenario import dialect, optiq, reports, sent
+from venuesim.scenario import optiq, reports, sent
 from venuesim.scenario.comparison import Failure, Manner, Seen, Wanted, compare, paired
 from venuesim.scenario.document import Node
 from venuesim.scenario.fixture import Cast, Fixture, Play
 from venuesim.scenario.names import Names
 from venuesim.scenario.step_parser import StepParser
+
+MAX_LISTED: Final = 200
 
 
 class Expectation:
@@ -49,7 +53,7 @@ class Expectation:
     def play(self, fixture: Fixture) -> None:
         traffic, is_sent = fixture.watched[self._comp_id], self._kind == "in"
         if self._wanted:
-            seconds = fixture.patience(self._within, MESSAGE_SECONDS)
+            seconds = fixture.patience(self._within, MESSAGE_SECONDS, is_answer=not is_sent)
         else:
             seconds = QUIET_SECONDS * is_sent if self._within is None else self._within
         is_in_time = fixture.wait(partial(self._has_come, fixture), seconds)
@@ -60,6 +64,7 @@ class Expectation:
         what = f"from {self._comp_id}" if is_sent else self._comp_id
         compare(what if is_in_time else f"{what}, after {seconds:g} s", wanted, shown, self._manner)
         fixture.names = names
+        fixture.has_acted |= is_sent and bool(came)
         if came:
             last = came[max(paired(wanted, shown, self._manner))].number
             traffic.claim(*takewhile(lambda each: each.number <= last, traffic.messages(self._kind)))
@@ -67,22 +72,23 @@ class Expectation:
     def _has_come(self, fixture: Fixture) -> bool:
         fixture.watched[self._comp_id].read()
         came = self._candidates(fixture)
-        if self._manner != "includes" or len(came) < len(self._wanted):
-            return len(came) >= max(len(self._wanted), 1)
+        if not came or not self._wanted:
+            return bool(came)
+        came = came if self._manner == "includes" else came[: len(self._wanted)]
         names = self._named(fixture, came)
-        pairs = paired(names.filled(self._wanted), self._seen(fixture, came, names), self._manner)
-        return len(pairs) == len(self._wanted)
+        wanted, shown = names.filled(self._wanted), self._seen(fixture, came, names)
+        if self._manner == "exactly" and not all(map(Wanted.fits, wanted, shown)):
+            return True  # No later message could mend it.
+        if self._manner == "includes":
+            return len(paired(wanted, shown, self._manner)) == len(wanted)
+        return len(came) == len(wanted)
 
     def _candidates(self, fixture: Fixture) -> list[Logged]:
         traffic = fixture.watched[self._comp_id]
         return [
             each
             for each in traffic.messages(self._kind)
-            if (
-                not each.is_housekeeping
-                or dialect.TYPES.get(each.name) in self._types - {None}
-                or each.name in self._types
-            )
+            if (not each.is_housekeeping or each.type in self._types)
             and (self._takes_repeats or not traffic.is_repeat(each))
         ]
 
@@ -132,6 +138,14 @@ def unread(fixture: Fixture, comp_id: str) -> list[Seen]:
     traffic = fixture.watched[comp_id]
     traffic.read()
     return [seen(fixture, comp_id, each, fixture.names) for each in traffic.news("out")]
+
+
+def open_orders(fixture: Fixture, comp_id: str) -> list[tuple[list[str], Any]]:
+    """Each with the names that it answers to. Their session cannot be made to ask, so the API is asked."""
+    orders = fixture.venue.get(f"/api/sessions/{quote(comp_id, safe='')}/orders")
+    if len(orders) >= MAX_LISTED:
+        raise Failure(f"{comp_id} has {MAX_LISTED} open orders or more, and the API lists no more")
+    return [(fixture.names.of(order["client_id"], comp_id), order) for order in orders]
 
 
 def refusals(fixture: Fixture) -> Iterator[tuple[str, Seen]]:
