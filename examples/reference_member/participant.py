@@ -53,6 +53,9 @@ class Participant:
         await self.log_on(reset)
         self._listening = asyncio.create_task(self._listen())
 
+    async def do_as_told(self, words: str) -> None:
+        """A step of a case of your own. It is in words, so only your own member can know what to do."""
+
     async def do_finish(self) -> None:
         await self.api.post("/api/certification/finish")
 

@@ -11,29 +11,33 @@ from unittest.mock import patch
 from examples.reference_member.launch import take_part
 from venuesim.certify import profiles
 from venuesim.certify.context import Context
-from venuesim.certify.fixture import Endpoints, settings_for
+from venuesim.certify.member import Options
+from venuesim.certify.own_cases import with_own_cases
 from venuesim.certify.results import Status
 from venuesim.certify.runner import Certification
 from venuesim.certify.service import serve
+from venuesim.certify.staging import stage
+from venuesim.settings import load
+
+FREE_PORTS = {f"{name}_port": 0 for name in ("fix", "http", "feed", "feed_tcp", "optiq")}
 
 
 @asynccontextmanager
-async def certifying(name, *, timeout=20, fix_version="4.2", dialect="full", protocol="fix", **options):
+async def certifying(
+    name, *, timeout=20, fix_version=None, dialect=None, protocol=None, venue=None, cases=(), **options
+):
     """Yields the certification, the API's URL, and the task that ends with the run."""
-    profile = profiles.find(name, protocol)
-    access = 7 if protocol == "optiq" else None
-    settings = settings_for(profile, Endpoints(), None, fix_version, dialect, access)
-    certification = Certification(
-        profile,
-        settings.sessions[0].comp_id,
-        timeout=timeout,
-        fix_version=fix_version,
-        dialect=dialect,
-        logical_access_id=access,
-        **options,
+    access = 7 if protocol == "optiq" and venue is None else None
+    dialect = dialect or (fix_version and "full")
+    member = Options(
+        protocol=protocol, logical_access_id=access, fix_version=fix_version, dialect=dialect, **FREE_PORTS
     )
+    setup = stage(profiles.find(name), member, venue and load(venue))
+    profile = profiles.find(name, setup.member.protocol).fitted(setup)
+    profile = with_own_cases(profile, setup, cases, venue)
+    certification = Certification(profile, setup, timeout=timeout, **options)
     ready = asyncio.get_running_loop().create_future()
-    serving = asyncio.create_task(serve(certification, settings, None, ready.set_result))
+    serving = asyncio.create_task(serve(certification, None, ready.set_result))
     try:
         await asyncio.wait([ready, serving], return_when=asyncio.FIRST_COMPLETED)
         if serving.done():
@@ -49,10 +53,10 @@ async def stop(task):
         await task
 
 
-async def certify(name, member=None, **options):
+async def certify(name, member=None, token=None, **options):
     """The run of a member, by default the reference one."""
     async with certifying(name, **options) as (certification, url, serving):
-        taking_part = asyncio.create_task(take_part(url, kind=member))
+        taking_part = asyncio.create_task(take_part(url, token, member))
         try:
             await asyncio.wait([serving, taking_part], return_when=asyncio.FIRST_COMPLETED)
             if taking_part.done():

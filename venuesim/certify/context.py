@@ -21,6 +21,8 @@ from gateway.monitor import Entry
 from gateway.orders.throttle import Throttle
 from gateway.orders.trader import Trader
 from venuesim.certify.prompts import Json, Prompt, Signal
+from venuesim.certify.setup import Setup
+from venuesim.certify.subjects import Subject
 from venuesim.certify.tap import M, Tap, claim
 from venuesim.client import AsyncSession
 from venuesim.runtime.venue import Venue
@@ -31,6 +33,8 @@ T = TypeVar("T")
 Side: TypeAlias = Literal["buy", "sell", "cross"]
 Kind: TypeAlias = Literal["limit", "midpoint"]
 
+USUAL_PAUSE_SECONDS: Final = 0.3
+
 # By their places, which FIX's tag and Optiq's bitmap share.
 DARK_FLAGS: Final = {0: "dark", 3: "sweep", 4: "minimum_execution_size", 5: "self_trade_prevention"}
 
@@ -38,7 +42,7 @@ DARK_FLAGS: Final = {0: "dark", 3: "sweep", 4: "minimum_execution_size", 5: "sel
 class Quote(NamedTuple):
     bid: str
     ask: str
-    size: int = 1000
+    size: int
 
 
 @dataclass(frozen=True)
@@ -60,19 +64,38 @@ class NotApplicable(Exception):
 @dataclass
 class Context(ABC, Generic[M]):
     venue: Venue
-    comp_id: str  # The member's.
+    addresses: Mapping[str, str]
+    setup: Setup
     timeout: float  # For each thing that the member is to do.
     house: AsyncSession  # The venue's own broker,
     house_lp: AsyncSession  # and its own issuer.
     announce: Callable[[str, Json | None], Prompt]
     changed: Signal
-    is_persons_turn: Callable[[], bool]  # Then the timeout does not run.
+    is_attended: Callable[[], bool]
     tap: Tap[M] = field(init=False)
     # Unless a case sets this, a session-level Reject or a disconnection fails it at once.
     expects_trouble: bool = False
+    # A member that has sent no request for so long is taken to have stopped.
+    pause: float = USUAL_PAUSE_SECONDS
+    is_members_turn: bool = False  # The step tells it to act, or asks it a question.
+    suspect: M | None = None  # The request that the step is judging.
 
     def __post_init__(self) -> None:
         self.tap = Tap(self._read, self._is_logon)
+
+    @property
+    def comp_id(self) -> str:
+        return self.setup.member.comp_id
+
+    @property
+    def share(self) -> Subject:
+        """The order-driven instrument of most cases."""
+        return self.setup.subjects["share"]
+
+    @property
+    def has_traded(self) -> bool:
+        """Whether it has sent a request, or resent an order, since the books and the tap were cleared."""
+        return any(map(self._is_request, self.tap.sent)) or any(self.venue.exchange.ledger.orders.open())
 
     @property
     def trader(self) -> Trader:
@@ -85,18 +108,18 @@ class Context(ABC, Generic[M]):
 
     def note(self, text: str) -> None:
         """Begin a step in which the venue acts."""
-        self.announce(text, None)
+        self._begin_step(text, None)
 
     def tell(self, text: str, do: str, **details: object) -> None:
         """Begin a step in which the member acts. It is shown only until the next, so wait for its effect."""
-        self.announce(self._worded(text), {"do": do, **details})
+        self._begin_step(self._worded(text), {"do": do, **details})
 
     def tell_to_cancel(self, order: Placed) -> None:
         self.tell(f"Cancel order {order.name}.", "cancel", order=order.name)
 
     async def question(self, text: str, about: str, fields: list[str], **details: object) -> Json:
         """Ask what the wire does not show. Returns the answer, which has every one of the fields."""
-        prompt = self.announce(
+        prompt = self._begin_step(
             self._worded(text), {"do": "answer", "about": about, "fields": fields, **details}
         )
         return await self.until(lambda: prompt.answer, "the answer")
@@ -109,6 +132,12 @@ class Context(ABC, Generic[M]):
         for name, value in expected.items():
             if not _is_same(answer[name], value):
                 raise Failure(f"the member gave {name} as {answer[name]}, but it is {value}")
+
+    def _begin_step(self, text: str, action: Json | None) -> Prompt:
+        if action is not None:  # A member is not set to work in a case that it has already failed.
+            self.require_no_trouble()
+        self.suspect, self.is_members_turn = None, action is not None
+        return self.announce(text, action)
 
     # Watching
 
@@ -128,15 +157,18 @@ class Context(ABC, Generic[M]):
                 return found
             if self.tap.trouble and not self.expects_trouble:
                 raise Failure(f"while waiting for {what}: {self.tap.trouble}")
-            is_patient = within is None and self.is_persons_turn()
+            is_patient = within is None and self.is_members_turn and self.is_attended()
             if not is_patient and asyncio.get_running_loop().time() > deadline:
+                self.suspect = None
                 raise Failure(f"{what} did not come within {seconds:g} s")
             if count == self.changed.count:
                 await self.changed.wait(None if is_patient else deadline)
 
     async def next_request(self, name: str) -> M:
         """The member's next order, cancel, replace or quote."""
-        return await self.until(lambda: claim(self.tap.sent, self._is_request), f"the member's {name}")
+        request = await self.until(lambda: claim(self.tap.sent, self._is_request), f"the member's {name}")
+        self.suspect = request
+        return request
 
     async def logged_on(self) -> None:
         if not self.is_connected:
@@ -146,8 +178,8 @@ class Context(ABC, Generic[M]):
     async def no_request(self, why: str) -> None:
         """Fail if the member has sent an order, cancel, replace or quote that the case has not claimed."""
         await self.barrier()
-        message = claim(self.tap.sent, self._is_request)
-        self.require(message is None, f"{why}: {message}")
+        self.suspect = claim(self.tap.sent, self._is_request)
+        self.require(self.suspect is None, f"{why}: {self.suspect}")
 
     # Acting
 
@@ -192,6 +224,27 @@ class Context(ABC, Generic[M]):
         if not condition:
             raise Failure(otherwise)
 
+    def require_no_trouble(self) -> None:
+        if self.tap.trouble and not self.expects_trouble:
+            raise Failure(self.tap.trouble)
+
+    def culprit(self) -> int | None:
+        """Where in the message log the member's message is that failed the case, if one did."""
+        if self.tap.trouble and not self.expects_trouble:
+            return self._troublemaker()
+        return None if self.suspect is None else self.suspect.log_number
+
+    def _troublemaker(self) -> int | None:
+        """The gateway complains of a message as it reads it. A connection may also just end."""
+        entries = self.venue.monitor.newest_first(self.comp_id)
+        earlier = (entry for entry in entries if entry.number <= self.tap.troubled_at)
+        if (trouble := next(earlier, None)) is None or trouble.text == "frame dropped":
+            return self.tap.troubled_at  # The log has no message to show, but only why it was none.
+        for entry in earlier:
+            if entry.kind == "in":
+                return entry.number if trouble.kind == "warning" or entry.wall == trouble.wall else None
+        return None
+
     # A protocol's session
 
     @property
@@ -203,8 +256,16 @@ class Context(ABC, Generic[M]):
         """Whether it is a message from the member, which until the logon is known only by its address."""
 
     @abstractmethod
-    async def barrier(self) -> None:
+    async def barrier(self, within: float | None = None) -> None:
         """Return once the member has answered a TestRequest, and so has read all that came before."""
+
+    async def in_step(self, within: float | None = None) -> None:
+        """A barrier that also waits until neither side is owed a message."""
+        await self.barrier(within)
+
+    async def hang_up(self) -> None:
+        """End a connection that will not become orderly."""
+        await self.inject(FaultKind.DROP_CONNECTION)
 
     @abstractmethod
     async def accepted(self, request: M) -> M:

@@ -1,108 +1,122 @@
-"""The venue of a certification: its settings, and its return to a clean book between cases."""
+"""The venue's return to clean books between cases."""
 
-import tomllib
+import ssl
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Final
 
-from pydantic import ValidationError
-
-from exchange.commands import ChangePhase, Halt, Resume, SetVolumeCap
-from exchange.core import Exchange
+from exchange.commands import (
+    ChangePhase,
+    Command,
+    Halt,
+    KillSwitch,
+    ResetProtection,
+    Resume,
+    SetLimits,
+    SetProtection,
+    SetVolumeCap,
+)
 from exchange.errors import Refusal
+from exchange.firms import AccountRules, FirmRules, Limits, Protection
+from exchange.risk.controls import RiskControls
 from exchange.schedule import Phase
-from exchange.state import Life
+from exchange.state import HaltReason, Life
 from exchange.warrants.market import WarrantMarket
-from gateway.jobs import Job, job_of
+from gateway.jobs import Job
+from gateway.orders.throttle import Throttle
 from venuesim.certify.context import CaseContext
-from venuesim.certify.profile import Profile
-from venuesim.diagnostics.errors import VenueError
-from venuesim.settings import Settings, sandbox_path
-from venuesim.settings.errors import first_invalid
-from venuewire.fix.dialects import DEFAULT_VERSION
+from venuesim.certify.setup import Setup
+from venuewire.faults import FaultKind, InjectedFault
 
-HOUSE: Final = "HOUSE"
-HOUSE_LP: Final = "HOUSE-LP"
+_NO_PROTECTION: Final = Protection(0, None, None)
 
 
-@dataclass(frozen=True, kw_only=True)
-class Endpoints:
-    """Where the venue listens. Port 0 is any free port."""
-
-    host: str = "127.0.0.1"
-    fix_port: int = 0
-    http_port: int = 0
-    feed_port: int = 0
-    feed_tcp_port: int = 0
-    optiq_port: int = 0
-
-
-def settings_for(
-    profile: Profile,
-    endpoints: Endpoints,
-    comp_id: str | None,
-    fix_version: str = DEFAULT_VERSION,
-    dialect: str | None = None,
-    logical_access_id: int | None = None,
-) -> Settings:
-    """The member's session comes first. With a logical access, it speaks Optiq."""
-    document = tomllib.loads(sandbox_path().with_name("certification.toml").read_text(encoding="utf-8"))
-    broker, issuer, *house = document["sessions"]
-    member, unused = (issuer, broker) if profile.role == "lp" else (broker, issuer)
-    member.update(profile.session, comp_id=member["comp_id"] if comp_id is None else comp_id)
-    member.update({"dialect": dialect} if dialect else {}, fix_version=fix_version)
-    unused["comp_id"] = "UNUSED"
-    host = endpoints.host
-    document.update(
-        sessions=[member, unused, *house],
-        fix={"host": host, "port": endpoints.fix_port},
-        http={"host": host, "port": endpoints.http_port},
-        feed={"port": endpoints.feed_port, "tcp_host": host, "tcp_port": endpoints.feed_tcp_port},
-    )
-    if logical_access_id is not None:
-        member.update(protocol="optiq", logical_access_id=logical_access_id)
-        document["optiq"] = {"port": endpoints.optiq_port, "feed_port": 0, "snapshot_port": 0}
-    try:
-        return Settings.model_validate(document)
-    except ValidationError as error:
-        invalid = first_invalid(error)
-        key = "--comp-id" if invalid.key[0] == "sessions" else ".".join(map(str, invalid.key))
-        raise VenueError(f"{key}: {invalid.cause}") from None
+def own_tls(setup: Setup) -> ssl.SSLContext | None:
+    """For the sessions that the venue opens to itself, whatever name its certificate is for."""
+    if setup.settings.fix.tls_certificate is None:
+        return None
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+    return context
 
 
 async def clean(context: CaseContext) -> None:
-    """Empty every book, with the member still logged on.
+    """Empty every book and lift every control, with the member still logged on.
 
-    The member's own warrants are left halted: to reserve one would ask it to quote again at once.
+    The warrants that the member is to quote are left halted: to reserve one would ask it to quote at once.
     """
-    venue = context.venue
-    await venue.clear_faults()
+    await context.venue.run(_cleaning(context))
+    for house in (context.house, context.house_lp):
+        if not house.is_connected:
+            if context.venue.orders.traders[house.comp_id].is_connected:  # A scenario has just let it go.
+                await context.venue.inject(
+                    InjectedFault(kind=FaultKind.DROP_CONNECTION, session=house.comp_id)
+                )
+            await house.log_on(reset=True)
+        await house.receive()
+
+
+async def lift_faults(context: CaseContext) -> None:
+    await context.venue.clear_faults()
     context.trader.throttle = None
-    await context.limit_size(None)
-    markets = venue.exchange.markets
-    await venue.run(_cancel_all(venue.exchange))
-    for group in venue.exchange.groups:
-        await venue.execute(ChangePhase(group, Phase.CONTINUOUS))
-    for symbol, market in markets.items():
-        instrument, group = market.instrument, market.instrument.group
-        if instrument.dark:
-            await venue.execute(SetVolumeCap(group, symbol, False))
-        if isinstance(market, WarrantMarket) and market.lp.life is not Life.ACTIVE:
-            market.lp.life, market.lp.one_side = Life.ACTIVE, None  # No command ends payment after knock-out.
-        if instrument.lp:
+
+
+async def restore_rules(context: CaseContext) -> None:
+    """Put back what the venue file says, and `clean` has lifted."""
+    if (throttle := context.trader.member.throttle) is not None:
+        context.trader.throttle = Throttle(throttle)
+        context.trader.throttle.rejects = throttle.rejects and not context.why_throttle_queues
+    await context.venue.run(_restoring(context))
+
+
+def _cleaning(context: CaseContext) -> Job:
+    venue, quoted = context.venue, _quoted(context)
+    exchange = venue.exchange
+    yield from _lifting_controls(exchange.risk)
+    yield from exchange.removal(exchange.ledger.orders.open(), "the case has ended")
+    for group in exchange.groups:
+        yield ChangePhase(group, Phase.CONTINUOUS)
+    for symbol, market in exchange.markets.items():
+        group = market.instrument.group
+        if market.is_volume_capped:
+            yield SetVolumeCap(group, symbol, False)
+        if market.life is Life.KNOCKED_OUT:
+            yield Resume(group, symbol)
+        elif isinstance(market, WarrantMarket) and market.life is Life.PAYING:
+            # The market has no way back from payment, and the member's system knows no other symbol.
+            market.lp.life, market.lp.one_side = Life.ACTIVE, None
+        if symbol in quoted or any(market.quotes()):
             with suppress(Refusal):  # It may be halted already.
-                await venue.execute(Halt(group, symbol))
+                yield Halt(group, symbol)
     # As if the LPs had withdrawn: they would be told of the operator's cancellation, even in a halt.
-    await venue.run(job_of(*venue.exchange.removal([], "", list(venue.orders.traders))))
-    for symbol, market in markets.items():
-        if market.instrument.lp in ("", HOUSE_LP):
-            with suppress(Refusal):  # It may not be halted.
-                await venue.execute(Resume(market.instrument.group, symbol))
-    await context.house.receive()
-    await context.house_lp.receive()
-    context.tap.clear()
+    yield from exchange.removal([], "", list(venue.orders.traders))
+    for symbol, market in exchange.markets.items():
+        if market.state.reason is HaltReason.MANUAL and symbol not in quoted:
+            yield Resume(market.instrument.group, symbol)
 
 
-def _cancel_all(exchange: Exchange) -> Job:
-    orders = exchange.ledger.orders.open()
-    yield from exchange.removal(orders, "the case has ended")
+def _restoring(context: CaseContext) -> Job:
+    venue = context.venue
+    for rules in venue.settings.firm_rules():
+        parties: list[tuple[str | None, FirmRules | AccountRules]] = [(None, rules), *rules.accounts.items()]
+        for account, own in parties:
+            yield SetLimits("", rules.id, account, own.limits or Limits())
+            yield SetProtection("", rules.id, account, own.protection or _NO_PROTECTION)
+    for symbol, market in venue.exchange.markets.items():
+        if market.instrument.volume_cap:
+            yield SetVolumeCap(market.instrument.group, symbol, True)
+        if market.state.reason is HaltReason.MANUAL:
+            yield Resume(market.instrument.group, symbol)
+
+
+def _lifting_controls(risk: RiskControls) -> Iterator[Command]:
+    for scope in sorted({*risk.limits, *risk.protections, *risk.blocks.rows}):
+        firm, account = scope[0], scope[1] if len(scope) > 1 else None
+        yield SetLimits("", firm, account, Limits())
+        yield SetProtection("", firm, account, _NO_PROTECTION)
+        yield KillSwitch("", firm, None, False) if account is None else ResetProtection("", firm, account)
+
+
+def _quoted(context: CaseContext) -> set[str]:
+    is_issuer = context.setup.member.role == "lp"
+    return {subject.symbol for subject in context.setup.subjects.values() if is_issuer}

@@ -28,11 +28,14 @@ class Step:
     entries: list[Entry] = field(default_factory=list)
     omitted: int = 0  # Entries that did not fit.
     fix_version: str = DEFAULT_VERSION
+    after: int = 0  # The last number in the message log before it began.
+    is_whole: bool = True  # Unless the log has since had to forget a part of it.
 
-    def add(self, entry: Entry) -> None:
-        """A full step keeps its start and its end, where the cause and the failure are."""
+    def add(self, entry: Entry, culprit: int | None = None) -> None:
+        """A full step keeps its start and its end, and the entry with the culprit's number."""
         if len(self.entries) >= MAX_STEP_ENTRIES:
-            del self.entries[MAX_STEP_ENTRIES // 2]
+            middle = MAX_STEP_ENTRIES // 2
+            del self.entries[middle + (self.entries[middle].number == culprit)]
             self.omitted += 1
         if len(entry.text) > MAX_ENTRY_CHARACTERS:
             entry = entry._replace(text=entry.text[:MAX_ENTRY_CHARACTERS] + "...")
@@ -49,6 +52,7 @@ class CaseResult:
     started: datetime | None = None
     seconds: float = 0
     steps: list[Step] = field(default_factory=list)
+    culprit: int | None = None  # The number, in the message log, of the message that failed it.
 
 
 @dataclass
@@ -62,6 +66,7 @@ class Run:
     fix_version: str = DEFAULT_VERSION
     dialect: str = "full"
     logical_access_id: int | None = None  # If there is one, the two above mean nothing.
+    notes: list[str] = field(default_factory=list)  # How the venue differs from the user's file.
 
     @property
     def is_optiq(self) -> bool:

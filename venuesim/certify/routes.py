@@ -70,6 +70,7 @@ class CertificationView(BaseModel):
     dialect: str | None
     optiq: OptiqView | None
     addresses: dict[str, str]
+    notes: list[str] = Field(description="How the venue differs from the user's file")
     attended: bool = Field(description="The run waits for a person, and stays until they finish it")
     waiting: bool = Field(description="No case is left, and the run stays for a rerun or the finish")
     finished: bool
@@ -169,7 +170,7 @@ def router_for(certification: Certification) -> APIRouter:
         write, suffix, type = _REPORTS[format]
         name = f"certification-{certification.run.profile}.{suffix}"
         with TemporaryDirectory() as folder:
-            await asyncio.to_thread(write, certification.run, Path(folder, name))
+            await asyncio.to_thread(write, await certification.so_far(), Path(folder, name))
             content = Path(folder, name).read_bytes()
         return Response(
             content, media_type=type, headers={"Content-Disposition": f'attachment; filename="{name}"'}
@@ -202,6 +203,7 @@ def _view(certification: Certification, venue: Venue) -> CertificationView:
         dialect=None if run.is_optiq else run.dialect,
         optiq=_optiq_view(venue, run.member),
         addresses=venue.addresses,
+        notes=run.notes,
         attended=certification.is_attended,
         waiting=certification.is_waiting,
         finished=certification.is_finished,

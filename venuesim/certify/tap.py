@@ -2,11 +2,16 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import Final, Generic, TypeVar
+from typing import Final, Generic, Protocol, TypeVar
 
 from gateway.monitor import Entry
 
-M = TypeVar("M")
+
+class Logged(Protocol):
+    log_number: int
+
+
+M = TypeVar("M", bound=Logged)
 
 MAX_UNCLAIMED: Final = 10_000  # In each direction. Past it the oldest are forgotten.
 
@@ -19,6 +24,7 @@ class Tap(Generic[M]):
         self.received: deque[M] = deque(maxlen=MAX_UNCLAIMED)
         self.events: deque[Entry] = deque(maxlen=MAX_UNCLAIMED)  # The gateway's notes and warnings.
         self.trouble: str | None = None  # The first thing that no orderly session shows.
+        self.troubled_at = 0  # Its number in the message log.
         self.logon: M | None = None  # The member's latest, which outlives the case.
 
     def add(self, entry: Entry) -> None:
@@ -30,8 +36,8 @@ class Tap(Generic[M]):
             self.received.append(self._read(entry))
         else:
             self.events.append(entry)
-            if entry.kind == "warning" or entry.text == "disconnected":
-                self.trouble = self.trouble or f"{entry.text}: {entry.detail}"
+            if not self.trouble and (entry.kind == "warning" or entry.text == "disconnected"):
+                self.trouble, self.troubled_at = f"{entry.text}: {entry.detail}", entry.number
 
     def clear(self) -> None:
         self.sent.clear()

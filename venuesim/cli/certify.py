@@ -1,8 +1,9 @@
 """`venuesim certify`: a member's own system, judged case by case."""
 
+import os
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Final
+from typing import Annotated, Any, Final
 
 import typer
 
@@ -14,13 +15,16 @@ from venuesim.diagnostics.errors import VenueError
 EXAMPLES: Final = (
     "venuesim certify broker --list",
     "venuesim certify issuer --html out.html",
+    "venuesim certify broker --venue venue.toml --cases cases",
     "venuesim certify midpoint --protocol optiq",
 )
 MAX_TIMEOUT: Final = 86_400
 MAX_ACCESS_ID: Final = 2**32 - 2
-OPTIQ_PORT: Final = 9879
 
-Port = Annotated[int, typer.Option(min=0, max=65_535, metavar="PORT", help="0 is any free port.")]
+
+def _port(usual: int) -> Any:
+    text = f"By default {usual}, or the venue file's. 0 is any free port."
+    return typer.Option(min=0, max=65_535, metavar="PORT", help=text)
 
 
 class Dialect(StrEnum):
@@ -35,8 +39,22 @@ class Protocol(StrEnum):
 
 def certify(
     profile: Annotated[str, typer.Argument(help="session, broker, issuer, midpoint, rlp or feed.")],
+    venue: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Your own venue file: its sessions and instruments are used.", readable=False
+        ),
+    ] = None,
+    symbol: Annotated[
+        list[str] | None, typer.Option(help="With --venue, an instrument to use before the others.")
+    ] = None,
+    cases: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="PATH", help="Cases of your own: a scenario file, or a folder.", readable=False),
+    ] = None,
     junit: Annotated[Path | None, typer.Option(help="Write the results here, as JUnit XML.")] = None,
     html: Annotated[Path | None, typer.Option(help="Write the results here, as one page.")] = None,
+    messages: Annotated[Path | None, typer.Option(help="Write the whole message log here.")] = None,
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", help="How long to wait for the member, at each step.")
     ] = 120,
@@ -44,11 +62,15 @@ def certify(
         Path | None, typer.Option(help="Write the addresses here, as JSON, once every port listens.")
     ] = None,
     comp_id: Annotated[
-        str | None, typer.Option(help="The member's SenderCompID. By default BROKER1, or ISSUER1.")
+        str | None,
+        typer.Option(
+            help="The member's SenderCompID. By default BROKER1, ISSUER1 or the venue file's first."
+        ),
     ] = None,
     protocol: Annotated[
-        Protocol, typer.Option(help="optiq is for broker, issuer and midpoint.", case_sensitive=False)
-    ] = Protocol.FIX,
+        Protocol | None,
+        typer.Option(help="By default fix. optiq is for broker, issuer and midpoint.", case_sensitive=False),
+    ] = None,
     logical_access_id: Annotated[
         int | None,
         typer.Option(min=0, max=MAX_ACCESS_ID, metavar="ID", help="The member's, in Optiq. By default 1."),
@@ -60,14 +82,12 @@ def certify(
         Dialect | None,
         typer.Option(help="By default full in 4.2, and plain in the others.", case_sensitive=False),
     ] = None,
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    fix_port: Port = 9878,
-    optiq_port: Annotated[
-        int | None, typer.Option(min=0, max=65_535, metavar="PORT", help=f"By default {OPTIQ_PORT}.")
-    ] = None,
-    http_port: Port = 8080,
-    feed_port: Port = 31001,
-    feed_tcp_port: Port = 31002,
+    host: Annotated[str | None, typer.Option(help="The address to listen on. By default 127.0.0.1.")] = None,
+    fix_port: Annotated[int | None, _port(9878)] = None,
+    optiq_port: Annotated[int | None, _port(9879)] = None,
+    http_port: Annotated[int | None, _port(8080)] = None,
+    feed_port: Annotated[int | None, _port(31001)] = None,
+    feed_tcp_port: Annotated[int | None, _port(31002)] = None,
     without: Annotated[
         list[str] | None, typer.Option(metavar="FEATURE", help="A feature that the member does not use.")
     ] = None,
@@ -79,63 +99,70 @@ def certify(
 ) -> None:
     """Certify a member's own system: play the other side, and judge what it sends."""
     from venuesim.certify import profiles, reports
-    from venuesim.certify.fixture import Endpoints, settings_for
+    from venuesim.certify.excerpts import start_log
     from venuesim.certify.guide import Guide, print_cases
+    from venuesim.certify.interview import Interview, has_terminal
+    from venuesim.certify.member import Options
     from venuesim.certify.runner import Certification
     from venuesim.certify.service import serve
+    from venuesim.certify.staging import stage
+    from venuesim.cli.venue_file import read
     from venuesim.runtime import logs
     from venuesim.runtime.server import run_loop
 
-    endpoints = Endpoints(
-        host=host,
-        fix_port=fix_port,
-        http_port=http_port,
-        feed_port=feed_port,
-        feed_tcp_port=feed_tcp_port,
-        optiq_port=OPTIQ_PORT if optiq_port is None else optiq_port,
-    )
     outputs = [(reports.write_junit, junit), (reports.write_html, html)]
     try:
-        chosen = profiles.find(profile, protocol.value)
-        if protocol is Protocol.FIX:
-            _refuse(Protocol.OPTIQ, logical_access_id=logical_access_id, optiq_port=optiq_port)
-        else:
-            _refuse(Protocol.FIX, fix_version=fix_version, dialect=dialect)
-            logical_access_id = 1 if logical_access_id is None else logical_access_id
+        chosen = profiles.find(profile, protocol or Protocol.FIX)
+        if protocol is Protocol.OPTIQ:
+            _refuse("--protocol fix", fix_version=fix_version, dialect=dialect)
+        elif protocol is Protocol.FIX or venue is None:
+            _refuse("--protocol optiq", logical_access_id=logical_access_id)
+        if venue is None:
+            _refuse("--venue", symbol=symbol or None)
+        if not 0 < timeout <= MAX_TIMEOUT:
+            raise VenueError(f"--timeout: {timeout:g} should be above 0, and at most {MAX_TIMEOUT}")
+        options = Options(
+            comp_id=comp_id,
+            protocol=protocol and protocol.value,
+            logical_access_id=logical_access_id,
+            fix_version=None if fix_version is None else read_version(fix_version),
+            dialect=dialect and dialect.value,
+            host=host,
+            fix_port=fix_port,
+            http_port=http_port,
+            feed_port=feed_port,
+            feed_tcp_port=feed_tcp_port,
+            optiq_port=optiq_port,
+        )
+        setup = stage(chosen, options, None if venue is None else read(venue, os.environ), symbol or ())
+        if setup.settings.optiq is None:
+            _refuse("--protocol optiq", optiq_port=optiq_port)
+        chosen = profiles.find(profile, setup.member.protocol).fitted(setup)
+        if cases:
+            from venuesim.certify.own_cases import with_own_cases
+
+            chosen = with_own_cases(chosen, setup, cases, venue)
         if list_cases:
             print_cases(chosen)
             return
-        if not 0 < timeout <= MAX_TIMEOUT:
-            raise VenueError(f"--timeout: {timeout:g} should be above 0, and at most {MAX_TIMEOUT}")
-        version = read_version("4.2" if fix_version is None else fix_version)
-        settings = settings_for(
-            chosen, endpoints, comp_id, version, dialect and dialect.value, logical_access_id
-        )
-        member = settings.sessions[0]
         certification = Certification(
-            chosen,
-            member.comp_id,
-            fix_version=member.fix_version,
-            dialect=member.dialect,
-            logical_access_id=member.logical_access_id,
-            timeout=timeout,
-            without=without or (),
-            only=case or (),
-            stays=stay,
+            chosen, setup, timeout=timeout, without=without or (), only=case or (), stays=stay
         )
         # A bad path shows before the member has done the work, and no earlier run's pass is left behind.
         for write, path in outputs:
             if path is not None:
                 write(certification.run, path)
+        if messages is not None:
+            start_log(messages)
     except VenueError as error:
         raise CommandError(error) from None
 
-    logs.configure(settings.log)
-    guide = Guide(certification, settings)
-    certification.on_prompt, certification.on_result = guide.show, reports.print_case
+    logs.configure(setup.settings.log)
+    guide = (Interview if has_terminal() else Guide)(certification)
+    certification.on_prompt, certification.on_result = guide.show, guide.show_result
     try:
         try:
-            run_loop(serve(certification, settings, ready_file, guide.welcome, working))
+            run_loop(serve(certification, ready_file, guide.welcome, working, messages))
         finally:
             for write, path in outputs:
                 if path is not None:
@@ -149,8 +176,8 @@ def certify(
         raise CommandError(status=FAILED)
 
 
-def _refuse(protocol: Protocol, **options: object) -> None:
-    """Options that only the other protocol has."""
+def _refuse(needed: str, **options: object) -> None:
+    """Options that mean nothing without another."""
     for name, value in options.items():
         if value is not None:
-            raise VenueError(f"--{name.replace('_', '-')} is for --protocol {protocol}")
+            raise VenueError(f"--{name.replace('_', '-')} is for {needed}")

@@ -4,12 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Final
 
-from gateway.monitor import Entry
 from marketdata.utp.requests import Request
 from venuesim.certify.context import CaseContext
-from venuesim.certify.orders import SHARE
+from venuesim.certify.orders import house_buys, house_sells
 from venuesim.certify.profile import Profile
-from venuesim.runtime.clock import wall_time
 from venuewire.faults import FaultKind, InjectedFault
 from venuewire.feed import FeedBook, FeedDecoder, parse
 from venuewire.feed.layouts import PACKETS, RejectReason
@@ -29,21 +27,21 @@ PROFILE = Profile("feed", arrival=_listening)
 async def book(context: CaseContext) -> None:
     await _open_book(context)
     context.note("A trade takes the whole best offer, and another takes part of the best bid.")
-    await context.house.buy(SHARE, 200, "48.10")
-    await context.house.sell(SHARE, 30, "47.90")
-    await _ask_book(context, ("47.90", 70), ("48.20", 400))
+    await house_buys(context, 200, 10)
+    await house_sells(context, 30, -10)
+    await _ask_book(context, (-10, 70), (20, 400))
 
 
 @PROFILE.case("Join late")
 async def late_join(context: CaseContext) -> None:
     await _open_book(context)
-    await context.house.sell(SHARE, 40, "47.90")
+    await house_sells(context, 40, -10)
     with _recovery_requests(context) as requests:
         context.tell("Start your feed handler afresh, with no state, and catch up.", "join_feed")
         await _recovers(context, requests, 1, "a request for a refresh, or for every packet of the day")
     context.note("The feed goes on, below the best prices.")
-    await context.house.buy(SHARE, 50, "47.80")
-    await _ask_book(context, ("47.90", 60), ("48.10", 200))
+    await house_buys(context, 50, -20)
+    await _ask_book(context, (-10, 60), (10, 200))
 
 
 @PROFILE.case("Recover from a gap", feature="multicast")
@@ -51,10 +49,10 @@ async def gap(context: CaseContext) -> None:
     await _open_book(context)
     with _recovery_requests(context) as requests:
         lost = await _strike(context, FaultKind.LOSE_PACKET, "is lost, and the next one arrives. Recover it")
-        await context.house.buy(SHARE, 11, "47.90")
-        await context.house.buy(SHARE, 50, "47.80")  # Level 2, so that it does not overwrite what was lost.
+        await house_buys(context, 11, -10)
+        await house_buys(context, 50, -20)  # Level 2, so that it does not overwrite what was lost.
         await _recovers(context, requests, lost, f"a request for packet {lost}, or for a refresh")
-    await _ask_book(context, ("47.90", 111), ("48.10", 200))
+    await _ask_book(context, (-10, 111), (10, 200))
 
 
 @PROFILE.case("Notice a gap that only a heartbeat shows", feature="multicast")
@@ -64,18 +62,18 @@ async def gap_before_heartbeat(context: CaseContext) -> None:
         lost = await _strike(
             context, FaultKind.LOSE_PACKET, "is lost, and only heartbeats follow. Recover it"
         )
-        await context.house.sell(SHARE, 22, "48.10")
+        await house_sells(context, 22, 10)
         await _recovers(context, requests, lost, f"a request for packet {lost}, or for a refresh")
-    await _ask_book(context, ("47.90", 100), ("48.10", 222))
+    await _ask_book(context, (-10, 100), (10, 222))
 
 
 @PROFILE.case("Count a repeated packet once", feature="multicast")
 async def duplicates(context: CaseContext) -> None:
     await _open_book(context)
     await _strike(context, FaultKind.DUPLICATE_PACKET, "has a trade, and arrives twice")
-    await context.house.buy(SHARE, 33, "48.10")
-    await context.house.buy(SHARE, 50, "47.80")
-    await _ask_book(context, ("47.90", 100), ("48.10", 167))
+    await house_buys(context, 33, 10)
+    await house_buys(context, 50, -20)
+    await _ask_book(context, (-10, 100), (10, 167))
 
 
 @PROFILE.case("Put packets back in order", feature="multicast")
@@ -84,18 +82,18 @@ async def reordering(context: CaseContext) -> None:
     await _strike(
         context, FaultKind.REORDER_PACKET, "arrives after the next one, which changes the same level"
     )
-    await context.house.buy(SHARE, 44, "47.90")
-    await context.house.buy(SHARE, 55, "47.90")
-    await context.house.buy(SHARE, 50, "47.80")
-    await _ask_book(context, ("47.90", 199), ("48.10", 200))
+    await house_buys(context, 44, -10)
+    await house_buys(context, 55, -10)
+    await house_buys(context, 50, -20)
+    await _ask_book(context, (-10, 199), (10, 200))
 
 
 async def _open_book(context: CaseContext) -> None:
-    context.note(f"The venue enters two bids and two offers in {SHARE}.")
-    await context.house.buy(SHARE, 100, "47.90")
-    await context.house.buy(SHARE, 300, "47.80")
-    await context.house.sell(SHARE, 200, "48.10")
-    await context.house.sell(SHARE, 400, "48.20")
+    context.note(f"The venue enters two bids and two offers in {context.share.symbol}.")
+    await house_buys(context, 100, -10)
+    await house_buys(context, 300, -20)
+    await house_sells(context, 200, 10)
+    await house_sells(context, 400, 20)
 
 
 async def _strike(context: CaseContext, kind: FaultKind, fate: str) -> int:
@@ -108,7 +106,7 @@ async def _strike(context: CaseContext, kind: FaultKind, fate: str) -> int:
 
 @contextmanager
 def _recovery_requests(context: CaseContext) -> Iterator[list[Request]]:
-    """Those that the port accepts. The step's record gets the rejected ones too."""
+    """Those that the port accepts. The message log gets the rejected ones too."""
     accepted: list[Request] = []
     venue = context.venue
 
@@ -119,11 +117,7 @@ def _recovery_requests(context: CaseContext) -> Iterator[list[Request]]:
         span = "packets {} to {}, ".format(*request.span) if request.span else ""
         outcome = "accepted" if reason is None else f"rejected: {reason.name.lower().replace('_', ' ')}"
         detail = f"{span}SourceID {request.source.strip()}, {outcome}"
-        monitor = venue.monitor
-        for watcher in monitor.watchers:
-            watcher(
-                Entry(monitor.last_number, wall_time(), venue.now(), context.comp_id, "note", name, detail)
-            )
+        venue.monitor.note(context.comp_id, name, detail)
 
     venue.utp.recovery.watchers.append(watch)
     try:
@@ -139,19 +133,22 @@ async def _recovers(context: CaseContext, requests: list[Request], number: int, 
     )
 
 
-async def _ask_book(context: CaseContext, bid: tuple[str, int], ask: tuple[str, int]) -> None:
+async def _ask_book(context: CaseContext, bid: tuple[int, int], ask: tuple[int, int]) -> None:
+    """Each side is its ticks from the centre, and its lots."""
+    share = context.share
     history, published, decoder = context.venue.utp.recovery.history, FeedBook(), FeedDecoder()
     for data in history.packets():
         published.apply(decoder.name(parse(data)))
     packet = history.last
     text = (
-        f"Once you have applied packet {packet}: what are {SHARE}'s best bid and ask, and its day's volume?"
+        f"Once you have applied packet {packet}: "
+        f"what are {share.symbol}'s best bid and ask, and its day's volume?"
     )
     expected = {
-        "bid": bid[0],
-        "bid_size": bid[1],
-        "ask": ask[0],
-        "ask_size": ask[1],
-        "volume": published[SHARE].volume,
+        "bid": share.price(bid[0]),
+        "bid_size": share.lots(bid[1]),
+        "ask": share.price(ask[0]),
+        "ask_size": share.lots(ask[1]),
+        "volume": published[share.symbol].volume,
     }
-    await context.ask(text, "book", expected, symbol=SHARE, packet=packet)
+    await context.ask(text, "book", expected, symbol=share.symbol, packet=packet)

@@ -3,13 +3,12 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from itertools import pairwise
-from secrets import token_hex
 from typing import Final
 
 from exchange.schedule import SECOND
 from gateway.fix.sent import Sent
 from venuesim.certify.context import Failure
-from venuesim.certify.orders import SHARE, instruct
+from venuesim.certify.orders import instruct
 from venuesim.certify.profile import Profile
 from venuesim.certify.protocols.fix import FixContext, Seen
 from venuesim.certify.tap import claim
@@ -37,7 +36,7 @@ _WHOLE_SECONDS: Final = slice(len("YYYYMMDD-HH:MM:SS"))
 async def logon(context: FixContext) -> None:
     context.note(f"The member sent {context.tap.logon}. Both sides must now agree on the numbers.")
     _interval(context)
-    await _in_step(context)
+    await context.in_step()
 
 
 @PROFILE.case("Send heartbeats while idle")
@@ -59,7 +58,7 @@ async def heartbeats(context: FixContext) -> None:
 @PROFILE.case("Answer a TestRequest")
 async def test_request(context: FixContext) -> None:
     context.note("The venue sends a TestRequest. Answer with a Heartbeat that has its TestReqID.")
-    await _in_step(context)
+    await context.in_step()
 
 
 @PROFILE.case("Test a venue that has fallen quiet")
@@ -75,7 +74,7 @@ async def quiet_venue(context: FixContext) -> None:
             "the member's TestRequest(1)",
             _within(context, 2),
         )
-    await _in_step(context)
+    await context.in_step()
 
 
 @PROFILE.case("Ask for messages that were missed")
@@ -99,20 +98,20 @@ async def garbled(context: FixContext) -> None:
 async def member_gap(context: FixContext) -> None:
     await _begin(context, "The venue loses one of your Heartbeats, and asks for it. Answer with a gap fill.")
     await context.inject(FaultKind.IGNORE_MESSAGE, "0")
-    await _probe(context)
+    await context.probe()
     number, answer = await _ask_for_resend(context)
     context.require(
         answer.type == "4", f"a Heartbeat is gap-filled, never resent, but the member sent {answer}"
     )
     context.check(answer, GapFillFlag="Y", PossDupFlag="Y", MsgSeqNum=number)
-    await _in_step(context)
+    await context.in_step()
 
 
 @PROFILE.case("Resend an order that the venue missed", feature="resend")
 async def resend(context: FixContext) -> None:
     await _begin(context, "The venue will lose your next order.")
     await context.inject(FaultKind.IGNORE_MESSAGE, "D")
-    order = await instruct(context, "buy", 100, SHARE, "47.90")
+    order = await instruct(context, "buy", 100, -10)
     context.note("The venue asks for the order. Resend it as it was, with PossDupFlag and OrigSendingTime.")
     number, copy = await _ask_for_resend(context)
     context.require(copy.type == "D", f"the order was not resent: the member sent {copy}")
@@ -125,23 +124,23 @@ async def resend(context: FixContext) -> None:
     changed = sorted({tag for tag, _ in set(order.fields) ^ set(copy.fields)} - _REWRITTEN)
     context.require(not changed, f"the resent order differs in tag {', '.join(map(str, changed))}")
     await context.accepted(copy)
-    await _in_step(context)
+    await context.in_step()
 
 
 @PROFILE.case("Ignore a duplicate")
 async def duplicates(context: FixContext) -> None:
     await _begin(context, "The venue repeats a TestRequest, with PossDupFlag. Answer only the first.")
     await context.inject(FaultKind.DUPLICATE_MESSAGE, "1")
-    token = await _probe(context)
+    token = await context.probe()
     await context.sent("0", {Tag.TEST_REQ_ID: token})
-    await _in_step(context)
+    await context.in_step()
     context.require(
         not any(message.matches("0", {Tag.TEST_REQ_ID: token}) for message in context.tap.sent),
         "the member acted on the duplicate: it answered twice",
     )
 
 
-@PROFILE.case("Reconnect, and recover what was missed", feature="recovery")
+@PROFILE.case("Reconnect, and recover what was missed", feature="recovery", needs="lasting numbers")
 async def reconnect(context: FixContext) -> None:
     await _begin(context, "The venue drops the connection, with a message undelivered.")
     start, next_in = context.session.next_out, context.session.next_in
@@ -152,7 +151,7 @@ async def reconnect(context: FixContext) -> None:
     context.tap.trouble, context.expects_trouble = None, False
     context.tell("Log on again without resetting the numbers, and ask for what you missed.", "log_on")
     logon = await context.sent(
-        "A", within=None if context.is_persons_turn() else context.timeout + _interval(context)
+        "A", within=None if context.is_attended() else context.timeout + _interval(context)
     )
     context.require(
         logon.get(Tag.RESET_SEQ_NUM_FLAG) != "Y" and int(logon[Tag.MSG_SEQ_NUM]) >= next_in,
@@ -166,7 +165,7 @@ async def reconnect(context: FixContext) -> None:
             int(expected) <= undelivered,
             f"NextExpectedMsgSeqNum(789) is {expected}, but number {undelivered} was never delivered",
         )
-        await _in_step(context)
+        await context.in_step()
 
 
 @PROFILE.case("End a session whose numbers go backwards")
@@ -222,48 +221,16 @@ def _within(context: FixContext, intervals: int) -> float:
 async def _begin(context: FixContext, text: str) -> None:
     """Start from a session in which neither side is owed anything."""
     context.note(text)
-    await _in_step(context)
+    await context.in_step()
     context.tap.sent.clear()
     context.tap.received.clear()
 
 
-async def _probe(context: FixContext) -> str:
-    token = f"probe-{token_hex(4)}"
-    await context.send("1", f"112={token}\x01")
-    return token
-
-
-async def _reaction(context: FixContext) -> Seen:
-    """Send a TestRequest. Returns its answer, or the ResendRequest that the member sends first."""
-    token = await _probe(context)
-
-    def is_reaction(message: Seen) -> bool:
-        return message.type == "2" or message.matches("0", {Tag.TEST_REQ_ID: token})
-
-    return await context.until(
-        lambda: claim(context.tap.sent, is_reaction), f"a Heartbeat with TestReqID(112)={token}"
-    )
-
-
-async def _in_step(context: FixContext) -> None:
-    """A barrier that survives a gap: a gap fill may pass over a TestRequest, which then goes unanswered."""
-    for _ in range(_TRIES):
-        reaction = await _reaction(context)
-        if reaction.type == "0":
-            break
-    else:
-        raise Failure(f"the member keeps asking for messages that it was resent: {reaction}")
-    number = int(reaction[Tag.MSG_SEQ_NUM])
-    await context.until(
-        lambda: context.session.next_in > number, f"the member's messages before number {number}"
-    )
-
-
 async def _recovers(context: FixContext, start: int) -> None:
     """Some of the venue's messages from `start` on did not arrive."""
-    request = await _reaction(context)
+    request = await context.reaction()
     if request.type != "2":  # An engine may answer first and ask next.
-        request = await _reaction(context)
+        request = await context.reaction()
     arrived = {
         int(message[Tag.MSG_SEQ_NUM])
         for message in context.tap.received
@@ -274,12 +241,12 @@ async def _recovers(context: FixContext, start: int) -> None:
     context.check(request, BeginSeqNo=missed[0])
     end = int(request[Tag.END_SEQ_NO])
     context.require(not 0 < end < missed[-1], f"EndSeqNo(16) is {end}, but the gap runs to {missed[-1]}")
-    await _in_step(context)
+    await context.in_step()
 
 
 async def _ask_for_resend(context: FixContext) -> tuple[int, Seen]:
     """Expose the message that the venue ignored. Returns its number, and what the member sent for it."""
-    await _probe(context)
+    await context.probe()
     number = int((await context.received("2"))[Tag.BEGIN_SEQ_NO])
     # Set aside the Heartbeat that was ignored, if it was one.
     claim(

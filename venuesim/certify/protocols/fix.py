@@ -1,6 +1,7 @@
 """A member that speaks FIX, in any version and dialect."""
 
 from collections.abc import Collection, Mapping
+from decimal import Decimal
 from secrets import token_hex
 from typing import Final, Literal
 
@@ -21,6 +22,7 @@ from venuewire.fix.text import split_fields
 
 TRADING_TYPES: Final = frozenset({"D", "F", "G", "Z", "i", "q", "s", "UB", "UO"})
 _QUOTE_ANSWERS: Final = {"UB": "UJ", "i": "b", "Z": "b"}
+_TRIES: Final = 3
 _SIDES: Final = {"buy": "1", "sell": "2", "cross": "8"}
 _DEFAULT_SIZES: Final = {Tag.BID_SIZE: Tag.DEF_BID_SIZE, Tag.OFFER_SIZE: Tag.DEF_OFFER_SIZE}  # A MassQuote's.
 
@@ -33,9 +35,12 @@ class Seen(Message):
         pairs = ((int(tag), value) for tag, _, value in fields if tag.isdecimal() and len(tag) < 10)
         super().__init__(pairs, fix_version=fix_version)
         self.wall: Time = entry.wall
+        self.log_number = entry.number
 
 
 class FixContext(Context[Seen]):
+    _last_answer = 0  # The number of the member's Heartbeat, in the latest `in_step`.
+
     @property
     def session(self) -> Session:
         return self.venue.fix.sessions[self.comp_id]
@@ -108,10 +113,64 @@ class FixContext(Context[Seen]):
     async def throttled(self, request: Seen) -> None:
         await self.received("j")
 
-    async def barrier(self) -> None:
-        token = f"sync-{token_hex(4)}"
+    async def barrier(self, within: float | None = None) -> None:
+        token = await self.probe("sync")
+        await self.sent("0", {Tag.TEST_REQ_ID: token}, within or self.timeout)
+
+    async def probe(self, prefix: str = "probe") -> str:
+        """Send a TestRequest. Returns its id."""
+        token = f"{prefix}-{token_hex(4)}"
         await self.send("1", f"112={token}\x01")
-        await self.sent("0", {Tag.TEST_REQ_ID: token}, self.timeout)
+        return token
+
+    async def reaction(self, within: float | None = None) -> Seen:
+        """Send a TestRequest. Returns its answer, or the ResendRequest that the member sends first."""
+        token = await self.probe()
+
+        def is_reaction(message: Seen) -> bool:
+            return message.type == "2" or message.matches("0", {Tag.TEST_REQ_ID: token})
+
+        what = f"a Heartbeat with TestReqID(112)={token}"
+        return await self.until(lambda: claim(self.tap.sent, is_reaction), what, within or self.timeout)
+
+    async def in_step(self, within: float | None = None) -> None:
+        """It survives a gap: a gap fill may pass over a TestRequest, which then goes unanswered."""
+        self._last_answer = 0
+        for _ in range(_TRIES):
+            reaction = await self.reaction(within)
+            if reaction.type == "0":
+                break
+        else:
+            raise Failure(f"the member keeps asking for messages that it was resent: {reaction}")
+        self._last_answer = number = int(reaction[Tag.MSG_SEQ_NUM])
+        what = f"the member's messages before number {number}"
+        await self.until(lambda: self.session.next_in > number, what, within or self.timeout)
+
+    async def hang_up(self) -> None:
+        """Give up what the member will not resend, as an operator would, or each logon would ask for it."""
+
+        def giving_up() -> Job:
+            session = self.session
+            if session.next_in <= self._last_answer:
+                self.venue.monitor.note(
+                    self.comp_id, "gap given up", f"{session.next_in} to {self._last_answer}"
+                )
+                session.next_in = self._last_answer + 1
+                session.touch()
+            yield COMMIT
+
+        await super().hang_up()
+        await self.venue.run(giving_up())
+
+    def _troublemaker(self) -> int | None:
+        """A message that waited behind a gap is rejected after later ones, so the Reject says which."""
+        later = (each for each in self.tap.received if each.log_number > self.tap.troubled_at)
+        if (reject := next(later, None)) is not None and reject.type == "3":
+            for entry in self.venue.monitor.newest_first(self.comp_id):
+                is_earlier = entry.kind == "in" and entry.number < self.tap.troubled_at
+                if is_earlier and self._read(entry).get(Tag.MSG_SEQ_NUM) == reject.get(Tag.REF_SEQ_NUM):
+                    return entry.number
+        return super()._troublemaker()
 
     async def send(self, type: str, body: str = "") -> None:
         """Send the member a message from the venue. Each field of the body ends with SOH."""
@@ -122,11 +181,14 @@ class FixContext(Context[Seen]):
 
         await self.venue.run(sending())
 
-    @staticmethod
-    def check(message: Message, **fields: Value) -> None:
+    def check(self, message: Message, **fields: Value) -> None:
         """None asks for a field to be absent."""
         for tag, value in pairs_of(fields):
-            if message.matches(None, {tag: value}) or (tag == Tag.SYMBOL and symbol_in(message) == value):
+            if message.matches(None, {tag: value}) or (
+                tag == Tag.SYMBOL and self._symbol_in(message) == value
+            ):
+                continue
+            if tag == Tag.ORD_TYPE and self._leaves_out(message, tag):
                 continue
             version = message.fix_version
             found, wanted = (
@@ -134,6 +196,23 @@ class FixContext(Context[Seen]):
                 for each in (message.get(tag), value)
             )
             raise Failure(f"the {named_type(message.type, version)} has {found}, not {wanted}")
+
+    def _leaves_out(self, message: Message, tag: int) -> bool:
+        """What a lenient session's replace leaves out stays as it was."""
+        return self.session.member.is_lenient and message.type == "G" and tag not in message
+
+    def _symbol_in(self, message: Message) -> str | None:
+        """An ISIN may stand in for it."""
+        symbol, isin = message.get(Tag.SYMBOL), message.get(Tag.SECURITY_ID)
+        if symbol not in (None, "[N/A]") or message.get(Tag.ID_SOURCE) != "4":
+            return symbol
+        symbols = (subject.symbol for subject in self.setup.subjects.values())
+        return next(
+            (each for each in symbols if self.venue.exchange.markets[each].instrument.isin == isin), isin
+        )
+
+    def _entries(self, message: Message) -> dict[str | None, Message]:
+        return {self._symbol_in(entry): entry for entry in message.entries()}
 
     def _name(self, type: str) -> str:
         return named_type(type, self.session.version.name)
@@ -151,7 +230,14 @@ class FixContext(Context[Seen]):
         return request
 
     async def replacement(self, order: Placed, quantity: int, price: str | None) -> Seen:
-        return await self._request_about(order, "G", OrderQty=quantity, Price=price)
+        known, limit = self.at_venue(order), None if price is None else self.share.grid.scaled(Decimal(price))
+        keeps_quantity, keeps_price = known.quantity == quantity, known.price == limit
+        request = await self._request_about(order, "G")
+        if not (keeps_quantity and self._leaves_out(request, Tag.ORDER_QTY)):
+            self.check(request, OrderQty=quantity)
+        if not (keeps_price and self._leaves_out(request, Tag.PRICE)):
+            self.check(request, Price=price)
+        return request
 
     async def cancellation(self, order: Placed) -> Seen:
         return await self._request_about(order, "F")
@@ -193,6 +279,8 @@ class FixContext(Context[Seen]):
             self.require(found in (None, "0"), f"TimeInForce(59) is {found}, not Day")
 
     def check_dark_flags(self, request: Seen, flags: Collection[str]) -> None:
+        if self._leaves_out(request, Tag.DARK_EXECUTION_INSTRUCTION):
+            return
         values = (request.get(Tag.DARK_EXECUTION_INSTRUCTION) or "").split(" ")
         found = [name for position, name in DARK_FLAGS.items() if values[position : position + 1] == ["1"]]
         self.require(set(found) == set(flags), f"tag 20052 sets {found}, not {list(flags)}")
@@ -200,21 +288,21 @@ class FixContext(Context[Seen]):
     def check_dark_entry(self, request: Seen, minimum: int | None) -> None:
         self.check(request, PegPriceType=2, MinQty=minimum)
 
-    async def _request_about(self, order: Placed, type: str, **fields: Value) -> Seen:
+    async def _request_about(self, order: Placed, type: str) -> Seen:
         """It names the order by its latest ClOrdID, or in FIX 5.0 by its OrderID alone."""
         latest = self.at_venue(order).client_id
         request = await self.request(type)
         if Tag.ORIG_CL_ORD_ID in request or Tag.ORDER_ID not in request:
-            self.check(request, OrigClOrdID=latest, **fields)
+            self.check(request, OrigClOrdID=latest)
         else:
-            self.check(request, OrderID=order.id, **fields)
+            self.check(request, OrderID=order.id)
         return request
 
     # Quotes
 
     async def quotation(self, quotes: Mapping[str, Quote]) -> Seen:
         request = await self.request(*self._quote_types)
-        entries = _entries(request)
+        entries = self._entries(request)
         default_sizes = [(size, request[tag]) for size, tag in _DEFAULT_SIZES.items() if tag in request]
         for symbol, (bid, ask, size) in quotes.items():
             self.require(symbol in entries, f"the bulk quote has no entry for {symbol}")
@@ -228,7 +316,7 @@ class FixContext(Context[Seen]):
 
     async def wholly_accepted(self, quotation: Seen) -> None:
         reply = await self.accepted(quotation)
-        for symbol, entry in _entries(reply).items():
+        for symbol, entry in self._entries(reply).items():
             reason = entry.get(Tag.QUOTE_ENTRY_TEXT) or reply.get(Tag.TEXT)
             raise Failure(f"the venue refused the entry for {symbol}: {reason}")
 
@@ -236,7 +324,7 @@ class FixContext(Context[Seen]):
         asked = await self.until(lambda: claim(self.tap.received, is_rfe), "the venue's RFE")
         while True:
             answer = await self.request(*self._quote_types)
-            if answer.wall >= asked.wall and symbol in _entries(answer):
+            if answer.wall >= asked.wall and symbol in self._entries(answer):
                 return answer, answer.wall - asked.wall
 
     async def one_side_announcement(self, symbol: str, side: Literal["bid", "offer"]) -> Seen:
@@ -247,14 +335,3 @@ class FixContext(Context[Seen]):
     @property
     def _quote_types(self) -> tuple[str, ...]:
         return ("i",) if self.session.member.is_plain else ("UB", "i")
-
-
-def symbol_in(message: Message) -> str | None:
-    """An ISIN may stand in for it, since the instruments that have one are listed under it."""
-    symbol = message.get(Tag.SYMBOL)
-    is_by_isin = symbol in (None, "[N/A]") and message.get(Tag.ID_SOURCE) == "4"
-    return message.get(Tag.SECURITY_ID) if is_by_isin else symbol
-
-
-def _entries(message: Message) -> dict[str | None, Message]:
-    return {symbol_in(entry): entry for entry in message.entries()}

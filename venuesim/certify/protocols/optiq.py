@@ -55,6 +55,7 @@ class Seen(OptiqMessage):
         except Malformed:  # The gateway says so, and hangs up.
             self.name, self.fields, self.template, self._listings = "a malformed message", {}, None, listings
         self.wall: Time = entry.wall
+        self.log_number = entry.number
 
 
 class OptiqContext(Context[Seen]):
@@ -143,7 +144,7 @@ class OptiqContext(Context[Seen]):
         queues = self.tap.logon is not None and self.tap.logon["queueingIndicator"]
         return "the member logged on with queueingIndicator 1" if queues else None
 
-    async def barrier(self) -> None:
+    async def barrier(self, within: float | None = None) -> None:
         def sending() -> Job:
             # A Heartbeat does not say what it answers, so none that came before may count.
             while claim(self.tap.sent, lambda message: message.name == "Heartbeat"):
@@ -152,7 +153,7 @@ class OptiqContext(Context[Seen]):
             yield COMMIT
 
         await self.venue.run(sending())
-        await self.sent("Heartbeat", self.timeout)
+        await self.sent("Heartbeat", within or self.timeout)
 
     async def reconnection(self, last_received: int | None = None) -> None:
         """Drop the connection. If the member has missed what came after that number, it must ask for it."""

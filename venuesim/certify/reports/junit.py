@@ -24,7 +24,8 @@ def write_junit(run: Run, path: Path) -> None:
 def _result(run: Run, case: CaseResult) -> junit.Result:
     started = run.started.isoformat(" ", "seconds")
     heading = f"{case.title} ({run.member}, venuesim {run.version}, {started}, {run.protocol})"
-    lines = [cleaned(heading), *(line for step in case.steps for line in transcript(step))]
+    lines = [*map(cleaned, [heading, *run.notes])]
+    lines += [line for step in case.steps for line in transcript(step, case.culprit)]
     return junit.Result(
         suite=f"certify.{cleaned(run.profile)}",
         name=cleaned(case.id),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from venuesim.certify.reports.wording import LABELS, cleaned, line_of, tally, verdict
+from venuesim.certify.reports.wording import FORGOTTEN, LABELS, cleaned, line_of, tally, verdict
 from venuesim.certify.results import Run
 from venuesim.diagnostics.errors import VenueError
 
@@ -21,7 +21,9 @@ def write_html(run: Run, path: Path) -> None:
     )
     environment.filters.update(cleaned=cleaned, line=line_of, utc=_utc)
     template = environment.get_template("page.html")
-    page = template.render(run=run, labels=LABELS, verdict=verdict(run), tally=tally(run))
+    page = template.render(
+        run=run, labels=LABELS, forgotten=FORGOTTEN, verdict=verdict(run), tally=tally(run)
+    )
     try:
         if not path.parent.exists():
             path.parent.mkdir(parents=True)

@@ -6,23 +6,23 @@ from rich.console import Console
 from rich.padding import Padding
 from rich.text import Text
 
-from venuesim.certify.reports.wording import LABELS, cleaned, tally, transcript, verdict
+from venuesim.certify.reports.wording import LABELS, cleaned, excerpt, tally, verdict
 from venuesim.certify.results import CaseResult, Run, Status
 
-_LAST_ENTRIES: Final = 12
+_MOST_ENTRIES: Final = 12
 _STYLES: Final = {Status.PASSED: "bold green", Status.FAILED: "bold red", Status.NOT_APPLICABLE: "dim"}
 _INDENT: Final = 2
 
 
 def print_case(case: CaseResult, console: Console | None = None) -> None:
-    """One line, and for a failure its reason and the end of its last step."""
+    """One line, and for a failure its reason and the messages that led to it."""
     console = console or Console()
     seconds = "" if case.started is None else f" ({case.seconds:.1f} s)"
     console.print(_headline(case).append(seconds, "dim"), soft_wrap=True)
     if case.reason:
         console.print(Text(" " * _INDENT + cleaned(case.reason)), soft_wrap=True)
     if case.status is Status.FAILED and case.steps:
-        lines = "\n".join(transcript(case.steps[-1], _LAST_ENTRIES))
+        lines = "\n".join(excerpt(case, _MOST_ENTRIES))
         console.print(Padding(Text(lines, "dim"), (0, 0, 0, _INDENT), expand=False))
 
 

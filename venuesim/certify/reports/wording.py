@@ -1,12 +1,12 @@
 """What every report says. Members' text leaves here on one line, printable, and with no password."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any, Final, NamedTuple
 
 from exchange.schedule import to_datetime
 from gateway.monitor import Entry
-from venuesim.certify.results import Run, Status, Step
+from venuesim.certify.results import CaseResult, Run, Status, Step
 from venuesim.diagnostics.text import printable
 from venuewire.fix.fields import SECRET_TAGS
 from venuewire.fix.glossary import Glossary, glossary_of
@@ -22,6 +22,7 @@ LABELS: Final = {
     Status.RUNNING: "interrupted",
     Status.NOT_RUN: "not run",
 }
+FORGOTTEN: Final = "the message log no longer holds all of this step"
 
 _SECRETS: Final = frozenset(map(str, SECRET_TAGS))
 _QUOTED_SECRET: Final = re.compile(rf"(?<![\w.])(0*(?:{'|'.join(sorted(_SECRETS))})=)[^\x01]*")
@@ -47,6 +48,7 @@ class ShownField(NamedTuple):
 class Line(NamedTuple):
     """A message, or something that the venue noted."""
 
+    number: int  # In the message log.
     time: str
     who: str
     kind: str
@@ -56,7 +58,7 @@ class Line(NamedTuple):
 
     def __str__(self) -> str:
         rest = self.detail or " ".join(str(field) for field in self.fields if not field.is_header)
-        return f"{self.time} {self.who} {_ARROWS[self.kind]} {self.title} {rest}".rstrip()
+        return f"#{self.number} {self.time} {self.who} {_ARROWS[self.kind]} {self.title} {rest}".rstrip()
 
 
 def cleaned(text: str) -> str:
@@ -67,22 +69,36 @@ def cleaned(text: str) -> str:
 def line_of(entry: Entry, version: str) -> Line:
     time, who = f"{to_datetime(entry.wall):%H:%M:%S.%f}"[:-3], printable(entry.who)
     if entry.kind not in ("in", "out"):
-        return Line(time, who, entry.kind, cleaned(entry.text), cleaned(entry.detail), [])
+        return Line(entry.number, time, who, entry.kind, cleaned(entry.text), cleaned(entry.detail), [])
     if entry.protocol == "optiq":
-        return Line(time, who, entry.kind, *_optiq_message(entry.text))
+        return Line(entry.number, time, who, entry.kind, *_optiq_message(entry.text))
     glossary = glossary_of(version)
     fields = [_shown(field, glossary) for field in masked_fields(entry.text)]
     type = next((field.value for field in fields if field.tag == "35"), "")
     title = f"{glossary.types.get(type, 'Message')}({type})"
-    return Line(time, who, entry.kind, title, "", fields)
+    return Line(entry.number, time, who, entry.kind, title, "", fields)
 
 
-def transcript(step: Step, last: int | None = None) -> Iterator[str]:
-    entries = step.entries if last is None else step.entries[-last:]
+def transcript(step: Step, culprit: int | None = None, shown: Container[int] | None = None) -> Iterator[str]:
+    """`shown` picks entries by their numbers."""
+    entries = [entry for entry in step.entries if shown is None or entry.number in shown]
     yield cleaned(step.text)
+    if not step.is_whole:
+        yield f"  ({FORGOTTEN})"
     if left_out := step.omitted + len(step.entries) - len(entries):
         yield f"  ({left_out} left out)"
-    yield from (f"  {line_of(entry, step.fix_version)}" for entry in entries)
+    for entry in entries:
+        yield f"{'>>' if entry.number == culprit else '  '}{line_of(entry, step.fix_version)}"
+
+
+def excerpt(case: CaseResult, most: int) -> Iterator[str]:
+    """The entries around the message that failed the case, or else its last, under their steps."""
+    numbers = [entry.number for step in case.steps for entry in step.entries]
+    end = numbers.index(case.culprit) + most // 2 if case.culprit in numbers else len(numbers)
+    shown = set(numbers[: max(end, most)][-most:])
+    for step in case.steps:
+        if step is case.steps[-1] or any(entry.number in shown for entry in step.entries):
+            yield from transcript(step, case.culprit, shown)
 
 
 def verdict(run: Run) -> str:
