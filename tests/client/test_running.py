@@ -79,6 +79,13 @@ def test_a_venue_that_cannot_be_joined_says_why(running, terms, cause):
         Venue.attach(**{"url": running.url, **terms})
 
 
+def test_the_default_broker_is_one_that_no_other_system_has(running, attached):
+    attached.broker("OURS")
+
+    with Venue.attach(running.url, passwords={"LOCKED": "sesame"}) as venue:
+        assert venue.broker().comp_id == venue.broker().comp_id == "LOCKED"
+
+
 def test_an_address_can_be_moved(running):
     with Venue.attach(
         running.url, token=TOKEN, addresses={"fix": "19878", "optiq": "localhost:19879"}

@@ -170,7 +170,7 @@ def nearest(messages: Iterable[Message], type: str | None, fields: Fields) -> st
         return f"\nFIX has no message {type}{_suggestion(type, names)}"
     misses = (
         [
-            f"{named(tag, each.get(tag) or _wanted(None), each.fix_version)}, not {_wanted(value)}"
+            f"{_found(each, tag)}, not {_wanted(value)}"
             for tag, value in pairs_of(fields)
             if not each._has(tag, value)
         ]
@@ -179,6 +179,12 @@ def nearest(messages: Iterable[Message], type: str | None, fields: Fields) -> st
     )
     miss = min(misses, key=len, default=None)
     return f"\nThe nearest has {'; '.join(miss)}" if miss else ""
+
+
+def _found(message: Message, tag: int) -> str:
+    text = named(tag, message.get(tag) or _wanted(None), message.fix_version)
+    is_trade = tag == Tag.EXEC_TYPE and message.get(tag) == "F"
+    return f"{text} with {_found(message, Tag.ORD_STATUS)}" if is_trade else text
 
 
 def _wanted(value: Value) -> str:

@@ -289,11 +289,21 @@ class Venue(Controls[Any]):
         return session, True
 
     def _playing(self, role: str, comp_id: str | None) -> str:
-        for login in self.process.logins.values():
-            is_free = comp_id is None and login.comp_id not in self._witness.watched
-            if login.role == role and (is_free or comp_id == login.comp_id):
-                return login.comp_id
-        raise ValueError(f"the venue file has no {role} session {comp_id or 'at all'}")
+        names = [login.comp_id for login in self.process.logins.values() if login.role == role]
+        if not names or (comp_id is not None and comp_id not in names):
+            raise ValueError(f"the venue file has no {role} session {comp_id or 'at all'}")
+        if comp_id is not None:
+            return comp_id
+        taken = (
+            {each["comp_id"] for each in self.get("/api/sessions") if each["connected"]}
+            if not self._is_fresh
+            else set()
+        )
+        taken = (taken - self._witness.played) | self._witness.watched.keys()
+        for name in names:
+            if name not in taken:
+                return name
+        raise ValueError(f"every {role} session is watched, or logged on by another system")
 
 
 class AsyncVenue(Controls[Awaitable[Any]]):
