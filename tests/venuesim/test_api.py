@@ -223,6 +223,8 @@ def test_openapi_describes_bodies_and_results_and_no_page_loads_from_elsewhere(v
     body = paths["/api/groups/{id}/phase"]["post"]["requestBody"]["content"]["application/json"]["schema"]
     assert "pre_open" in body["properties"]["phase"]["enum"]
     assert list(paths.pop("/metrics")["get"]["responses"]["200"]["content"]) == ["text/plain"]
+    download = paths.pop("/api/messages/download")["get"]["responses"]["200"]["content"]
+    assert list(download) == ["text/plain", "application/jsonl"]
     for operations in paths.values():
         for operation in operations.values():
             content = operation["responses"]["200"]["content"]

@@ -5,7 +5,7 @@ from contextlib import aclosing
 from dataclasses import dataclass
 from datetime import datetime
 from time import monotonic
-from typing import Annotated, Final, Literal
+from typing import Annotated, Any, Final, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import StreamingResponse
@@ -22,6 +22,9 @@ MAX_ENTRIES: Final = 500
 MAX_EXPLAINED_BYTES: Final = 512 * 1024
 SEARCH_SECONDS: Final = 5
 _PIECE_BYTES: Final = 64 * 1024
+_DOWNLOADS: Final[dict[int | str, dict[str, Any]]] = {
+    200: {"content": {"text/plain": {}, "application/jsonl": {}}}
+}
 
 router = APIRouter(tags=["messages"])
 
@@ -109,7 +112,7 @@ async def list_messages(
     return Response(b'{"entries":[%b],%b' % (b",".join(entries), rest[1:]), media_type="application/json")
 
 
-@router.get("/messages/download", response_class=StreamingResponse)
+@router.get("/messages/download", response_class=StreamingResponse, responses=_DOWNLOADS)
 async def download_messages(
     venue: TheVenue, log: TheLog, search: Wanted, format: Literal["text", "json"] = "text"
 ) -> StreamingResponse:
