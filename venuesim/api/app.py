@@ -26,6 +26,7 @@ from venuesim.api import (
     operator,
     risk,
     rlp,
+    scenario,
     ticket,
     trades,
 )
@@ -70,10 +71,12 @@ def create_app(venue: Venue, access: Access, routers: Sequence[APIRouter] = ()) 
     app.state.metrics = registry_of(venue)
     app.state.advancing = asyncio.Lock()
     app.state.describing = asyncio.Lock()
+    app.state.recording = asyncio.Lock()
+    app.state.beginning = scenario.beginning_of(venue)
     app.state.uploads = listing.Uploads()
     # A symbol may hold a slash, so what lies below an instrument must be matched before the instrument.
     about_markets = (groups, indicators, operator, listing, instruments, risk, rlp, trades)
-    for topic in (operations, access_points, ticket, messages, clock, *about_markets, faults):
+    for topic in (operations, access_points, ticket, messages, scenario, clock, *about_markets, faults):
         app.include_router(topic.router, prefix="/api")
     app.include_router(metrics.router)
     for router in routers:

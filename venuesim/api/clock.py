@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field, WithJsonSchema
 
 from exchange.errors import ErrorCode, Refusal
 from exchange.schedule import SECOND, Time, to_datetime
+from venuesim.api.actions import TheOperator
 from venuesim.api.requests import Body, TheVenue
 from venuesim.runtime.venue import Venue
 from venuesim.settings.sections import LAST_YEAR
@@ -55,7 +56,7 @@ async def get_clock(venue: TheVenue) -> ClockView:
 
 @router.post("/clock/advance", openapi_extra=Advance.openapi())
 async def advance_clock(
-    request: Request, venue: TheVenue, body: Annotated[Advance, Depends(Advance.read)]
+    request: Request, venue: TheVenue, operator: TheOperator, body: Annotated[Advance, Depends(Advance.read)]
 ) -> ClockView:
     """Move the clock forward, firing every timer on the way in order. The wall clock refuses."""
     duration = round(body.seconds * SECOND)
@@ -63,4 +64,5 @@ async def advance_clock(
         if to_datetime(venue.now() + duration, venue.settings.zone).year > LAST_YEAR:
             raise Refusal(ErrorCode.UNSUPPORTED, f"the clock cannot be moved past the year {LAST_YEAR}")
         await venue.advance(duration)
+        operator.log(body)
     return await get_clock(venue)

@@ -5,6 +5,7 @@ from typing import Annotated, Final, Literal, Self
 from fastapi import APIRouter, Depends, HTTPException
 from pydantic import BaseModel, Field, model_validator
 
+from venuesim.api.actions import TheOperator
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue
 from venuesim.settings.errors import InvalidSetting, quoted, unknown
 from venuesim.settings.fields import Real, Whole, matching
@@ -99,7 +100,9 @@ async def list_faults(venue: TheVenue) -> list[ArmedFault]:
 
 
 @router.post("", openapi_extra=NewFault.openapi())
-async def add_fault(venue: TheVenue, body: Annotated[NewFault, Depends(NewFault.read)]) -> list[ArmedFault]:
+async def add_fault(
+    venue: TheVenue, operator: TheOperator, body: Annotated[NewFault, Depends(NewFault.read)]
+) -> list[ArmedFault]:
     """Arm a fault. Dropping a connection and skipping numbers happen at once."""
     if body.session is not None:
         if body.session not in venue.orders.traders:
@@ -111,14 +114,16 @@ async def add_fault(venue: TheVenue, body: Annotated[NewFault, Depends(NewFault.
     if len(venue.faults.armed) >= MAX_FAULTS:
         raise HTTPException(409, f"{MAX_FAULTS} faults are armed already")
     session = body.session or (_MDG if body.feed == "optiq" else "")
+    operator.log(body)  # First, as some strike at once.
     await venue.inject(InjectedFault(**body.model_dump(exclude={"session", "feed"}), session=session))
     return await list_faults(venue)
 
 
 @router.post("/clear", dependencies=NO_FIELDS)
-async def clear_faults(venue: TheVenue) -> list[ArmedFault]:
+async def clear_faults(venue: TheVenue, operator: TheOperator) -> list[ArmedFault]:
     """Disarm them all."""
     await venue.clear_faults()
+    operator.log()
     return []
 
 

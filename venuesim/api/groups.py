@@ -7,6 +7,7 @@ from pydantic import BaseModel, WithJsonSchema
 
 from exchange.commands import ChangePhase
 from exchange.schedule import Phase
+from venuesim.api.actions import TheOperator
 from venuesim.api.requests import Body, TheVenue
 from venuesim.runtime.venue import Venue
 from venuesim.settings.errors import unknown
@@ -35,12 +36,12 @@ async def list_groups(venue: TheVenue) -> list[GroupView]:
 
 @router.post("/groups/{id:path}/phase", openapi_extra=PhaseChange.openapi())
 async def change_phase(
-    venue: TheVenue, id: str, body: Annotated[PhaseChange, Depends(PhaseChange.read)]
+    venue: TheVenue, operator: TheOperator, id: str, body: Annotated[PhaseChange, Depends(PhaseChange.read)]
 ) -> GroupView:
     """Leaving a call runs its auction. A group with a schedule follows it again at its next change."""
     if id not in venue.exchange.groups:
         raise HTTPException(404, unknown("group", id, venue.exchange.groups))
-    await venue.execute(ChangePhase(id, body.phase))
+    await operator.execute(ChangePhase(id, body.phase), body)
     return _views(venue)[id]
 
 

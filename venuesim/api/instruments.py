@@ -5,11 +5,12 @@ from functools import lru_cache
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Response
-from pydantic import PlainValidator, WithJsonSchema
+from pydantic import PlainSerializer, PlainValidator, WithJsonSchema
 
 from exchange.commands import CancelQuotes, ChangeLife, Halt, Resume, SetVolumeCap
 from exchange.schedule import SECOND, Time, to_datetime, to_time
 from exchange.state import LifeStep
+from venuesim.api.actions import Operator, TheOperator
 from venuesim.api.clock import TEN_YEARS
 from venuesim.api.lists import listed
 from venuesim.api.requests import NO_FIELDS, TOTAL_COUNT, Body, Switch, TheVenue, find_market
@@ -32,7 +33,15 @@ def _moment(value: object) -> datetime | time:
 class Resumption(Body):
     """When to open: an ISO date-time or a time of day, in venue time unless it has an offset."""
 
-    at: Annotated[datetime | time, PlainValidator(_moment), WithJsonSchema({"type": "string"})] | None = None
+    at: (
+        Annotated[
+            datetime | time,
+            PlainValidator(_moment),
+            PlainSerializer(lambda at: at.isoformat()),
+            WithJsonSchema({"type": "string"}),
+        ]
+        | None
+    ) = None
 
 
 @router.get("", response_model=list[InstrumentSummary])
@@ -60,58 +69,60 @@ async def get_instrument(venue: TheVenue, symbol: str) -> Response:
 
 
 @router.post("/{symbol:path}/halt", response_model=InstrumentView, dependencies=NO_FIELDS)
-async def halt(venue: TheVenue, symbol: str) -> Response:
+async def halt(venue: TheVenue, operator: TheOperator, symbol: str) -> Response:
     """Stop trading in the instrument until it is resumed."""
-    await venue.execute(Halt(_group_of(venue, symbol), symbol))
+    await operator.execute(Halt(_group_of(venue, symbol), symbol))
     return await get_instrument(venue, symbol)
 
 
 @router.post("/{symbol:path}/resume", response_model=InstrumentView, openapi_extra=Resumption.openapi())
 async def resume(
-    venue: TheVenue, symbol: str, body: Annotated[Resumption, Depends(Resumption.read)]
+    venue: TheVenue, operator: TheOperator, symbol: str, body: Annotated[Resumption, Depends(Resumption.read)]
 ) -> Response:
     """End a halt with an auction: now, or at a time before which the LP is asked to quote."""
     group = _group_of(venue, symbol)
-    await venue.execute(Resume(group, symbol, None if body.at is None else _opening_time(venue, body.at)))
+    at = None if body.at is None else _opening_time(venue, body.at)
+    when = None if at is None else Resumption.model_construct(at=to_datetime(at, venue.settings.zone))
+    await operator.execute(Resume(group, symbol, at), when)
     return await get_instrument(venue, symbol)
 
 
 @router.post("/{symbol:path}/cancel-quotes", response_model=InstrumentView, dependencies=NO_FIELDS)
-async def cancel_quotes(venue: TheVenue, symbol: str) -> Response:
+async def cancel_quotes(venue: TheVenue, operator: TheOperator, symbol: str) -> Response:
     """Take out both sides of the LP's quote."""
-    await venue.execute(CancelQuotes(_group_of(venue, symbol), symbol))
+    await operator.execute(CancelQuotes(_group_of(venue, symbol), symbol))
     return await get_instrument(venue, symbol)
 
 
 @router.post("/{symbol:path}/knock-in", response_model=InstrumentView, dependencies=NO_FIELDS)
-async def knock_in(venue: TheVenue, symbol: str) -> Response:
+async def knock_in(venue: TheVenue, operator: TheOperator, symbol: str) -> Response:
     """Announce that a warrant is active. Listings start so, and therefore nothing else changes."""
-    return await _change_life(venue, symbol, LifeStep.KNOCK_IN)
+    return await _change_life(venue, operator, symbol, LifeStep.KNOCK_IN)
 
 
 @router.post("/{symbol:path}/knock-out", response_model=InstrumentView, dependencies=NO_FIELDS)
-async def knock_out(venue: TheVenue, symbol: str) -> Response:
+async def knock_out(venue: TheVenue, operator: TheOperator, symbol: str) -> Response:
     """Halt a warrant and take out its quote. It refuses orders and quotes until it is resumed."""
-    return await _change_life(venue, symbol, LifeStep.KNOCK_OUT)
+    return await _change_life(venue, operator, symbol, LifeStep.KNOCK_OUT)
 
 
 @router.post("/{symbol:path}/payment-after-knock-out", response_model=InstrumentView, dependencies=NO_FIELDS)
-async def begin_payment(venue: TheVenue, symbol: str) -> Response:
+async def begin_payment(venue: TheVenue, operator: TheOperator, symbol: str) -> Response:
     """Cancel a knocked-out warrant's orders. From then on only its LP bids, and brokers sell."""
-    return await _change_life(venue, symbol, LifeStep.PAYMENT)
+    return await _change_life(venue, operator, symbol, LifeStep.PAYMENT)
 
 
 @router.post("/{symbol:path}/volume-cap", response_model=InstrumentView, openapi_extra=Switch.openapi())
 async def set_volume_cap(
-    venue: TheVenue, symbol: str, body: Annotated[Switch, Depends(Switch.read)]
+    venue: TheVenue, operator: TheOperator, symbol: str, body: Annotated[Switch, Depends(Switch.read)]
 ) -> Response:
     """Switch the double volume cap, under which only large-in-scale orders trade in the dark."""
-    await venue.execute(SetVolumeCap(_group_of(venue, symbol), symbol, body.on))
+    await operator.execute(SetVolumeCap(_group_of(venue, symbol), symbol, body.on), body)
     return await get_instrument(venue, symbol)
 
 
-async def _change_life(venue: Venue, symbol: str, step: LifeStep) -> Response:
-    await venue.execute(ChangeLife(_group_of(venue, symbol), symbol, step))
+async def _change_life(venue: Venue, operator: Operator, symbol: str, step: LifeStep) -> Response:
+    await operator.execute(ChangeLife(_group_of(venue, symbol), symbol, step))
     return await get_instrument(venue, symbol)
 
 

@@ -8,10 +8,12 @@ from typing import Any, Final
 from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import ValidationError
 
+from venuesim.api.actions import Operator, TheOperator
 from venuesim.api.bodies import parse_entries
 from venuesim.api.lists import listed, slices
 from venuesim.api.requests import TheVenue, receive
 from venuesim.api.views import InstrumentSummary, summary
+from venuesim.runtime.clock import wall_time
 from venuesim.runtime.venue import Venue
 from venuesim.settings.cells import MAX_SHEET_BYTES
 from venuesim.settings.errors import InvalidSetting, SettingsError, first_invalid
@@ -65,10 +67,10 @@ def _body(media_type: str, schema: Mapping[str, object]) -> dict[str, Any]:
 
 
 @router.post("", response_model=list[InstrumentSummary], openapi_extra=_body("application/json", _ENTRIES))
-async def add_instruments(request: Request, venue: TheVenue) -> Response:
+async def add_instruments(request: Request, venue: TheVenue, operator: TheOperator) -> Response:
     """List one instrument or many: all of them, or none."""
     async with request.app.state.uploads.take(request, MAX_LISTING_BYTES) as data:
-        return await _add(venue, _numbered(parse_entries(data)))
+        return await _add(venue, operator, _numbered(parse_entries(data)))
 
 
 @router.post(
@@ -76,12 +78,12 @@ async def add_instruments(request: Request, venue: TheVenue) -> Response:
     response_model=list[InstrumentSummary],
     openapi_extra=_body("application/octet-stream", {"type": "string", "format": "binary"}),
 )
-async def add_sheet(request: Request, venue: TheVenue) -> Response:
+async def add_sheet(request: Request, venue: TheVenue, operator: TheOperator) -> Response:
     """The same for a CSV or xlsx file, which is the whole body. It is read as `instruments_file` is."""
     async with request.app.state.uploads.take(request, MAX_SHEET_BYTES) as data:
         if request.headers.get("content-type", "").lower().startswith("multipart/"):
             raise HTTPException(422, "send the file itself as the body, not a form: curl --data-binary @FILE")
-        return await _add(venue, (await _read_sheet(venue, data)).items())
+        return await _add(venue, operator, (await _read_sheet(venue, data)).items())
 
 
 def _numbered(documents: Iterable[object]) -> Iterator[tuple[str, object]]:
@@ -107,7 +109,7 @@ async def _read_sheet(venue: Venue, data: bytes) -> Entries:
         raise HTTPException(503, f"no process can be started to read the sheet: {error.strerror}") from None
 
 
-async def _add(venue: Venue, documents: Iterable[tuple[str, object]]) -> Response:
+async def _add(venue: Venue, operator: Operator, documents: Iterable[tuple[str, object]]) -> Response:
     """`documents` has each instrument's keys, after the words by which an error names it."""
     places: list[str] = []
 
@@ -125,11 +127,13 @@ async def _add(venue: Venue, documents: Iterable[tuple[str, object]]) -> Respons
         entries = [entry async for part in slices(read()) for entry in part]
         if not entries:
             raise HTTPException(422, "there is no instrument to add")
+        began = wall_time()
         markets = await venue.add_instruments(entries)
     except InvalidSetting as invalid:
         where = [places[int(invalid.key[0])], *invalid.key[1:]] if invalid.key else []
         detail = ": ".join(map(str, (*where, invalid.cause)))
         raise HTTPException(409 if isinstance(invalid, Conflict) else 422, detail) from None
+    await operator.log_listings(entries, markets, began)
     async for part in slices(range(len(entries))):  # Freeing them all at once would hold up trading.
         del entries[-len(part) :]
     return await listed(markets, summary)

@@ -2,12 +2,14 @@
 
 from typing import Literal
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from pydantic import BaseModel, ConfigDict, Field
 
 from gateway.members import Role
 from gateway.protocol import SessionStatus
+from venuesim.api.actions import TheOperator
 from venuesim.api.requests import NO_FIELDS, TheVenue
+from venuesim.api.scenario import beginning_of
 
 router = APIRouter(tags=["venue"])
 
@@ -45,9 +47,11 @@ async def list_sessions(venue: TheVenue) -> list[SessionView]:
 
 
 @router.post("/reset", dependencies=NO_FIELDS)
-async def reset(venue: TheVenue) -> Status:
+async def reset(request: Request, venue: TheVenue, operator: TheOperator) -> Status:
     """Log every session out, and take books, clock, identifiers and sequence numbers back to the start."""
     await venue.reset()
+    request.app.state.beginning = beginning_of(venue)._replace(is_restored=False)
+    operator.log()
     return Status()
 
 

@@ -13,6 +13,7 @@ from exchange.risk.controls import RiskControls
 from exchange.risk.exposure import Scope
 from exchange.schedule import SECOND
 from gateway.jobs import Job
+from venuesim.api.actions import TheOperator
 from venuesim.api.lists import slices
 from venuesim.api.requests import Body, Switch, TheVenue, find_firm
 from venuesim.runtime.venue import Venue
@@ -73,39 +74,44 @@ async def get_firm(venue: TheVenue, firm: str) -> FirmView:
 
 @router.post("/{firm}/limits", openapi_extra=NewLimits.openapi())
 async def set_limits(
-    venue: TheVenue, firm: str, body: Annotated[NewLimits, Depends(NewLimits.read)]
+    venue: TheVenue, operator: TheOperator, firm: str, body: Annotated[NewLimits, Depends(NewLimits.read)]
 ) -> FirmView:
     """Replace all four limits. Orders that already rest stay."""
-    await venue.run(_within_bounds(venue, SetLimits("", find_firm(venue, firm), body.account, body.rules())))
+    await operator.run(
+        _within_bounds(venue, SetLimits("", find_firm(venue, firm), body.account, body.rules())), body
+    )
     return await get_firm(venue, firm)
 
 
 @router.post("/{firm}/protection", openapi_extra=NewProtection.openapi())
 async def set_protection(
-    venue: TheVenue, firm: str, body: Annotated[NewProtection, Depends(NewProtection.read)]
+    venue: TheVenue,
+    operator: TheOperator,
+    firm: str,
+    body: Annotated[NewProtection, Depends(NewProtection.read)],
 ) -> FirmView:
     """Replace the market protection, and begin its window anew."""
-    await venue.run(
-        _within_bounds(venue, SetProtection("", find_firm(venue, firm), body.account, body.rules()))
+    await operator.run(
+        _within_bounds(venue, SetProtection("", find_firm(venue, firm), body.account, body.rules())), body
     )
     return await get_firm(venue, firm)
 
 
 @router.post("/{firm}/protection/reset", openapi_extra=Target.openapi())
 async def reset_protection(
-    venue: TheVenue, firm: str, body: Annotated[Target, Depends(Target.read)]
+    venue: TheVenue, operator: TheOperator, firm: str, body: Annotated[Target, Depends(Target.read)]
 ) -> FirmView:
     """Let an account that market protection has stopped, or every such account, trade again."""
-    await venue.run(_within_bounds(venue, ResetProtection("", find_firm(venue, firm), body.account)))
+    await operator.run(_within_bounds(venue, ResetProtection("", find_firm(venue, firm), body.account)), body)
     return await get_firm(venue, firm)
 
 
 @router.post("/{firm}/kill-switch", openapi_extra=Switch.openapi())
 async def set_kill_switch(
-    venue: TheVenue, firm: str, body: Annotated[Switch, Depends(Switch.read)]
+    venue: TheVenue, operator: TheOperator, firm: str, body: Annotated[Switch, Depends(Switch.read)]
 ) -> FirmView:
     """Cancel all of the firm's orders and quotes, and refuse new ones until it is switched off."""
-    await venue.execute(KillSwitch("", find_firm(venue, firm), None, body.on))
+    await operator.execute(KillSwitch("", find_firm(venue, firm), None, body.on), body)
     return await get_firm(venue, firm)
 
 

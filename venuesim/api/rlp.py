@@ -13,6 +13,7 @@ from exchange.b3.programme import RetailProgramme, month_of
 from exchange.b3.report import report
 from exchange.commands import ChooseRlp
 from gateway.jobs import Job
+from venuesim.api.actions import TheOperator
 from venuesim.api.requests import Body, TheVenue, find_firm
 from venuesim.runtime.venue import Venue
 from venuesim.settings.errors import quoted
@@ -90,9 +91,11 @@ async def get_rlp_accounts(venue: TheVenue, firm: str) -> Choices:
 
 
 @router.post("/rlp-accounts", openapi_extra=Choice.openapi())
-async def choose_rlp(venue: TheVenue, firm: str, body: Annotated[Choice, Depends(Choice.read)]) -> Choices:
+async def choose_rlp(
+    venue: TheVenue, operator: TheOperator, firm: str, body: Annotated[Choice, Depends(Choice.read)]
+) -> Choices:
     """Opt a retail account in or out."""
-    await venue.run(_choose(venue, _rlp_firm(venue, firm), body))
+    await operator.run(_choose(venue, _rlp_firm(venue, firm), body), body)
     return await get_rlp_accounts(venue, firm)
 
 

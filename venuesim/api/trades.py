@@ -1,8 +1,9 @@
 """Today's trades, and taking them back."""
 
+from bisect import bisect
 from datetime import datetime
 from itertools import islice
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from fastapi import APIRouter, Depends, HTTPException, Query, Response
 from pydantic import BaseModel, Field, model_validator
@@ -10,6 +11,7 @@ from pydantic import BaseModel, Field, model_validator
 from exchange.commands import Bust
 from exchange.schedule import to_datetime
 from exchange.state import TradeRecord
+from venuesim.api.actions import TheOperator
 from venuesim.api.lists import listed
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue, find_market
 from venuesim.runtime.venue import Venue
@@ -55,18 +57,22 @@ async def list_trades(
 
 
 @router.post("/{trade_id}/bust", dependencies=NO_FIELDS)
-async def bust_trade(venue: TheVenue, trade_id: int) -> TradeView:
+async def bust_trade(venue: TheVenue, operator: TheOperator, trade_id: int) -> TradeView:
     """Cancel a trade. Both parties get a report with 20=1, and the feed message 221."""
-    await venue.execute(Bust(_group_of(venue, trade_id), trade_id))
+    await operator.execute(Bust(_group_of(venue, trade_id), trade_id), **_place(venue, trade_id))
     return _view(venue, _find(venue, trade_id))
 
 
 @router.post("/{trade_id}/correct", openapi_extra=Correction.openapi())
 async def correct_trade(
-    venue: TheVenue, trade_id: int, body: Annotated[Correction, Depends(Correction.read)]
+    venue: TheVenue,
+    operator: TheOperator,
+    trade_id: int,
+    body: Annotated[Correction, Depends(Correction.read)],
 ) -> TradeView:
     """Put a new trade in its place, which is returned. Both parties get a report with 20=2."""
-    await venue.execute(Bust(_group_of(venue, trade_id), trade_id, body.price, body.quantity))
+    correction = Bust(_group_of(venue, trade_id), trade_id, body.price, body.quantity)
+    await operator.execute(correction, body, **_place(venue, trade_id))
     return _view(venue, _find(venue, _find(venue, trade_id).corrected_by))
 
 
@@ -80,6 +86,13 @@ def _find(venue: Venue, trade_id: int) -> TradeRecord:
 def _group_of(venue: Venue, trade_id: int) -> str:
     buy, _ = venue.exchange.ledger.parties(_find(venue, trade_id))
     return venue.exchange.markets[buy.symbol].instrument.group
+
+
+def _place(venue: Venue, trade_id: int) -> dict[str, Any]:
+    """A scenario names a trade by its place in the day, among those of the instruments that it keeps."""
+    ledger = venue.exchange.ledger
+    counts = {symbol: count for symbol, ids in ledger.trade_ids.items() if (count := bisect(ids, trade_id))}
+    return {"symbol": ledger.parties(_find(venue, trade_id))[0].symbol, "trades": counts}
 
 
 def _view(venue: Venue, trade: TradeRecord) -> TradeView:

@@ -12,6 +12,7 @@ from venuesim.cli import (
     dictionary,
     init,
     listen,
+    record,
     run,
     scenario,
     schema,
@@ -73,6 +74,7 @@ app.command(epilog=_examples(*init.EXAMPLES))(init.init)
 app.command(epilog=_examples(*decode.EXAMPLES))(decode.decode)
 app.command(epilog=_examples(*listen.EXAMPLES))(listen.listen)
 app.command(epilog=_examples(*scenario.EXAMPLES))(scenario.scenario)
+app.command(epilog=_examples(*record.EXAMPLES))(record.record)
 app.command(epilog=_examples(*certify.EXAMPLES))(certify.certify)
 app.command(epilog=_examples(*counterparties.EXAMPLES))(counterparties.counterparties)
 

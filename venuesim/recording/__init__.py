@@ -1,0 +1,1 @@
+"""From the message log to a scenario that plays what happened."""

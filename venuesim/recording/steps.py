@@ -1,0 +1,171 @@
+"""Events as a scenario's steps: what each did, and after it what came of it."""
+
+import re
+import shlex
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Final, TypeVar
+
+from exchange.schedule import Time
+from venuesim.recording import operations
+from venuesim.recording.events import Action, Caveats, Event, Link, Message, Report, Request
+from venuesim.recording.reports import expected
+from venuesim.recording.requests import RequestWriter
+from venuesim.recording.scope import Scope
+from venuesim.recording.timing import duration
+from venuesim.recording.words import scalar
+from venuesim.settings.sessions import SessionEntry
+from venuewire.fix.tags import MsgType, Tag
+
+M = TypeVar("M", bound=Message)
+
+MAX_ENTRIES: Final = 500  # Of an expectation.
+
+_NOT_RESENT: Final = (
+    MsgType.ASK_FOR_QUOTE,
+    MsgType.REQUEST_FOR_EXECUTION,
+    MsgType.ONE_SIDE_ONLY_NOTICE,
+    MsgType.QUOTE_REQUEST,
+    MsgType.REJECT,
+)
+_IDS: Final = (Tag.CL_ORD_ID, Tag.ORIG_CL_ORD_ID, Tag.QUOTE_ID)
+_TICKETS_ID: Final = re.compile("T-[0-9a-f]{12}")
+
+
+class StepWriter:
+    def __init__(
+        self,
+        logins: Mapping[str, SessionEntry],
+        scope: Scope,
+        symbols: set[str],
+        default_symbol: str | None,
+        caveats: Caveats,
+    ) -> None:
+        self._logins = logins
+        self._scope = scope
+        self._symbols = symbols
+        self._default = default_symbol
+        self._caveats = caveats
+        self._writers = {
+            name: RequestWriter(login, symbols, default_symbol) for name, login in logins.items()
+        }
+        self._has_begun = False
+        self._is_connected: dict[str, bool] = {}  # In the scenario, which sends a ticket over a connection.
+        self._due: defaultdict[str, list[str]] = defaultdict(list)  # Sent, and not yet expected.
+        self._owed: defaultdict[str, list[str]] = defaultdict(list)  # To be sent at the next logon.
+        self._names_of_orders: defaultdict[str, set[str]] = defaultdict(set)  # By OrderID.
+        self._short_names: dict[str, str] = {}
+        self._tickets = count(1)
+
+    def lines(self, events: Sequence[Event], start: Time, grain: Time) -> Iterator[str]:
+        clock = start
+        for event in events:
+            if (now := event.market - event.market % grain) > clock:
+                yield from self._step(f"advance: {duration(now - clock)}")
+                clock = now
+            if isinstance(event, Action):
+                if operations.is_played(event, self._caveats):
+                    yield from self._step(operations.step(event, self._symbols))
+            elif isinstance(event, Report):
+                self._note(event)
+            elif isinstance(event, Request):
+                yield from self._request(event)
+            elif isinstance(event, Link):
+                yield from self._link(event)
+        yield from self._looks()
+
+    def closing(self, is_whole: bool) -> Iterator[str]:
+        """`is_whole` says that the last request's reports are all known."""
+        unchecked = [
+            name
+            for name in self._is_connected
+            if name not in self._scope.subjects or name in self._scope.inexact
+        ]
+        if not is_whole:
+            yield "- ignore: all"
+        else:
+            yield from _listed("ignore", unchecked)
+            yield "- expect others: nothing"
+
+    def _request(self, request: Request) -> Iterator[str]:
+        name = request.session
+        if not self._is_connected.get(name):
+            yield from self._link(Link(request.wall, request.market, name, "connect"))
+        if request.is_refused_on_demand:
+            yield from self._step("fault: " + scalar(f"refuse_order {shlex.quote(name)}"))
+        line = self._writers[name].line(self._renamed(self._without_order_id(request)))
+        yield from self._step(f"{scalar(name)}: {scalar(line)}")
+
+    def _link(self, link: Link) -> Iterator[str]:
+        name, is_connecting = link.session, link.verb.startswith("connect")
+        is_first = name not in self._is_connected
+        if is_connecting == self._is_connected.get(name, False):
+            return
+        if link.verb == "drop":
+            yield from self._step("fault: " + scalar(f"drop_connection {shlex.quote(name)}"))
+        elif not is_first:
+            yield from self._step(f"{scalar(name)}: {link.verb}")
+        elif self._has_begun and name in self._scope.subjects:  # The others are there from the start.
+            yield from self._step(f"{scalar(name)}: connect")
+        self._is_connected[name] = is_connecting
+        self._due[name] += self._owed.pop(name, [])
+
+    def _note(self, report: Report) -> None:
+        name = report.session
+        report = self._renamed(report)
+        self._names_of_orders[report.get(Tag.ORDER_ID)].add(report.get(Tag.CL_ORD_ID))
+        line = expected(report, self._logins[name], self._default)
+        if report.is_carried or self._is_connected.get(name):
+            self._due[name].append(line)
+        elif report.type not in _NOT_RESENT:
+            self._owed[name].append(line)
+
+    def _step(self, step: str) -> Iterator[str]:
+        yield from self._looks()
+        self._has_begun = True
+        yield f"- {step}"
+
+    def _looks(self) -> Iterator[str]:
+        for name, lines in self._due.items():
+            is_partial = name in self._scope.inexact or len(lines) > MAX_ENTRIES
+            if len(lines) > MAX_ENTRIES:
+                self._caveats.add(f"Of {name}'s {len(lines):,} reports at once, {MAX_ENTRIES} are checked.")
+            yield from _listed(f"expect {shlex.quote(name)}{' includes' * is_partial}", lines[:MAX_ENTRIES])
+        self._due.clear()
+
+    def _without_order_id(self, request: Request) -> Request:
+        """Orders are numbered anew when some are left out, and a ClOrdID of the same order will do."""
+        order_id = request.get(Tag.ORDER_ID)
+        if not order_id or request.is_malformed:
+            return request
+        name = request.get(Tag.ORIG_CL_ORD_ID) or request.get(Tag.CL_ORD_ID)
+        if self._short_names.get(name, name) in self._names_of_orders.get(order_id, ()):
+            return replace(request, fields=[field for field in request.fields if field[0] != Tag.ORDER_ID])
+        self._caveats.add(
+            f"{request.session} names an order by its OrderID, which holds only if no order is left out."
+        )
+        return request
+
+    def _renamed(self, message: M) -> M:
+        """The venue gives a ticket a long id, which nobody would look for."""
+        if isinstance(message, Request) and not message.number:
+            for id in (message.get(Tag.CL_ORD_ID), message.get(Tag.QUOTE_ID)):
+                if _TICKETS_ID.fullmatch(id) and id not in self._short_names:
+                    self._short_names[id] = f"ticket{next(self._tickets)}"
+        short = self._short_names
+        return replace(
+            message,
+            fields=[
+                (tag, short.get(value, value) if tag in _IDS else value) for tag, value in message.fields
+            ],
+        )
+
+
+def _listed(key: str, entries: Sequence[str]) -> Iterator[str]:
+    if len(entries) == 1:
+        yield f"- {scalar(key)}: {scalar(entries[0])}"
+    elif entries:
+        yield f"- {scalar(key)}:"
+        yield from (f"    - {scalar(entry)}" for entry in entries)
