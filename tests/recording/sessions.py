@@ -13,12 +13,12 @@ groups = [
   { id = "W1", model = "warrants" },
   { id = "W2", model = "warrants", rfe = true },
   { id = "E1", model = "order_driven", auction_band = 2, call_seconds = 5 },
-  { id = "F1", model = "order_driven", schedule = { pre_open = 07:00:00, open = 09:00:00, close = 17:30:00 } },
+  { id = "F1", model = "order_driven", schedule = { pre_open = "07:00", open = "09:00", close = "17:30" } },
 ]
 instruments = [
   { symbol = "CALL", group = "W1", tick = "0.01", reference_price = "10", lp = "ISSUER" },
   { symbol = "TURBO", group = "W2", tick = "0.01", reference_price = "10", lp = "ISSUER" },
-  { symbol = "ACME", group = "E1", tick = "0.01", reference_price = "10", dark = true, name = "Société #1: A" },
+  { symbol = "ACME", group = "E1", tick = "0.01", reference_price = "10", dark = true, name = "Café #1: A" },
   { symbol = "FUT", group = "F1", tick = "0.01", reference_price = "10", rlp = true },
 ]
 firms = [{ id = "A", rlp = true }]

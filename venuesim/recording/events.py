@@ -41,6 +41,7 @@ class Request(Message):
 @dataclass
 class Report(Message):
     is_carried: bool = True  # A connection took it as soon as it was made.
+    place: tuple[int, int] = (0, 0)  # In its session's order: the restarts so far, and its number.
 
 
 @dataclass

@@ -47,7 +47,7 @@ class FixReader:
         self._next_in: int | None = None  # Unknown if the log begins after the Logon.
         self._held: dict[int, Entry | None] = {}  # Those that came early. None has been served already.
         self._logon = 0  # Its number, until it is known whether it came early.
-        self._highest_out = 0
+        self._highest_out = self._restarts = 0
         self._uncarried: list[range] = []  # Numbers that the log has skipped.
         self._has_blind_spots = False  # Reports may have been made that no connection will ever carry.
         self.has_restarted = False  # Whether the last Logon began the numbers anew.
@@ -107,6 +107,7 @@ class FixReader:
             made = _time(first.get(Tag.ORIG_SENDING_TIME) or first[Tag.SENDING_TIME])
             market = _time(first.get(Tag.TRANSACT_TIME, ""))
             report = Report(made, market, self._comp_id, first[Tag.MSG_TYPE], fields, is_carried=False)
+            report.place = self._restarts, number
             if self._is_news(report):
                 self._history.add_late(report)
 
@@ -148,9 +149,11 @@ class FixReader:
             self.has_restarted = number == 1
             if number <= self._highest_out or number == 1:
                 self._highest_out, self._uncarried = 0, []
+                self._restarts += 1
                 if self._has_blind_spots and self._is_subject:
                     self._history.scope.inexact.add(self._comp_id)
         self._count(number)
+        report.place = self._restarts, number
         if self._is_news(report) and self._is_subject:
             self._history.add(report)
 

@@ -1,6 +1,7 @@
 """A session's requests in a scenario's words, with raw fields only where those fall short."""
 
 import re
+from datetime import datetime
 from typing import Final, TypeAlias
 
 from venuesim.recording.events import Request
@@ -53,7 +54,7 @@ class RequestWriter:
         words = None if request.is_malformed else self._words(request)
         if words is None:
             fields = [
-                (tag, "now" if tag == Tag.TRANSACT_TIME and not request.is_malformed else value)
+                (tag, "now" if tag == Tag.TRANSACT_TIME and _is_time(value) else value)
                 for tag, value in request.fields
             ]
             words = ["send", message_name(request.type, self._version), *field_words(fields, self._version)]
@@ -188,6 +189,15 @@ def _instructions(terms: Terms, sent: Terms) -> list[str]:
             continue
         sent[tag] = value
     return words
+
+
+def _is_time(text: str) -> bool:
+    """One that the venue would refuse must stay as it was."""
+    try:
+        datetime.strptime(f"{text}{'' if '.' in text else '.0'}Z", "%Y%m%d-%H:%M:%S.%f%z")
+    except ValueError:
+        return False
+    return True
 
 
 def _price_in(terms: Terms) -> str:

@@ -53,8 +53,8 @@ class StepWriter:
         }
         self._has_begun = False
         self._is_connected: dict[str, bool] = {}  # In the scenario, which sends a ticket over a connection.
-        self._due: defaultdict[str, list[str]] = defaultdict(list)  # Sent, and not yet expected.
-        self._owed: defaultdict[str, list[str]] = defaultdict(list)  # To be sent at the next logon.
+        self._due: defaultdict[str, list[Report]] = defaultdict(list)  # Sent, and not yet expected.
+        self._owed: defaultdict[str, list[Report]] = defaultdict(list)  # To be sent at the next logon.
         self._names_of_orders: defaultdict[str, set[str]] = defaultdict(set)  # By OrderID.
         self._short_names: dict[str, str] = {}
         self._tickets = count(1)
@@ -116,11 +116,10 @@ class StepWriter:
         name = report.session
         report = self._renamed(report)
         self._names_of_orders[report.get(Tag.ORDER_ID)].add(report.get(Tag.CL_ORD_ID))
-        line = expected(report, self._logins[name], self._default)
         if report.is_carried or self._is_connected.get(name):
-            self._due[name].append(line)
+            self._due[name].append(report)
         elif report.type not in _NOT_RESENT:
-            self._owed[name].append(line)
+            self._owed[name].append(report)
 
     def _step(self, step: str) -> Iterator[str]:
         yield from self._looks()
@@ -128,11 +127,13 @@ class StepWriter:
         yield f"- {step}"
 
     def _looks(self) -> Iterator[str]:
-        for name, lines in self._due.items():
-            is_partial = name in self._scope.inexact or len(lines) > MAX_ENTRIES
-            if len(lines) > MAX_ENTRIES:
-                self._caveats.add(f"Of {name}'s {len(lines):,} reports at once, {MAX_ENTRIES} are checked.")
-            yield from _listed(f"expect {shlex.quote(name)}{' includes' * is_partial}", lines[:MAX_ENTRIES])
+        for name, reports in self._due.items():
+            reports.sort(key=lambda report: report.place)
+            lines = [expected(report, self._logins[name], self._default) for report in reports[:MAX_ENTRIES]]
+            is_partial = name in self._scope.inexact or len(reports) > MAX_ENTRIES
+            if len(reports) > MAX_ENTRIES:
+                self._caveats.add(f"Of {name}'s {len(reports):,} reports at once, {MAX_ENTRIES} are checked.")
+            yield from _listed(f"expect {shlex.quote(name)}{' includes' * is_partial}", lines)
         self._due.clear()
 
     def _without_order_id(self, request: Request) -> Request:
