@@ -35,7 +35,7 @@ def test_a_random_session_plays_back_and_fails_when_one_price_is_changed(live, t
 
 def test_it_reads_as_a_person_would_write_it_and_holds_no_secret(live):
     live.lp("LP").quote("TURBO", (100, "9.99"), (100, "10.01"))
-    live.broker("A").buy("TURBO", 10, "10.01", ClOrdID="b1", TimeInForce=1, Account="X")
+    live.broker("A").buy("TURBO", 10, "10.01", ClOrdID="b1", Account="X")
     live.advance(0.6)
     live.bust(live.trades()[0]["id"])
 
@@ -44,7 +44,7 @@ def test_it_reads_as_a_person_would_write_it_and_holds_no_secret(live):
     assert [re.sub(r" as \w+-1$", "", step) for step in steps(text)] == [
         "LP: quote bid 100 @ 9.99 ask 100 @ 10.01",
         "A: connect",
-        "A: buy 10 @ 10.01 gtc Account=X as b1",
+        "A: buy 10 @ 10.01 Account=X as b1",
         "expect A: ack b1 OrderQty=10 Price=10.01",
         "advance: 600 ms",
         "expect A: fill b1 10 @ 10.01 aggressor LeavesQty=0",
@@ -81,7 +81,7 @@ def test_tickets_listings_throttles_optiq_and_a_choice_of_symbols(live, tmp_path
 
     assert_passes(tmp_path, text)
     for wanted in (
-        "expect A: ack ticket1 OrderQty=50 Price=20",
+        "expect A: ack ticket1 OrderQty=50 Price=20.0",
         "expect A: fill ticket1 48 @ 20.0 resting LeavesQty=0",
         "expect OLP includes: fill _ 4 @ 10.01",
         "bust: 1",

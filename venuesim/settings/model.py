@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
 from exchange.firms import FirmRules
 from exchange.listing import Instrument
@@ -93,7 +93,7 @@ class Settings(Section):
         return RecoveryRules(**self.feed.model_dump(include={field.name for field in fields(RecoveryRules)}))
 
     @model_validator(mode="after")
-    def _check_across_sections(self) -> Self:
+    def _check_across_sections(self, info: ValidationInfo) -> Self:
         for place, instrument in enumerate(self.instruments, 1):
             instrument.index = instrument.index or place
         _refuse_duplicates("groups", self.groups, "id")
@@ -107,7 +107,8 @@ class Settings(Section):
         self._check_sessions()
         if self.http.port and (self.http.host, self.http.port) == (self.fix.host, self.fix.port):
             raise InvalidSetting(("http", "port"), f"{self.http.port} is also fix.port")
-        self._check_optiq()
+        if info.context is not None:  # Of a file. Added instruments are judged without its listeners.
+            self._check_optiq()
         self._check_instruments()
         self._check_firms()
         self.counterparties.check(self.sessions, self.instruments)
