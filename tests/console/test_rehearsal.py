@@ -1,11 +1,14 @@
 """What a rehearsal needs, done with no terminal."""
 
+import subprocess
+import sys
+
 from selenium.webdriver import Keys
 
 from tests.console.venues import CALL, HOSTILE, ODD_SYMBOL, quoted
 
 
-def test_the_ticket_replaces_crosses_and_starts_a_one_side_period(page, venue):
+def test_a_replace_a_cross_and_one_side_periods_from_the_ticket_become_a_scenario(page, venue, tmp_path):
     quoted(venue)
     broker = venue.logon("BROKER1")
     broker.buy(500, "47.00", symbol=ODD_SYMBOL, tags={11: HOSTILE, 59: 1, 111: 100})
@@ -32,6 +35,14 @@ def test_the_ticket_replaces_crosses_and_starts_a_one_side_period(page, venue):
     page.shows("#flags", "offer only")
     page.click("#ticket [name=bidOnly]")
     page.shows("#flags", "bid only")
+
+    page.click("[href='#sessions']")
+    scenario = page.download("#save-scenario", "recorded.yaml")
+    assert all(word in scenario for word in ("replaced", "cross 40 @ 0.12", "offer-only", "bid-only"))
+    (tmp_path / "recorded.yaml").write_text(scenario, encoding="utf-8")
+    command = [sys.executable, "-m", "venuesim", "scenario", tmp_path / "recorded.yaml"]
+    played = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert played.returncode == 0, played.stdout + played.stderr
 
 
 def test_the_operator_stops_a_firm_lists_a_sheet_and_resets(page, venue, tmp_path):

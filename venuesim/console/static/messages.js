@@ -147,6 +147,14 @@ onPress("download-log", () =>
     return forgotten ? noLongerHeld(forgotten) : "";
   }),
 );
+onPress("save-scenario", () => {
+  const { session, since } = query();
+  return fetchFile("scenario", { session, since }, (headers) => {
+    const caveats = Number(headers.get("Scenario-Caveats"));
+    const scope = `It checks ${session || "the members' sessions"} since ${since === "day" ? "midnight" : "the reset"}.`;
+    return caveats ? `${scope} Read the ${counted(caveats, "caveat")} in its first lines.` : scope;
+  });
+});
 filters.paused.oninput = () => {
   if (!filters.paused.checked) shownFilters = null;
 };
