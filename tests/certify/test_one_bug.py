@@ -7,8 +7,9 @@ import pytest
 from rich.console import Console
 
 from examples.reference_member.broker import Broker
-from tests.certify import test_broker, test_optiq, test_session
-from tests.certify.bench import certify
+from examples.reference_member.launch import take_part
+from tests.certify import test_optiq, test_session
+from tests.certify.bench import certify, certifying, impatient_for, stop
 from tests.certify.test_session import with_engine
 from venuesim.certify.reports import print_case
 from venuesim.certify.results import Status
@@ -55,9 +56,7 @@ class HangsUpOnABusinessReject(Broker):
 MEMBERS = {
     "no OrigSendingTime": (resending({122: None}), {}, RESENDING, ["OrderCancelRequest(F)", "(43)=Y"]),
     "an unknown tag": (resending({7777: "x"}), {}, RESENDING, ["OrderCancelRequest(F)", "7777=x"]),
-    "no resend": (with_engine(NeverResends, Broker), {"timeout": 2}, RESENDING, None),
     "a batch goes on": (GetsTheFirstOfABatchWrong, {}, "throttle", ["OrderQty(38)=11"]),
-    "a burst": (test_broker.SendsABatchAtOnce, {}, "throttle", ["Price(44)=47.85"]),
     "a Reject": (RejectsExpiry, {}, "expiry", ["Reject(3)", "unknown ExecType"]),
     "it hangs up": (HangsUpOnABusinessReject, {}, "throttle-reject", None),
     "Optiq": (test_optiq.SendsABatchAtOnce, {"protocol": "optiq"}, "throttle", ["orderPx=47850"]),
@@ -99,10 +98,23 @@ async def test_a_bad_resend_leaves_the_next_session_cases_alone(member):
     assert [id for id in failures(run) if id in cases] == ["resend"]
 
 
-async def test_no_case_starts_on_a_session_that_stays_disorderly():
-    run = await certify("session", with_engine(test_session.ForgetsTheTestReqID), timeout=0.3)
+async def test_a_gap_that_is_never_filled_is_given_up():
+    with impatient_for("the resend of the cancel"), impatient_for("messages before number"):
+        run = await certify("broker", with_engine(NeverResends, Broker))
 
-    first, *others = run.cases
+    assert list(failures(run)) == [RESENDING]
+
+
+async def test_no_case_starts_on_a_session_that_stays_disorderly_and_a_person_can_rerun():
+    with impatient_for("a Heartbeat with TestReqID"):
+        async with certifying("session") as (certification, url, _):
+            certification.attend()
+            member = asyncio.create_task(take_part(url, kind=with_engine(test_session.ForgetsTheTestReqID)))
+            while not certification.is_waiting:
+                await certification.changed.wait(None)
+            await stop(member)
+
+    first, *others = certification.run.cases
     assert first.status is Status.FAILED
     assert {case.status for case in others} == {Status.NOT_RUN}
     assert "the session did not become orderly again: a Heartbeat with TestReqID" in others[0].reason

@@ -159,6 +159,13 @@ async def test_a_lenient_member_with_a_password_is_certified_over_tls(venue_file
     assert steps_of(run, "expiry")[0] == "Buy 100 PENNY at 0.11."
 
 
+async def test_a_session_that_resets_at_each_logon_is_told_to(venue_file):
+    venue = venue_file(SHARES_ONLY.replace(', password = "sesame"', ""))
+    run = await certify("session", venue=venue, only=["reconnect", "venue-logout", "logout"])
+
+    assert (run.counts[Status.PASSED], run.counts[Status.NOT_APPLICABLE]) == (2, 1)
+
+
 async def test_an_instrument_may_go_by_its_isin(venue_file):
     class ByIsin(Broker):
         def terms(self, **instruction):

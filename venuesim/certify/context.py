@@ -172,7 +172,10 @@ class Context(ABC, Generic[M]):
 
     async def logged_on(self) -> None:
         if not self.is_connected:
-            self.tell(f"Log on as {self._identity}.", "log_on")
+            if self.trader.member.reset_on_logon:
+                self.tell(f"Log on as {self._identity}, with both numbers back at 1.", "log_on", reset=True)
+            else:
+                self.tell(f"Log on as {self._identity}.", "log_on")
             await self.until(lambda: self.is_connected, f"a Logon from {self._identity}")
 
     async def no_request(self, why: str) -> None:
