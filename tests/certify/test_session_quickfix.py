@@ -92,6 +92,7 @@ class OverQuickFix(Broker):
 
     async def do_log_on(self):
         self.engine = self.start(self.addresses["fix"])
+        await asyncio.to_thread(self.engine.session, US, None)  # Until it is logged on, it sends nothing.
 
     async def send(self, type, client_id, terms):
         own = {5001: "desk 4"} if type == "D" else {}
