@@ -152,7 +152,8 @@ async def test_a_lenient_member_with_a_password_is_certified_over_tls(venue_file
     monkeypatch.setattr(Terse, "tls", ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
     authority.configure_trust(Terse.tls)
     tls = 'fix = { tls_certificate = "fix.pem", tls_key = "fix.pem" }'
-    run = await certify("broker", Terse, venue=venue_file(SHARES_ONLY + tls))
+    (tmp_path / "own.yaml").write_text("steps: [{$other: sell 5 @ 0.30 as s1}, {expect $other: ack s1}]")
+    run = await certify("broker", Terse, venue=venue_file(SHARES_ONLY + tls), cases=[tmp_path / "own.yaml"])
 
     why = "the venue file has no warrant that the case can use"
     assert excused(run) == {"reserved-instrument": why, "one-side-notices": why}

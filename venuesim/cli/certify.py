@@ -46,7 +46,8 @@ def certify(
         ),
     ] = None,
     symbol: Annotated[
-        list[str] | None, typer.Option(help="With --venue, an instrument to use before the others.")
+        list[str] | None,
+        typer.Option(metavar="NAME", help="With --venue, an instrument to use before the others."),
     ] = None,
     cases: Annotated[
         list[Path] | None,
