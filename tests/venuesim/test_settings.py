@@ -246,7 +246,7 @@ def test_files_read_alike_however_they_were_saved(read, encoding, separator):
         (HEADER + "A,W1,0.01,1,ISSUER", 'row 2, symbol: duplicate: an earlier entry also has "A"'),
         (HEADER + "B,W1,0.01,1,5,ISSUER", 'row 2: "ISSUER" is in a column with no title'),
         (HEADER + 'B,W1,1,"1,500",ISSUER', 'row 2, reference_price: "1,500" is ambiguous'),
-        ("lot\n1.000", 'row 2, lot: "1.000" is ambiguous'),
+        ("symbol\tgroup\ttick\treference_price\tlot\nB\tW1\t1\t1\t1.000", 'row 2, lot: "1.000" is ambiguous'),
         (HEADER + '"B,W1', "row 2: is not valid CSV"),
     ],
 )

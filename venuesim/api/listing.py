@@ -15,11 +15,12 @@ from venuesim.api.requests import TheVenue, receive
 from venuesim.api.views import InstrumentSummary, summary
 from venuesim.runtime.clock import wall_time
 from venuesim.runtime.venue import Venue
+from venuesim.settings.bad_rows import MAX_BAD_ROWS, bad_rows
 from venuesim.settings.cells import MAX_SHEET_BYTES
 from venuesim.settings.errors import InvalidSetting, SettingsError, first_invalid
 from venuesim.settings.instruments import InstrumentEntry
 from venuesim.settings.isolation import SheetReader
-from venuesim.settings.sheet import Entries, Names
+from venuesim.settings.sheet import BadCells, Entries, Faults, Names
 from venuesim.store.listings import Conflict, check_room
 
 MAX_LISTING_BYTES: Final = 8 * 2**20
@@ -83,7 +84,12 @@ async def add_sheet(request: Request, venue: TheVenue, operator: TheOperator) ->
     async with request.app.state.uploads.take(request, MAX_SHEET_BYTES) as data:
         if request.headers.get("content-type", "").lower().startswith("multipart/"):
             raise HTTPException(422, "send the file itself as the body, not a form: curl --data-binary @FILE")
-        return await _add(venue, operator, (await _read_sheet(venue, data)).items())
+        entries = await _read_sheet(venue, data)
+        try:
+            return await _add(venue, operator, entries.items())
+        except HTTPException:
+            await _refuse_several(venue, entries, {})
+            raise
 
 
 def _numbered(documents: Iterable[object]) -> Iterator[tuple[str, object]]:
@@ -104,9 +110,19 @@ async def _read_sheet(venue: Venue, data: bytes) -> Entries:
         with SheetReader() as reader:
             return await asyncio.to_thread(reader.read, data, "the sheet", settings.venue.date_order, names)
     except SettingsError as error:
+        if isinstance(error, BadCells):
+            await _refuse_several(venue, error.entries, error.faults)
         raise HTTPException(422, str(error)) from None
     except OSError as error:
         raise HTTPException(503, f"no process can be started to read the sheet: {error.strerror}") from None
+
+
+async def _refuse_several(venue: Venue, entries: Entries, faults: Faults) -> None:
+    """If more than one row is bad, with a line for each. Taken symbols alone are a conflict."""
+    lines = await asyncio.to_thread(bad_rows, entries, faults, venue.settings, venue.exchange.markets)
+    if len(lines) > 1:
+        is_conflict = all("is already listed" in line for line in lines[:MAX_BAD_ROWS])
+        raise HTTPException(409 if is_conflict else 422, "\n".join(lines))
 
 
 async def _add(venue: Venue, operator: Operator, documents: Iterable[tuple[str, object]]) -> Response:

@@ -1,11 +1,13 @@
 """The kinds of value that a venue file holds."""
 
 import re
+from collections.abc import Collection
 from datetime import date, time
 from decimal import Decimal, InvalidOperation
+from enum import StrEnum
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Final
+from typing import Annotated, Final, Literal, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -30,13 +32,13 @@ _NUMBER: Final = re.compile(r"[+-]?([0-9]++\.?[0-9]*+|\.[0-9]++)([eE][+-]?[0-9]+
 
 
 class Section(BaseModel):
-    """A TOML table, which takes only the keys that it knows."""
+    """A TOML table, which takes only the keys that it knows. A choice may be in any letter case."""
 
     model_config = ConfigDict(extra="forbid", defer_build=True, hide_input_in_errors=True)
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys_and_broken_text(cls, table: object) -> object:
+    def _check_keys_and_text(cls, table: object) -> object:
         if isinstance(table, dict):
             known = cls.known_keys()
             for key, value in table.items():
@@ -44,12 +46,33 @@ class Section(BaseModel):
                     raise InvalidSetting((), unknown("key", key, known))
                 if isinstance(value, str) and not value.isascii() and (cause := broken_character(value)):
                     raise InvalidSetting((key,), cause)
+            if chosen := cls._choices().keys() & table.keys():
+                return table | {key: spelt_as(table[key], cls._choices()[key]) for key in chosen}
         return table
+
+    @classmethod
+    @cache
+    def _choices(cls) -> dict[str, set[str]]:
+        fields = cls.model_fields.items()
+        return {name: words for name, field in fields if (words := _words_of(field.annotation))}
 
     @classmethod
     @cache
     def known_keys(cls) -> tuple[str, ...]:
         return tuple(field.alias or name for name, field in cls.model_fields.items())
+
+
+def spelt_as(value: object, choices: Collection[str]) -> object:
+    """Choices are in lower case. Any other value is left as it is, for the complaint to quote."""
+    return value.lower() if isinstance(value, str) and value.lower() in choices else value
+
+
+def _words_of(annotation: object) -> set[str]:
+    if get_origin(annotation) is Literal:
+        return set(get_args(annotation))
+    if isinstance(annotation, type) and issubclass(annotation, StrEnum):
+        return {member.value for member in annotation}
+    return {word for part in get_args(annotation) for word in _words_of(part)}
 
 
 def is_number(text: str) -> bool:

@@ -12,7 +12,7 @@ from exchange.rules import GroupRules
 from exchange.schedule import MILLISECOND, MINUTE, SECOND, Calendar, Phase, Schedule
 from exchange.warrants.rules import VIRTUAL_OFFERS, WarrantRules
 from venuesim.settings.errors import InvalidSetting, unknown
-from venuesim.settings.fields import Amount, Day, Exact, Section, TimeOfDay, Whole, identifier
+from venuesim.settings.fields import Amount, Day, Exact, Section, TimeOfDay, Whole, identifier, spelt_as
 from venuesim.settings.instruments import ASCENDING_FROM_ZERO, Band
 
 Weekday = Literal["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
@@ -92,7 +92,7 @@ class GroupEntry(Section):
         fields = WarrantsGroup.model_fields | OrderDrivenGroup.model_fields
         foreign = (table.keys() & fields.keys()) - cls.model_fields.keys()
         for key in sorted(foreign):
-            if table[key] != fields[key].default:
+            if spelt_as(table[key], [fields[key].default]) != fields[key].default:
                 raise InvalidSetting((key,), f"the {table.get('model')} model has no use for this key")
         return {key: value for key, value in table.items() if key not in foreign}
 

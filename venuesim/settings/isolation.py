@@ -18,8 +18,9 @@ from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Final, Self
 
+from venuesim.settings.bad_rows import MAX_BAD_ROWS
 from venuesim.settings.errors import SettingsError
-from venuesim.settings.sheet import Entries, Names, read_sheet
+from venuesim.settings.sheet import REQUIRED, BadCells, Entries, Faults, Names, read_sheet
 
 MAX_SECONDS: Final = 30
 MAX_MEMORY_BYTES: Final = 2**30
@@ -55,7 +56,7 @@ class SheetReader:
         self._child.kill()
 
     def read(self, data: bytes, name: str, date_order: str | None, names: Names) -> Entries:
-        """As `read_sheet`, and it blocks."""
+        """As `read_sheet` with the required columns, and it blocks."""
         answer = self._ask((data, name, date_order, {key: set(known) for key, known in names.items()}))
         if len(answer) > MAX_ANSWER_BYTES:
             raise SettingsError(Path(name), f"holds more than {MAX_ANSWER_BYTES // 2**20} MiB of instruments")
@@ -65,7 +66,7 @@ class SheetReader:
             cause = f"is damaged, or takes more than {MAX_MEMORY_BYTES // 2**20:,} MiB of memory to read"
             raise SettingsError(Path(name), f"{cause}; copy the list alone into a new file")
         stream = io.BytesIO(answer)
-        warnings, refusal = pickle.load(stream)
+        warnings, refusal, faults = pickle.load(stream)
         for warning in warnings:
             _log.warning("%s", warning)
         if refusal:
@@ -73,6 +74,8 @@ class SheetReader:
         entries: Entries = {}
         while stream.tell() < len(answer):
             entries |= pickle.load(stream)
+        if faults:
+            raise BadCells(Path(name), entries, faults)
         return entries
 
     def _ask(self, request: object) -> bytes:
@@ -117,12 +120,15 @@ def _main() -> None:
     _confine()
     _log.addHandler(warnings := BufferingHandler(sys.maxsize))
     entries, refusal = {}, ""
+    faults: Faults = {}
     try:
-        entries = read_sheet(data, name, date_order, names)
+        entries = read_sheet(data, name, date_order, names, REQUIRED)
+    except BadCells as bad:
+        entries, faults = bad.entries, dict(islice(bad.faults.items(), MAX_BAD_ROWS + 1))
     except SettingsError as error:
         refusal = error.cause
     out, rows = sys.stdout.buffer, iter(entries.items())
-    pickle.dump(([record.getMessage() for record in warnings.buffer[:_MAX_WARNINGS]], refusal), out)
+    pickle.dump(([record.getMessage() for record in warnings.buffer[:_MAX_WARNINGS]], refusal, faults), out)
     while part := dict(islice(rows, _SLICE)):
         pickle.dump(part, out)
     out.flush()

@@ -7,6 +7,7 @@ from typing import Any, Final
 from pydantic import ValidationError
 
 from venuesim.bundle import bundled
+from venuesim.settings.bad_rows import Unlisted, bad_rows
 from venuesim.settings.cells import is_workbook
 from venuesim.settings.environment import attributed, override
 from venuesim.settings.errors import Key, SettingsError, first_invalid, quoted
@@ -14,7 +15,7 @@ from venuesim.settings.files import read_bytes
 from venuesim.settings.model import Settings
 from venuesim.settings.notation import DAY_FIRST, MONTH_FIRST
 from venuesim.settings.sections import LOOPBACK
-from venuesim.settings.sheet import Entries, Names, read_sheet
+from venuesim.settings.sheet import REQUIRED, BadCells, Entries, Faults, Names, read_sheet
 from venuesim.settings.toml import read_toml
 
 _NAMING_KEYS: Final = {"groups": "id", "instruments": "symbol", "sessions": "comp_id", "firms": "id"}
@@ -58,6 +59,8 @@ def load(
     match invalid.key:
         case ("instruments", int(place), *column) if place in rows:
             sheet, row = rows[place]
+            entries = {name: document["instruments"][at] for at, (_, name) in rows.items()}
+            _refuse_several(sheet, entries, {}, document, document["instruments"][: min(rows)])
             raise SettingsError(sheet, ", ".join(map(str, (row, *column))), invalid.cause)
     raise SettingsError(path, _spell(invalid.key, document), attributed(invalid.cause, environment))
 
@@ -86,18 +89,37 @@ def _add_instruments_file(path: Path, document: dict[str, Any]) -> dict[int, tup
     if not isinstance(listed, list):
         return {}
     order = document["venue"].get("date_order")
+    order = order.lower() if isinstance(order, str) else order
     if order not in (None, DAY_FIRST, MONTH_FIRST):
         return {}
-    entries = _read_list(sheet, order, _names(document))
+    try:
+        entries = _read_list(sheet, order, _names(document))
+    except BadCells as bad:
+        _refuse_several(sheet, bad.entries, bad.faults, document, listed)
+        raise
     rows = {place: (sheet, row) for place, row in enumerate(entries, len(listed))}
     listed += entries.values()
     return rows
 
 
+def _refuse_several(
+    sheet: Path, entries: Entries, faults: Faults, document: dict[str, Any], own: list[Any]
+) -> None:
+    """Raises SettingsError if more than one row is bad. `own` are the venue file's instruments."""
+    rest = {key: value for key, value in document.items() if key not in ("instruments", "counterparties")}
+    try:
+        settings = Unlisted.model_validate(rest, context=sheet.parent)
+    except ValidationError:
+        return  # Rows cannot be judged against a venue file that is bad itself.
+    symbols = {str(entry.get("symbol")) for entry in own if isinstance(entry, dict)}
+    if len(lines := bad_rows(entries, faults, settings, symbols)) > 1:
+        raise SettingsError(sheet, " | ".join(lines))
+
+
 def _read_list(sheet: Path, date_order: str | None, names: Names) -> Entries:
     data = read_bytes(sheet)
     if not is_workbook(data):
-        return read_sheet(data, str(sheet), date_order, names)
+        return read_sheet(data, str(sheet), date_order, names, REQUIRED)
     from venuesim.settings.isolation import SheetReader  # It runs as a program, which imports this module.
 
     try:

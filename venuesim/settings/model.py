@@ -1,11 +1,11 @@
 """The whole venue file, and the checks that span its sections."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, ValidationInfo, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from exchange.firms import FirmRules
 from exchange.listing import Instrument
@@ -92,6 +92,18 @@ class Settings(Section):
     def recovery_rules(self) -> RecoveryRules:
         return RecoveryRules(**self.feed.model_dump(include={field.name for field in fields(RecoveryRules)}))
 
+    @field_validator("groups", mode="before")
+    @classmethod
+    def _models_in_any_case(cls, groups: object) -> object:
+        """The model chooses the group's class, before that can see to the letter case."""
+
+        def lowered(group: object) -> object:
+            if isinstance(group, dict) and isinstance(model := group.get("model"), str):
+                return group | {"model": model.lower()}
+            return group
+
+        return list(map(lowered, groups)) if isinstance(groups, list) else groups
+
     @model_validator(mode="after")
     def _check_across_sections(self, info: ValidationInfo) -> Self:
         for place, instrument in enumerate(self.instruments, 1):
@@ -177,26 +189,35 @@ class Settings(Section):
                 raise InvalidSetting(("firms", place, *invalid.key), invalid.cause) from None
 
     def _check_instruments(self) -> None:
+        check = self.instrument_check()
+        for place, entry in enumerate(self.instruments):
+            try:
+                check(entry)
+            except InvalidSetting as invalid:
+                raise InvalidSetting(("instruments", place, *invalid.key), invalid.cause) from None
+
+    def instrument_check(self) -> Callable[[InstrumentEntry], None]:
+        """It raises InvalidSetting for an entry that does not fit the groups, tables and members."""
         grids, groups = Grids(self.tick_tables), {group.id: group for group in self.groups}
         issuers = {session.firm for session in self.sessions if session.role == "lp"}
         issuers.update(self.absent_firms())
-        for place, entry in enumerate(self.instruments):
-            try:
-                if entry.group not in groups:
-                    raise InvalidSetting(("group",), unknown("group", entry.group, groups))
-                group = groups[entry.group]
-                for key in MODEL_KEYS:
-                    if getattr(entry, key) and key not in group.instrument_keys:
-                        raise InvalidSetting(
-                            (key,), f"the {group.model} model of group {group.id} has no use for this key"
-                        )
-                if entry.lp is None and "lp" in group.instrument_keys:
-                    raise InvalidSetting(("lp",), "is required: a warrant needs a liquidity provider")
-                if entry.lp is not None and entry.lp not in issuers:
-                    raise InvalidSetting(("lp",), f'no session has firm = {quoted(entry.lp)} and role = "lp"')
-                grids.of(entry)
-            except InvalidSetting as invalid:
-                raise InvalidSetting(("instruments", place, *invalid.key), invalid.cause) from None
+
+        def check(entry: InstrumentEntry) -> None:
+            if entry.group not in groups:
+                raise InvalidSetting(("group",), unknown("group", entry.group, groups))
+            group = groups[entry.group]
+            for key in MODEL_KEYS:
+                if getattr(entry, key) and key not in group.instrument_keys:
+                    raise InvalidSetting(
+                        (key,), f"the {group.model} model of group {group.id} has no use for this key"
+                    )
+            if entry.lp is None and "lp" in group.instrument_keys:
+                raise InvalidSetting(("lp",), "is required: a warrant needs a liquidity provider")
+            if entry.lp is not None and entry.lp not in issuers:
+                raise InvalidSetting(("lp",), f'no session has firm = {quoted(entry.lp)} and role = "lp"')
+            grids.of(entry)
+
+        return check
 
 
 def _refuse_duplicates(section: str, entries: Sequence[Section], key: str) -> None:

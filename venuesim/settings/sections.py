@@ -43,7 +43,10 @@ class VenueSection(Section):
         try:
             ZoneInfo(name)
         except (ZoneInfoNotFoundError, ValueError, OSError):
-            raise ValueError(unknown("time zone", name, available_timezones())) from None
+            zones = {zone.lower(): zone for zone in available_timezones()}
+            if name.lower() not in zones:
+                raise ValueError(unknown("time zone", name, zones.values())) from None
+            return zones[name.lower()]
         return name
 
 

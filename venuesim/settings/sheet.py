@@ -23,9 +23,11 @@ from venuesim.settings.notation import (
 from venuesim.settings.warrant_terms import DESCRIPTIVE_TERMS, read_kind, term_problem
 
 Entries: TypeAlias = dict[str, dict[str, str]]
+Faults: TypeAlias = dict[str, tuple[str, str]]  # By place: the key, if one is at fault, and the cause.
 Names: TypeAlias = Mapping[str, Collection[str]]
 
 MAX_ROWS: Final = 200_000
+REQUIRED: Final = ("symbol", "group", "tick", "reference_price")
 
 _QUANTITIES: Final = ("lot", "lp_min_quantity", "cross_min_quantity", "index")
 _NUMBERS: Final = ("tick", "reference_price", "lis_threshold", "multiplier", *_QUANTITIES)
@@ -40,11 +42,27 @@ _ROUNDED_CODE: Final = re.compile(r"[0-9][.,][0-9]+E\+[0-9]+")
 _log = logging.getLogger(__name__)
 
 
-def read_sheet(data: bytes, name: str, date_order: str | None = None, names: Names | None = None) -> Entries:
+class BadCells(SettingsError):
+    """Its text is about the first. It has what is needed to tell of all the bad rows."""
+
+    def __init__(self, path: Path, entries: Entries, faults: Faults) -> None:
+        place, (key, cause) = next(iter(faults.items()))
+        super().__init__(path, ", ".join(filter(None, (place, key))), cause)
+        self.entries = entries
+        self.faults = faults
+
+
+def read_sheet(
+    data: bytes,
+    name: str,
+    date_order: str | None = None,
+    names: Names | None = None,
+    required: Collection[str] = (),
+) -> Entries:
     """Each instrument's keys in plain spelling, by its place, such as "row 4". Empty cells are left out.
 
     `names` has the venue's own spellings for "group", "lp" and "tick", which a list may give in any case.
-    Raises SettingsError, with `name`, the place and the cause.
+    The `required` keys must have columns. Raises SettingsError, with `name`, the place and the cause.
     """
     path = Path(name)
     pages = [page for page in read_pages(data, path) if page.rows]
@@ -52,9 +70,13 @@ def read_sheet(data: bytes, name: str, date_order: str | None = None, names: Nam
         raise SettingsError(path, "is empty")
     lists = [page for page in pages if count_keys(page.rows[_header(page)]) >= _KEYS_OF_A_LIST] or pages[:1]
     entries: Entries = {}
+    faults: Faults = {}
     for page in lists:
-        table = _Table(path, page, f"sheet {quoted(page.name)}, " if len(pages) > 1 else "")
+        table = _Table(path, page, f"sheet {quoted(page.name)}, " if len(pages) > 1 else "", required)
         entries |= table.read(date_order, names or {})
+        faults |= table.faults()
+    if faults:
+        raise BadCells(path, entries, faults)
     if not entries:
         raise SettingsError(path, "has no instrument below its header")
     return entries
@@ -82,13 +104,20 @@ def _ambiguity(ways: set[str]) -> str:
 class _Table:
     """One page, read by column. Each different cell of a column is read once."""
 
-    def __init__(self, path: Path, page: Page, prefix: str) -> None:
+    def __init__(self, path: Path, page: Page, prefix: str, required: Collection[str]) -> None:
         self._path, self._prefix, self._separator = path, prefix, page.separator
         if len(page.rows) > MAX_ROWS:
             raise SettingsError(path, f"has more than {MAX_ROWS:,} rows")
         header = _header(page)
         titles = [_text(cell) for cell in page.rows[header][:MAX_COLUMNS]]
         columns = self._find_columns(header, titles)
+        if missing := [key for key in required if key not in columns]:
+            raise self._error(
+                header,
+                f"the header has no column for {' or '.join(missing)}; add {'them' if missing[1:] else 'it'}",
+            )
+        self._bad_rows: dict[int, tuple[str, str]] = {}
+        self._bad_cells: dict[tuple[str, Cell], str] = {}
         self._strike_currency = read_currency(titles[columns["strike"]]) if "strike" in columns else ""
         untitled = [place for place, title in enumerate(titles) if not title]
         self._rows: dict[int, dict[str, Cell]] = {}
@@ -102,7 +131,7 @@ class _Table:
             for cell in (*(cells[place] for place in untitled), *cells[len(titles) :]):
                 if cell != "":
                     cause = "is in a column with no title; add one, or quote a cell that holds the separator"
-                    raise self._error(number, f"{quoted(cell)} {cause}")
+                    self._bad_rows.setdefault(number, ("", f"{quoted(cell)} {cause}"))
             self._rows[number] = row
         self._cells = {
             key: dict.fromkeys(row[key] for row in self._rows.values() if key in row) for key in columns
@@ -124,6 +153,15 @@ class _Table:
             plain["expiry"] = self._dates(date_order)
         plain |= {key: self._terms(key, marks) for key in self._cells if key in DESCRIPTIVE_TERMS}
         return {f"{self._prefix}row {number}": self._entry(row, plain) for number, row in self._rows.items()}
+
+    def faults(self) -> Faults:
+        """The first of each bad row, once the page has been read."""
+        found = dict(self._bad_rows)
+        for number, row in self._rows.items() if self._bad_cells else ():
+            for key, cell in row.items():
+                if cause := self._bad_cells.get((key, cell)):
+                    found.setdefault(number, (key, cause))
+        return {f"{self._prefix}row {number}": found[number] for number in sorted(found)}
 
     def _entry(self, row: dict[str, Cell], plain: dict[str, dict[Cell, str]]) -> dict[str, str]:
         entry = {key: text for key, cell in row.items() if (text := plain[key][cell])}
@@ -148,13 +186,13 @@ class _Table:
         for cell in self._cells[key]:
             text = _text(cell)
             if _ERROR.fullmatch(text):
-                raise self._problem(key, cell, "is a spreadsheet's error; put a value in its place")
+                self._refuse(key, cell, "is a spreadsheet's error; put a value in its place")
             if key == "symbol" and _ROUNDED_CODE.fullmatch(text):
-                raise self._problem(key, cell, "was rounded by a spreadsheet; format the column as text")
+                self._refuse(key, cell, "was rounded by a spreadsheet; format the column as text")
             if key in _TRUTHS:
                 if (truth := read_truth(text)) is None:
-                    raise self._problem(key, cell, "should be yes or no")
-                text = truth
+                    self._refuse(key, cell, "should be yes or no")
+                text = truth or text
             elif key == "category":
                 text = text.lower()
             elif names and text not in names:
@@ -168,7 +206,7 @@ class _Table:
         numbers = {}
         for cell, ways in self._ways(key, column, marks_of_file).items():
             if len(ways) > 1:
-                raise self._problem(key, cell, _ambiguity(ways))
+                self._refuse(key, cell, _ambiguity(ways))
             if ways:
                 numbers[cell] = ways.pop()
         return numbers
@@ -221,25 +259,18 @@ class _Table:
         orders = {date_order} if date_order else _conventions(column.values())
         for cell, readings in column.items():
             if not readings:
-                raise self._problem(
-                    "expiry", cell, "is not a date; write it as 2026-12-18, or format it as a date"
-                )
+                self._refuse("expiry", cell, "is not a date; write it as 2026-12-18, or format it as a date")
             if date_order and date_order not in readings:
-                raise self._problem(
-                    "expiry", cell, f'does not fit date_order = "{date_order}"; correct either'
-                )
+                self._refuse("expiry", cell, f'does not fit date_order = "{date_order}"; correct either')
             ways = {readings[order] for order in orders if order in readings} or set(readings.values())
             if len(ways) > 1:
                 fix = 'write it so, or set date_order = "day_first" or "month_first" in [venue]'
-                raise self._problem(
-                    "expiry", cell, f"is ambiguous: it may be {' or '.join(sorted(ways))}; {fix}"
-                )
-            dates[cell] = ways.pop()
+                self._refuse("expiry", cell, f"is ambiguous: it may be {' or '.join(sorted(ways))}; {fix}")
+            dates[cell] = min(ways, default="")
         return dates
 
-    def _problem(self, key: str, cell: Cell, cause: str) -> SettingsError:
-        number = next(number for number, row in self._rows.items() if row.get(key) == cell)
-        return SettingsError(self._path, f"{self._prefix}row {number}, {key}", f"{quoted(cell)} {cause}")
+    def _refuse(self, key: str, cell: Cell, cause: str) -> None:
+        self._bad_cells.setdefault((key, cell), f"{quoted(cell)} {cause}")
 
     def _error(self, number: int, cause: str) -> SettingsError:
         return SettingsError(self._path, f"{self._prefix}row {number}", cause)
