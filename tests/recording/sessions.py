@@ -67,8 +67,8 @@ def played(folder, text):
 
 
 class RandomDay:
-    def __init__(self, venue, seed, moves_clock=True):
-        self.venue, self.dice, self.moves_clock = venue, Random(seed), moves_clock
+    def __init__(self, venue, seed):
+        self.venue, self.dice = venue, Random(seed)
         self.orders = {name: [] for name in BROKERS}
         self.requests = 0
 
@@ -114,13 +114,13 @@ class RandomDay:
         if dice.random() < 0.05:
             lp.bid_only(dice.choice(WARRANTS))
         else:
-            symbols = dice.sample(WARRANTS, dice.randint(1, 2))
+            symbols = dice.sample(WARRANTS, dice.choice([1, 1, 1, 2]))  # Two groups at once are refused.
             lp.bulk_quote([(each, (100, self.price(997)), (100, self.price(1_003))) for each in symbols])
 
     def operate(self):
         dice, venue = self.dice, self.venue
         symbol, trades = dice.choice(SYMBOLS), [trade["id"] for trade in venue.trades()] or [1]
-        seconds = dice.choice([0.2, 0.6, 0.6, 5, 5, 600, 86_400]) if self.moves_clock else 0
+        seconds = dice.choice([0.2, 0.6, 0.6, 5, 5, 600, 86_400])
         dice.choice(
             [
                 *[lambda: venue.advance(seconds)] * 5,

@@ -34,6 +34,9 @@ _OF_THE_ENVELOPE: Final = {
 _REFUSALS: Final = (MsgType.REJECT, MsgType.BUSINESS_MESSAGE_REJECT)
 _OF_NUMBERS: Final = (MsgType.LOGON, MsgType.SEQUENCE_RESET)
 _LOSSES: Final = (FaultKind.LOSE_MESSAGE, FaultKind.GARBLE_MESSAGE)
+# Refusals that another instrument can cause: of a whole quote, and of a ClOrdID that has been used.
+_QUOTE_REFUSED: Final = f"{SOH}{Tag.QUOTE_STATUS}=5{SOH}"
+_DUPLICATE: Final = f"{SOH}{Tag.ORD_REJ_REASON}=6{SOH}"
 _IDS: Final = (Tag.CL_ORD_ID, Tag.QUOTE_ID)
 _MARKET_DATA: Final = (MsgType.MARKET_DATA_SNAPSHOT_FULL_REFRESH, MsgType.MARKET_DATA_INCREMENTAL_REFRESH)
 
@@ -137,7 +140,8 @@ class FixReader:
 
     def _sent(self, entry: Entry) -> None:
         type = entry.text[3 : entry.text.find(SOH)]
-        if not self._is_subject and type not in (*_REFUSALS, *_OF_NUMBERS):
+        is_entangled = _QUOTE_REFUSED in entry.text or _DUPLICATE in entry.text
+        if not (self._is_subject or is_entangled or type in (*_REFUSALS, *_OF_NUMBERS)):
             return
         fields = _fields(entry.text)[0]
         report = Report(entry.wall, entry.market, self._comp_id, type, fields)
@@ -154,8 +158,19 @@ class FixReader:
                     self._history.scope.inexact.add(self._comp_id)
         self._count(number)
         report.place = self._restarts, number
+        if is_entangled and self._voids(report):
+            return
         if self._is_news(report) and self._is_subject:
             self._history.add(report)
+
+    def _voids(self, refusal: Report) -> bool:
+        """A request that was refused for something that is left out would be accepted without it."""
+        tag = Tag.QUOTE_ID if refusal.get(Tag.QUOTE_ID) else Tag.CL_ORD_ID
+        alike = [each for each in self._history.recent[self._comp_id] if each.get(tag) == refusal.get(tag)]
+        is_void = any(each.is_left_out for each in alike)
+        if is_void:
+            alike[-1].is_void = True
+        return is_void
 
     def _count(self, number: int) -> None:
         if number > self._highest_out + 1:

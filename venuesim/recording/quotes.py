@@ -27,7 +27,7 @@ def entries_of(message: Message) -> list[dict[int, str]] | None:
     return entries if entries and all(Tag.SYMBOL in entry for entry in entries) else None
 
 
-def narrowed(message: Message, left_out: Collection[str]) -> Fields:
+def without(message: Message, left_out: Collection[str]) -> Fields:
     entries = entries_of(message)
     if entries is None:
         return message.fields

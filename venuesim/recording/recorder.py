@@ -226,6 +226,11 @@ class Recorder:
         return Recording("\n".join(lines) + "\n  " + "\n  ".join(steps) + "\n", notes)
 
     def _note_differences(self, login: SessionEntry, history: History) -> None:
+        if login.comp_id in history.scope.narrowed:
+            history.caveats.add(
+                f"{login.comp_id}'s requests on other instruments are left out. What depended on them may "
+                "differ, such as market protection, or the order of a mass cancel's reports."
+            )
         if login.protocol == "optiq":
             history.scope.inexact.add(login.comp_id)
             history.caveats.add(

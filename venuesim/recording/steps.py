@@ -115,6 +115,8 @@ class StepWriter:
     def _note(self, report: Report) -> None:
         name = report.session
         report = self._renamed(report)
+        if name in self._scope.inexact:  # Some of its orders may have been left out.
+            report.fields = [field for field in report.fields if field[0] != Tag.TOTAL_AFFECTED_ORDERS]
         self._names_of_orders[report.get(Tag.ORDER_ID)].add(report.get(Tag.CL_ORD_ID))
         if report.is_carried or self._is_connected.get(name):
             self._due[name].append(report)
@@ -142,7 +144,8 @@ class StepWriter:
         if not order_id or request.is_malformed:
             return request
         name = request.get(Tag.ORIG_CL_ORD_ID) or request.get(Tag.CL_ORD_ID)
-        if self._short_names.get(name, name) in self._names_of_orders.get(order_id, ()):
+        is_same = self._short_names.get(name, name) in self._names_of_orders.get(order_id, ())
+        if is_same or (request.session not in self._scope.subjects and request.get(Tag.ORIG_CL_ORD_ID)):
             return replace(request, fields=[field for field in request.fields if field[0] != Tag.ORDER_ID])
         self._caveats.add(
             f"{request.session} names an order by its OrderID, which holds only if no order is left out."
