@@ -225,6 +225,7 @@ def test_openapi_describes_bodies_and_results_and_no_page_loads_from_elsewhere(v
     assert list(paths.pop("/metrics")["get"]["responses"]["200"]["content"]) == ["text/plain"]
     download = paths.pop("/api/messages/download")["get"]["responses"]["200"]["content"]
     assert list(download) == ["text/plain", "application/jsonl"]
+    assert list(paths.pop("/api/scenario")["get"]["responses"]["200"]["content"]) == ["application/yaml"]
     for operations in paths.values():
         for operation in operations.values():
             content = operation["responses"]["200"]["content"]

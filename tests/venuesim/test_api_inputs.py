@@ -13,6 +13,7 @@ from tests.support import workbooks
 from tests.support.process import VenueProcess
 from tests.support.venues import FUTURES, WIN, group, session, share
 from venuesim.api import listing, risk, rlp
+from venuesim.api.actions import Operator
 from venuesim.api.bodies import parse_entries
 from venuesim.runtime.venue import Venue
 from venuesim.settings import load
@@ -104,7 +105,7 @@ COSTLY = {
     "in lower case": ("/sheet", partial(workbooks.far_cell, "r='xfd6000'"), "1,024 MiB of memory"),
     "a zip bomb": ("/sheet", workbooks.zip_bomb, "unpacks to more than 128 MiB"),
     "one that lies": ("/sheet", partial(workbooks.zip_bomb, claimed=100), "not a readable xlsx"),
-    "a long title": ("/sheet", lambda: "symbol," + "(" * 130_000, "has no instrument"),
+    "a long title": ("/sheet", lambda: "symbol," + "(" * 130_000, "has no column for group"),
 }
 
 
@@ -157,10 +158,17 @@ async def venue(tmp_path):
     await venue.stop()
 
 
-async def test_accounts_with_controls_are_bounded_for_each_firm(venue, monkeypatch):
+@pytest.fixture
+def operator(venue):
+    return Operator(SimpleNamespace(path_params={}, scope={"path": "/api/firms"}), venue)
+
+
+async def test_accounts_with_controls_are_bounded_for_each_firm(venue, operator, monkeypatch):
     monkeypatch.setattr(risk, "MAX_ACCOUNTS", 2)
-    await risk.set_limits(venue, "A", risk.NewLimits(account="1"))  # Though it is off, it is stored.
-    await risk.reset_protection(venue, "A", risk.Target(account="2"))
+    await risk.set_limits(
+        venue, operator, "A", risk.NewLimits(account="1")
+    )  # Though it is off, it is stored.
+    await risk.reset_protection(venue, operator, "A", risk.Target(account="2"))
 
     for route, body in (
         (risk.set_limits, risk.NewLimits),
@@ -168,17 +176,17 @@ async def test_accounts_with_controls_are_bounded_for_each_firm(venue, monkeypat
         (risk.reset_protection, risk.Target),
     ):
         with pytest.raises(HTTPException, match="409: account: 2 accounts of A"):
-            await route(venue, "A", body(account="3"))
+            await route(venue, operator, "A", body(account="3"))
     for firm, account in (("A", "2"), ("A", None), ("B", "3")):
-        await risk.set_limits(venue, firm, risk.NewLimits(account=account, order_quantity=1))
+        await risk.set_limits(venue, operator, firm, risk.NewLimits(account=account, order_quantity=1))
     assert set(venue.exchange.risk.limits) == {("A", "2"), ("A",), ("B", "3")}
 
 
-async def test_rlp_choices_are_bounded_for_each_firm(venue, monkeypatch):
+async def test_rlp_choices_are_bounded_for_each_firm(venue, operator, monkeypatch):
     monkeypatch.setattr(rlp, "MAX_CHOICES", 1)
     for firm, takes_part in (("A", True), ("B", True), ("A", False)):
-        await rlp.choose_rlp(venue, firm, rlp.Choice(account="1", takes_part=takes_part))
+        await rlp.choose_rlp(venue, operator, firm, rlp.Choice(account="1", takes_part=takes_part))
 
     with pytest.raises(HTTPException, match="409: account: 1 accounts of A"):
-        await rlp.choose_rlp(venue, "A", rlp.Choice(account="2", takes_part=True))
+        await rlp.choose_rlp(venue, operator, "A", rlp.Choice(account="2", takes_part=True))
     assert (await rlp.get_rlp_accounts(venue, "A")).accounts == {"OUT": False, "1": False}

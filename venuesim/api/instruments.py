@@ -82,7 +82,8 @@ async def resume(
     """End a halt with an auction: now, or at a time before which the LP is asked to quote."""
     group = _group_of(venue, symbol)
     at = None if body.at is None else _opening_time(venue, body.at)
-    when = None if at is None else Resumption.model_construct(at=to_datetime(at, venue.settings.zone))
+    # The log has it with its day. Before 1970, one past time is as good as another.
+    when = None if at is None else Resumption.model_construct(at=to_datetime(max(at, 0), venue.settings.zone))
     await operator.execute(Resume(group, symbol, at), when)
     return await get_instrument(venue, symbol)
 
