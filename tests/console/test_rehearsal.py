@@ -69,7 +69,8 @@ def test_the_operator_stops_a_firm_lists_a_sheet_and_resets(page, venue, tmp_pat
     header = "symbol;group;tick;reference_price\n"
     upload(f"{header}NEW1;E1;0,01;<b>5\nNEW2;E1;0,01;5\nNEW3;E1;0,01;none\n")
     page.shows("#sheet-result", "Nothing was listed")
-    page.shows("#sheet-result", "<b>5")
+    page.shows("#sheet-result li:nth-child(2)", 'row 2, reference_price: "<b>5"')
+    page.shows("#sheet-result li:nth-child(3)", 'row 4, reference_price: "none"')
     upload(f"{header}NEW1;E1;0,01;5\nNEW2;E1;0,01;5\n")
     page.shows("#sheet-result", "Listed 2 instruments, from NEW1")
 
