@@ -33,6 +33,17 @@ def test_a_random_session_plays_back_and_fails_when_one_price_is_changed(live, t
     assert played(tmp_path, changed).outcome == "failed"
 
 
+def test_a_changed_price_fails_even_in_a_quote_that_never_traded(live, tmp_path):
+    lp = live.lp("LP")
+    lp.quote("TURBO", (100, "9.98"), (100, "10.02"))
+    lp.quote("TURBO", (100, "9.99"), (100, "10.01"))
+
+    text = live.get("/api/scenario")
+
+    assert_passes(tmp_path, text)
+    assert "the LP's bid in TURBO" in played(tmp_path, text.replace("@ 9.98", "@ 9.97")).message
+
+
 def test_it_reads_as_a_person_would_write_it_and_holds_no_secret(live):
     live.lp("LP").quote("TURBO", (100, "9.99"), (100, "10.01"))
     live.broker("A").buy("TURBO", 10, "10.01", ClOrdID="b1", Account="X")

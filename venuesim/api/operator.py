@@ -32,6 +32,11 @@ class Bounds(BaseModel):
     virtual: Literal["low", "high"] | None = Field(description="The side that the LP does not quote")
 
 
+class QuotedPrices(BaseModel):
+    bid: str | None
+    ask: str | None
+
+
 class HiddenOrder(BaseModel):
     id: int
     place: Place
@@ -50,6 +55,7 @@ class OperatorView(InstrumentState):
     bids: list[DepthLevel]
     asks: list[DepthLevel]
     bounds: Bounds | None = Field(description="A warrant trades only between these")
+    quote: QuotedPrices = Field(description="The LP's")
     midpoint: str | None = Field(description="Where the dark book matches, while it may")
     hidden: list[HiddenOrder]
     hidden_total: int
@@ -61,11 +67,13 @@ async def get_operator_view(venue: TheVenue, symbol: str) -> OperatorView:
     market = find_market(venue, symbol)
     bids, asks = ([_level(market, row) for row in rows] for rows in market.depth(LEVELS))
     hidden, total = _hidden(market)
+    bid, ask = (None if side is None else price_text(market, side.price) for side in market.quotes())
     return OperatorView(
         **dict(state_of(venue, market)),
         bids=bids,
         asks=asks,
         bounds=_bounds(market),
+        quote=QuotedPrices(bid=bid, ask=ask),
         midpoint=_midpoint(market),
         hidden=[_order(market, order) for order in hidden],
         hidden_total=total,

@@ -11,17 +11,20 @@ from typing import Final, TypeVar
 from exchange.schedule import Time
 from venuesim.recording import operations
 from venuesim.recording.events import Action, Caveats, Event, Link, Message, Report, Request
+from venuesim.recording.quotes import entries_of
 from venuesim.recording.reports import expected
 from venuesim.recording.requests import RequestWriter
 from venuesim.recording.scope import Scope
 from venuesim.recording.timing import duration
-from venuesim.recording.words import scalar
+from venuesim.recording.words import is_word, scalar
 from venuesim.settings.sessions import SessionEntry
+from venuewire.fix.explain import is_problem_among
 from venuewire.fix.tags import MsgType, Tag
 
 M = TypeVar("M", bound=Message)
 
 MAX_ENTRIES: Final = 500  # Of an expectation.
+MAX_QUOTES_CHECKED: Final = 10  # Of one message.
 
 _NOT_RESENT: Final = (
     MsgType.ASK_FOR_QUOTE,
@@ -30,6 +33,8 @@ _NOT_RESENT: Final = (
     MsgType.QUOTE_REQUEST,
     MsgType.REJECT,
 )
+_SIDES: Final = (("bid", Tag.BID_PX, Tag.BID_SIZE), ("ask", Tag.OFFER_PX, Tag.OFFER_SIZE))
+_QUOTE_ACKS: Final = (MsgType.BULK_QUOTE_ACK, MsgType.MASS_QUOTE_ACKNOWLEDGEMENT)
 _IDS: Final = (Tag.CL_ORD_ID, Tag.ORIG_CL_ORD_ID, Tag.QUOTE_ID)
 _TICKETS_ID: Final = re.compile("T-[0-9a-f]{12}")
 
@@ -58,6 +63,7 @@ class StepWriter:
         self._names_of_orders: defaultdict[str, set[str]] = defaultdict(set)  # By OrderID.
         self._short_names: dict[str, str] = {}
         self._tickets = count(1)
+        self._quote: Request | None = None  # If the last step was one.
 
     def lines(self, events: Sequence[Event], start: Time, grain: Time) -> Iterator[str]:
         clock = start
@@ -97,6 +103,7 @@ class StepWriter:
             yield from self._step("fault: " + scalar(f"refuse_order {shlex.quote(name)}"))
         line = self._writers[name].line(self._renamed(self._without_order_id(request)))
         yield from self._step(f"{scalar(name)}: {scalar(line)}")
+        self._quote = request if name in self._scope.subjects and entries_of(request) else None
 
     def _link(self, link: Link) -> Iterator[str]:
         name, is_connecting = link.session, link.verb.startswith("connect")
@@ -136,7 +143,23 @@ class StepWriter:
             if len(reports) > MAX_ENTRIES:
                 self._caveats.add(f"Of {name}'s {len(reports):,} reports at once, {MAX_ENTRIES} are checked.")
             yield from _listed(f"expect {shlex.quote(name)}{' includes' * is_partial}", lines)
+        quote, self._quote = self._quote, None
+        if quote is not None and _stands(self._due[quote.session]):
+            yield from self._quoted_prices(quote)
         self._due.clear()
+
+    def _quoted_prices(self, quote: Request) -> Iterator[str]:
+        """No report repeats them, so a changed one would otherwise go unnoticed until it traded."""
+        entries = {entry[Tag.SYMBOL]: entry for entry in entries_of(quote) or []}
+        for symbol, entry in entries.items() if len(entries) <= MAX_QUOTES_CHECKED else ():
+            sides = [
+                f"{side} {entry[price]}"
+                for side, price, size in _SIDES
+                if price in entry and entry.get(size, "").strip("0.")
+            ]
+            if sides and is_word(symbol):
+                key = "expect quote" if symbol == self._default else f"expect quote {symbol}"
+                yield f"- {scalar(key)}: {scalar(' '.join(sides))}"
 
     def _without_order_id(self, request: Request) -> Request:
         """Orders are numbered anew when some are left out, and a ClOrdID of the same order will do."""
@@ -165,6 +188,13 @@ class StepWriter:
                 (tag, short.get(value, value) if tag in _IDS else value) for tag, value in message.fields
             ],
         )
+
+
+def _stands(reports: list[Report]) -> bool:
+    """A quote was taken whole, and nothing has traded."""
+    if len(reports) != 1 or reports[0].type not in _QUOTE_ACKS:
+        return False
+    return not is_problem_among([(Tag.MSG_TYPE, reports[0].type), *reports[0].fields])
 
 
 def _listed(key: str, entries: Sequence[str]) -> Iterator[str]:

@@ -224,6 +224,22 @@ def _state(key: StepParser, value: Node, cast: Cast) -> Play:
     return lambda fixture: _same(f"state of {symbol}", wanted, fixture.venue.instrument(symbol)["state"])
 
 
+def _quote(key: StepParser, value: Node, cast: Cast) -> Play:
+    symbol, parser = cast.last_symbol(key), StepParser(value)
+    wanted: dict[str, str] = {}
+    while parser or not wanted:
+        side = parser.choice("side", ("bid", "ask"))
+        wanted[side] = parser.number("the price", may_refer=False)
+
+    def play(fixture: Fixture) -> None:
+        standing = fixture.venue.get(f"/api/instruments/{quote(symbol, safe='')}/operator")["quote"]
+        for side, price in wanted.items():
+            if standing[side] is None or Decimal(standing[side]) != Decimal(price):
+                _same(f"the LP's {side} in {symbol}", price, standing[side] or "none")
+
+    return play
+
+
 def _connection(key: StepParser, value: Node, cast: Cast, within: float | None) -> Play:
     comp_id = cast.any_session(key, key.word("the session"))
     wanted = key.known("state", value.text, ("up", "down"))
@@ -286,4 +302,5 @@ _SUBJECTS: Final[dict[str, Callable[[StepParser, Node, Cast], Play]]] = {
     "orders": partial(_orders, only_hidden=False),
     "hidden": partial(_orders, only_hidden=True),
     "state": _state,
+    "quote": _quote,
 }

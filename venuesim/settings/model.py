@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from exchange.firms import FirmRules
 from exchange.listing import Instrument
@@ -105,7 +105,7 @@ class Settings(Section):
         return list(map(lowered, groups)) if isinstance(groups, list) else groups
 
     @model_validator(mode="after")
-    def _check_across_sections(self, info: ValidationInfo) -> Self:
+    def _check_across_sections(self) -> Self:
         for place, instrument in enumerate(self.instruments, 1):
             instrument.index = instrument.index or place
         _refuse_duplicates("groups", self.groups, "id")
@@ -119,8 +119,7 @@ class Settings(Section):
         self._check_sessions()
         if self.http.port and (self.http.host, self.http.port) == (self.fix.host, self.fix.port):
             raise InvalidSetting(("http", "port"), f"{self.http.port} is also fix.port")
-        if info.context is not None:  # Of a file. Added instruments are judged without its listeners.
-            self._check_optiq()
+        self._check_optiq()
         self._check_instruments()
         self._check_firms()
         self.counterparties.check(self.sessions, self.instruments)

@@ -20,6 +20,9 @@ from venuesim.store.model import Listed, StoredEntry
 MAX_ADDED: Final = 100_000
 
 _CONTEXT: Final = ("venue", "tick_tables", "calendars", "groups", "sessions")
+_NO_PORTS: Final = {
+    "optiq": {"port": 0, "feed_port": 0, "snapshot_port": 0}
+}  # Its sessions need the section.
 _DEFAULTS: Final = {key: field.default for key, field in InstrumentEntry.model_fields.items()}
 
 log = structlog.get_logger()
@@ -114,7 +117,7 @@ class Listings:
         """Judge the entries as those of a venue file that has this one's groups, tables and members."""
         if not entries:
             return []
-        context = {key: getattr(self._settings, key) for key in _CONTEXT}
+        context = {key: getattr(self._settings, key) for key in _CONTEXT} | _NO_PORTS
         try:
             return Settings.model_validate(context | {"instruments": entries}).listing()
         except ValidationError as error:
