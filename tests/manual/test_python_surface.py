@@ -88,9 +88,8 @@ def test_the_attributes_that_only_an_instance_has(venue):
 
 
 def test_the_page_lists_just_these_names():
-    rows = re.findall(
-        r"^\| `(.+?)` \|(.+?)\|", (DOCS / "python.md").read_text(encoding="utf-8"), re.MULTILINE
-    )
+    section = (DOCS / "pytest.md").read_text(encoding="utf-8").partition("## The Python surface")[2]
+    rows = re.findall(r"^- `(.+?)`:(.+)", section, re.MULTILINE)
 
     assert {module: set(re.findall(r"`(\w+)`", names)) for module, names in rows} == NAMES
 
