@@ -30,7 +30,7 @@ class NewFault(Body):
     msg_type: MsgType | None = Field(
         None, description="Or an Optiq message's name. By default, any application message"
     )
-    after: Annotated[Whole, Field(ge=0, le=10**9, description="Chances to let pass first")] = 0
+    after: Annotated[Whole, Field(ge=0, le=10**9, description="Events to let pass first")] = 0
     count: Annotated[Whole, Field(ge=1, le=10_000)] | None = Field(
         1, description="Null goes on until cleared"
     )
@@ -83,7 +83,7 @@ class ArmedFault(BaseModel):
     feed: Feed | None
     msg_type: str | None
     after: int
-    count: int | None = Field(description="Strikes left")
+    count: int | None = Field(description="How many more times it happens")
     probability: float
     seconds: float
     jitter: float
@@ -95,7 +95,7 @@ class ArmedFault(BaseModel):
 
 @router.get("")
 async def list_faults(venue: TheVenue) -> list[ArmedFault]:
-    """The faults that are waiting to strike."""
+    """The faults that are armed."""
     return [_armed(fault) for fault in venue.faults.armed]
 
 
