@@ -7,7 +7,7 @@ from exchange.market import Market
 from exchange.orders import BUY, SELL
 from exchange.state import LifeStep
 from gateway.members import Member
-from gateway.optiq import codes, templates
+from gateway.optiq import codes, errors, templates
 from gateway.optiq.asked import Asked, ack_phase
 from gateway.optiq.checks import (
     account_in,
@@ -177,7 +177,12 @@ class RequestReader:
         if type_code in codes.ORDER_TYPES:  # No order has any other, so that is a mismatch.
             request.kind = codes.ORDER_TYPES[type_code], type_code == codes.ICEBERG
         if isinstance(request, ReplaceRequest) and request.kind is not None:
-            request.terms = read_terms(asked, groups, IN_REPLACE, request.id, market, side, self._names)
+            try:
+                request.terms = read_terms(asked, groups, IN_REPLACE, request.id, market, side, self._names)
+            except Refusal as refusal:
+                if errors.error_of(refusal) == errors.BAD_VALUE:
+                    raise
+                request.terms_problem = refusal  # It may only follow from naming the wrong type.
 
     def _order_named(self, asked: Asked) -> tuple[int, str]:
         order_id: int = asked.raw("orderID")

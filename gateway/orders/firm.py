@@ -37,6 +37,8 @@ class FirmHandler:
             _check_repeated(order, request)
             self._reporter.pending = order.copy() if trader.hears_pending else None
             if isinstance(request, ReplaceRequest):
+                if request.terms_problem is not None:
+                    raise request.terms_problem
                 terms = request.terms
                 assert terms is not None
                 terms.group, terms.client_id, terms.is_whole = instrument.group, order.client_id, True

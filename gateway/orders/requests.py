@@ -97,6 +97,7 @@ class ReplaceRequest(TargetedRequest):
         super().__init__(id, orig_id, symbol, side, order_id)
         self.terms = terms
         self.omitted: frozenset[str] = frozenset()  # The names of terms that are to stay as they are.
+        self.terms_problem: Refusal | None = None  # It counts only once a shared order has been found.
 
 
 @final

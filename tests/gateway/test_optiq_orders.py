@@ -239,6 +239,23 @@ def test_a_cancel_must_repeat_the_orders_terms(a, change):
     assert a.cancel(1, **change) == ["Reject 2101 2"]
 
 
+@pytest.mark.parametrize(
+    ("orig", "side", "change", "code"),
+    [
+        (1, BUY, {"type": MARKET}, 2101),
+        (1, BUY, {"type": ICEBERG}, 2101),
+        (1, SELL, {"timeInForce": 5}, 2101),
+        (9, BUY, {"timeInForce": 5}, 2101),
+        (1, BUY, {"timeInForce": 5}, 2004),
+        (9, BUY, {"timeInForce": 99}, 3002),
+    ],
+)
+def test_a_replace_must_name_its_order_before_its_terms_are_judged(a, orig, side, change, code):
+    a.buy(10, "10")
+
+    assert a.replace(orig, side, 20, "10", **change) == [f"Reject {code} 2"]
+
+
 def test_an_order_id_of_another_day_names_nothing(a):
     a.buy(10, "10")
 
