@@ -165,7 +165,8 @@ class ReportWriter:
         busted = {"executionID": bust.id, "lastTradedPx": bust.price, "lastShares": bust.quantity}
         fields = {**dict.fromkeys(_BOOK_TIMES, now), **self._instrument(bust.symbol), **busted}
         self._send(out, "TradeBustNotification", fields)
-        if bust.new_id is not None:
+        has_both = bust.buy.session == bust.sell.session  # Then its two busts come before either Fill.
+        if bust.new_id is not None and not (has_both and report.order.side is BUY):
             trade = Trade(
                 bust.symbol,
                 bust.new_id,
@@ -176,7 +177,8 @@ class ReportWriter:
                 bust.kind,
                 None,
             )
-            self._executions.fill(out, trade, report.order, report.instrument.index)
+            for order in [bust.buy, bust.sell] if has_both else [report.order]:
+                self._executions.fill(out, trade, order, report.instrument.index)
 
     def _reject(self, out: Outbox, refusal: Refusal, report_number: int) -> None:
         """Optiq has no field for the reason in words, so that goes to the log."""

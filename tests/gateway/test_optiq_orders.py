@@ -482,6 +482,14 @@ def test_a_bust_is_told_to_both_and_a_correction_is_a_bust_and_a_fill(venue, a, 
     assert pick(a.last("Fill"), "executionID", "leavesQty") == (3, 10)
 
 
+def test_a_session_on_both_sides_of_a_correction_gets_both_busts_first(venue, a):
+    a.sell(10, "10")
+    a.buy(10, "10")
+    venue.execute(Bust("E", 1, Decimal("9.99"), 4))
+
+    assert a.read() == [*["TradeBustNotification 1 10 10"] * 2, "Fill 2 4 9.99", "Fill 1 4 9.99"]
+
+
 def test_fix_and_optiq_trade_with_each_other_and_a_drop_copy_shows_both(venue, a):
     tags = ("150", "11", "41", "109")
     fix, copy = venue.log_on("A"), venue.log_on("COPY", report_tags=tags)
