@@ -2,9 +2,10 @@
 
 from typing import Final, final
 
+from exchange.commands import NewOrder
 from exchange.errors import ErrorCode, Refusal
 from exchange.market import Market
-from exchange.orders import BUY, SELL
+from exchange.orders import BUY, DAY, LIMIT, SELL, Side
 from exchange.state import LifeStep
 from gateway.members import Member
 from gateway.optiq import codes, errors, templates
@@ -64,10 +65,12 @@ class RequestReader:
                 self._read_other(request, asked, groups)
         except Refusal as refusal:
             request.problem = refusal
-            for order in request.sides if isinstance(request, CrossRequest) else [request]:
-                if isinstance(order, OrderRequest):
+            if isinstance(request, OrderRequest):
+                self._describe(request, asked, codes.SIDES.get(asked.row[IN_NEW_ORDER.side]))
+            elif isinstance(request, CrossRequest):
+                for order, side in zip(request.sides, (BUY, SELL), strict=True):
                     order.problem = refusal
-                    self._describe(order, asked.row)
+                    self._describe(order, asked, side)
         return request
 
     def _new_request(self, asked: Asked) -> Request:
@@ -116,13 +119,21 @@ class RequestReader:
         request.symbol, request.terms, request.account = market.symbol, terms, terms.account
         request.quantity, request.price = terms.quantity, terms.price
 
-    def _describe(self, request: OrderRequest, row: Row) -> None:
+    def _describe(self, request: OrderRequest, asked: Asked, side: Side | None) -> None:
         """What a drop copy is told of an order whose terms could not be read."""
+        row, member = asked.row, asked.member
+        units: int = row[IN_NEW_ORDER.price]
         index: int = row[IN_NEW_ORDER.index]
         quantity: int = row[IN_NEW_ORDER.quantity]
         market = self._names.market(index)
         request.symbol = str(index) if market is None else market.symbol
         request.quantity = None if quantity == NULL_U64 else quantity
+        if market is not None and units != NULL_I64:
+            request.price = self._names.price(units, market.instrument.ticks.scale)
+        if side is not None:
+            request.terms = NewOrder(
+                "", request.symbol, member.comp_id, member.firm, request.id, side, LIMIT, None, None, DAY
+            )
 
     def _read_cross(self, request: CrossRequest, asked: Asked, groups: list[Row]) -> None:
         buy, sell = request.sides

@@ -510,6 +510,16 @@ def test_fix_and_optiq_trade_with_each_other_and_a_drop_copy_shows_both(venue, a
     ]
 
 
+def test_a_drop_copy_of_a_refusal_has_the_side_and_price_that_were_sent(venue, a):
+    copy = venue.log_on("COPY", report_tags=("150", "54", "44"))
+    a.sell(10, "10", timeInForce=5)
+    a.sell(10, "10", symbolIndex=99)
+    a.send("NewOrder", **a.terms(CROSS, 10, "10"))
+
+    price = "44=10.000"
+    assert copy.read() == [f"150=8|54=2|{price}", "150=8|54=2", f"150=8|54=1|{price}", f"150=8|54=2|{price}"]
+
+
 def test_fix_and_optiq_cannot_reach_each_others_orders(venue, a):
     fix = venue.log_on("A")
     fix.send("D", 2, order("5"))
