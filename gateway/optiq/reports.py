@@ -18,11 +18,12 @@ from gateway.optiq.templates import MASS_CANCEL, NEW_ORDER, OEG, OWNERSHIP_REQUE
 from gateway.orders import reports
 from gateway.orders.reports import CANCELLED, NEW, REPLACED, Change, Fill, OrderChanged, Report
 from venuewire.optiq.messages import encode, text_in
-from venuewire.optiq.schema import HEADER_BYTES, NULL_I32
+from venuewire.optiq.schema import HEADER_BYTES, NULL_I32, NULL_U8
 
 _CROSS: Final = TradeKind.CROSS
 _QUOTE_ACK: Final = OEG["QuoteAck"]
 _EMMS: Final = NEW_ORDER.block.field("eMM").type.words
+_LP_ROLES: Final = _QUOTE_ACK.block.field("lPRole").type.words
 _BEGUN: Final = -1  # totalAffectedOrders.
 _BOOK_TIMES: Final = ("bookIn", "bookOUTTime", "oEGINFromME", "oEGOUTToMember")
 _ALL_TIMES: Final = ("oEGINFromMember", "oEGOUTTimeToME", *_BOOK_TIMES)
@@ -147,6 +148,7 @@ class ReportWriter:
             self._monitor.note(
                 out.comp_id, "refused", f"Quotes {asked.client_id}: {report.refused[0].text}{others}"
             )
+        role: int = asked.raw("lPRole")
         block = _QUOTE_ACK.block.pack(
             out.next_number,
             out.firm_id,
@@ -154,7 +156,7 @@ class ReportWriter:
             *[now] * len(_ALL_TIMES),
             asked.client_id,
             codes.LP_ACCOUNT,
-            asked.raw("lPRole"),
+            role if role in _LP_ROLES else NULL_U8,
             NULL_I32,  # executionWithinFirmShortCode
             asked.qualifiers,
         )

@@ -47,6 +47,14 @@ def test_a_side_keeps_its_id_while_it_stands_even_after_a_fill():
     assert answers(lp) == [(None, 5, None, NEW, None, None)]
 
 
+@pytest.mark.parametrize(("role", "echoed"), [(3, 3), (77, None)])
+def test_any_lp_role_is_taken_but_an_invalid_one_comes_back_null(role, echoed):
+    _, lp, _ = market()
+
+    assert lp.quote(BID, ASK, lPRole=role) == ["QuoteAck 1"]
+    assert lp.last("QuoteAck")["lPRole"] == echoed
+
+
 def test_the_ack_precedes_the_fill_that_uses_a_side_up():
     _, lp, broker = market()
     broker.buy(100, "10.1")
