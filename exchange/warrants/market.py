@@ -291,7 +291,7 @@ class WarrantMarket(LeverageMarket):
 def _is_movable(side: Order | None, bulk: BulkQuote) -> bool:
     return (
         side is not None
-        and not side.filled
+        and (bulk.is_itemised or not side.filled)
         and side.session == bulk.session
         and side.account == bulk.account
         and (side.extras is bulk.extras or side.extras == bulk.extras)

@@ -183,7 +183,7 @@ class QuotedMarket(Market):
     def _move_quote(
         self, bid_price: Price, bid_size: int, ask_price: Price, ask_size: int, bulk: BulkQuote
     ) -> None:
-        """Both sides must stand, with no fills. The indicators' sums wait while they would not notice."""
+        """Both sides stand, and keep their ids. The indicators' sums wait while they would not notice."""
         bid, ask = self.lp.bid, self.lp.ask
         assert bid is not None and bid.price is not None and ask is not None and ask.price is not None
         if not self.is_touched:

@@ -26,7 +26,7 @@ class SavedTally(Struct, array_like=True, gc=False):
 
 
 class SavedMove(Struct, array_like=True, omit_defaults=True, gc=False):
-    """A quote with no fills, which has only moved since its market was saved whole."""
+    """A quote that has only moved since its market was saved whole."""
 
     quote_id: str
     bid_price: Price

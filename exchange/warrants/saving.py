@@ -51,7 +51,8 @@ def restore_move(lp: LpState, move: SavedMove) -> None:
     ):
         assert quote is not None
         quote.client_id, quote.price = move.quote_id, price
-        quote.quantity = quote.leaves = quote.shown = size
+        quote.leaves = quote.shown = size
+        quote.quantity = quote.filled + size
         quote.priority = quote.arrival = priority
     if move.tally is not None:
         lp.tally = _restore_tally(move.tally)

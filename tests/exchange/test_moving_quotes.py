@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from exchange.errors import Refusal
+from exchange.warrants.saving import restore_lp, restore_move
 from tests.exchange import test_random_flow as flow
 from tests.support.core import Venue, Warrant, quoted_warrant
 
@@ -18,7 +19,7 @@ def act(warrant, dice):
         return
     bid, spread = dice.randint(8, 13), dice.choice([2, 2, 2, 2, 3, 0])
     sizes = dice.choice([(50, 50), (50, 50), (50, 50), (40, 60), (5, 50)])
-    sender = dice.choice([{}] * 20 + [{"session": "BACKUP"}])
+    sender = dice.choice([{}] * 20 + [{"session": "BACKUP"}] + [{"is_itemised": True}] * 20)
     warrant.advance(dice.choice([0, 0.0015, 0.3]))
     warrant.quote((sizes[0], f"0.{bid:02}"), (sizes[1], f"0.{bid + spread:02}"), **sender)
 
@@ -60,3 +61,18 @@ def test_a_move_is_stored_without_its_market_and_a_trade_with_it():
     assert stored() == (1, [])
     warrant.quote(bid=(100, "0.08"), ask=(100, "0.12"))
     assert stored() == (1, [])
+
+
+def test_an_itemised_side_with_fills_only_moves_and_is_restored_with_them():
+    warrant = quoted_warrant()
+    exchange = warrant.venue.exchange
+    warrant.buy(30, "0.15")
+    (whole,) = exchange.save(exchange.take_changes()).markets
+    warrant.quote(bid=(100, "0.11"), ask=(90, "0.16"), is_itemised=True)
+    ((_, move),) = exchange.save(exchange.take_changes()).amendments
+
+    lp = restore_lp(whole.model)
+    restore_move(lp, move)
+
+    assert (lp.ask.quantity, lp.ask.filled, lp.ask.leaves) == (120, 30, 90)
+    assert (lp.bid, lp.ask) == warrant.market.quotes()
