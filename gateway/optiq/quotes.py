@@ -47,8 +47,6 @@ def read_quotes(request: QuoteRequest, asked: Asked, groups: list[Row], names: N
     account_type, answer = asked.raw("accountType"), asked.raw("rFEAnswer")
     if account_type != codes.LP_ACCOUNT:
         raise not_taken(account_type, QUOTES.block, "accountType")
-    if answer not in (0, 1):
-        raise not_taken(answer, QUOTES.block, "rFEAnswer")
     check_bits(
         asked.raw("executionInstruction"), codes.OUTLIVES_SESSION, QUOTES.block, "executionInstruction"
     )

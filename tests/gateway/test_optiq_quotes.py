@@ -121,7 +121,6 @@ def test_entries_are_answered_one_by_one_even_if_none_can_be_taken():
         (0, {}, 1304),
         (151, {}, 1304),
         (1, {"accountType": 1}, 2004),
-        (1, {"rFEAnswer": 2}, 3002),
         (1, {"firmID": "A"}, 3002),
     ],
 )
@@ -132,12 +131,13 @@ def test_a_bad_block_or_count_gets_a_reject(count, block, code):
     assert lp.last("Reject")["rejectedMessageID"] == 8
 
 
-def test_only_an_answer_trades_before_the_deadline():
+@pytest.mark.parametrize("no_answer", [0, 2, None])
+def test_only_an_answer_trades_before_the_deadline(no_answer):
     _, lp, broker = market(rfe=True)
-    lp.quote(BID, ASK)
+    assert lp.quote(BID, ASK, rFEAnswer=no_answer) == ["QuoteAck 1"]
 
     assert (broker.buy(10, "10.2"), lp.read()) == (["Ack 0 1"], ["RequestForExecution"])
-    assert lp.quote(BID, (100, "10.15")) == ["QuoteAck 2"]
+    assert lp.quote(BID, (100, "10.15"), rFEAnswer=no_answer) == ["QuoteAck 2"]
     assert lp.quote(rFEAnswer=1) == ["QuoteAck 3", "Fill 2 10 10.15"]
 
 
