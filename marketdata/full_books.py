@@ -104,12 +104,21 @@ class BookChange:
 @mypyc_attr(acyclic=True)
 class FullSide:
     def __init__(self, side: BookSide, is_bid: bool) -> None:
-        self.levels: dict[Price, ShownLevel] = {}
         self.best = NO_LEVEL
+        # A warrant's side is mostly one level that keeps moving, and a dictionary is slow at that.
+        self._first: ShownLevel | None = None
+        self._others: dict[Price, ShownLevel] | None = None
         self._side = side
         self._is_bid = is_bid
         self._marks_quote = True
         self._quote_price = _NO_QUOTE
+
+    def levels(self) -> list[ShownLevel]:
+        """In no order."""
+        levels = [] if self._others is None else list(self._others.values())
+        if self._first is not None:
+            levels.append(self._first)
+        return levels
 
     def look_at_quote(self, quote: Order | None, is_marked: bool, changed: list[ShownLevel]) -> None:
         """Quotes move without an event, so the levels that one has left and joined are always read."""
@@ -123,11 +132,13 @@ class FullSide:
 
     def look_at(self, price: Price, changed: list[ShownLevel]) -> None:
         level = self._find(MARKET_RANK if price == NO_PRICE else price if self._is_bid else -price)
+        told = self._told_at(price)
         if level is None:
-            if self.levels.pop(price, None) is not None:
+            if told is not None:
+                self._forget(told)
                 changed.append(ShownLevel(self._is_bid, price, 0, 0, False, False))
             return
-        told, has_quote = self.levels.get(price), level.has_quote and self._marks_quote
+        has_quote = level.has_quote and self._marks_quote
         if (
             told is None
             or told.quantity != level.shown
@@ -135,13 +146,15 @@ class FullSide:
             or told.has_quote != has_quote
         ):
             shown = ShownLevel(self._is_bid, price, level.shown, level.count, has_quote, told is None)
-            self.levels[price] = shown
+            self._keep(shown, told)
             changed.append(shown)
 
     def look_at_best(self) -> bool:
         """Returns whether it has changed."""
         side, told = self._side, self.best
-        best = self.best = self.levels[side.level(0).price or NO_PRICE] if side.depth else NO_LEVEL
+        best = self._told_at(side.level(0).price or NO_PRICE) if side.depth else NO_LEVEL
+        assert best is not None
+        self.best = best
         return best.price != told.price or best.quantity != told.quantity or best.orders != told.orders
 
     def quantity_at(self, price: Price) -> int:
@@ -152,6 +165,25 @@ class FullSide:
                 break
             total += side.level(depth).quantity
         return total
+
+    def _told_at(self, price: Price) -> ShownLevel | None:
+        if self._first is not None and self._first.price == price:
+            return self._first
+        return None if self._others is None else self._others.get(price)
+
+    def _keep(self, level: ShownLevel, replaced: ShownLevel | None) -> None:
+        if replaced is self._first:
+            self._first = level
+        elif self._others is None:
+            self._others = {level.price: level}
+        else:
+            self._others[level.price] = level
+
+    def _forget(self, level: ShownLevel) -> None:
+        if level is self._first:
+            self._first = None
+        elif self._others is not None:
+            del self._others[level.price]
 
     def _find(self, rank: int) -> Level | None:
         side = self._side
@@ -180,7 +212,7 @@ class Picture:
         self.changed_at = book.changed_at
         self.status = book.status
         self.best_bid, self.best_ask = book.bids.best, book.asks.best
-        self.bids, self.asks = list(book.bids.levels.values()), list(book.asks.levels.values())
+        self.bids, self.asks = book.bids.levels(), book.asks.levels()
         self.orders = list(book.orders.values()) if book.is_order_driven else []
         self.collars = book.collars
         self.virtual_high, self.virtual_low = book.virtual_high, book.virtual_low
