@@ -216,10 +216,10 @@ class DetailedView:
         if isinstance(event, StateChanged):
             book = self._note(event.symbol, now)
             self._tell_next_status(book, now)
-            one_side = None if event.action is Action.ONE_SIDE_ENDS else event.one_side
-            book.next_status = Status(
-                event.state, event.reason, book.status_now().phase, one_side, event.life
-            )
+            ends_period, phase = event.action is Action.ONE_SIDE_ENDS, book.status_now().phase
+            if not ends_period or phase is book.status.phase:  # Or the new phase's status will say so.
+                one_side = None if ends_period else event.one_side
+                book.next_status = Status(event.state, event.reason, phase, one_side, event.life)
         elif isinstance(event, Valuation):
             self._tell_price(
                 self._note(event.symbol, now), PublicPrice(PriceKind.VALUATION, event.price), now

@@ -53,22 +53,29 @@ def add_totals(packed: list[bytes], type: int, index: object, level: ShownLevel)
 
 
 def add_level(packed: list[bytes], index: object, level: ShownLevel, is_new: bool) -> None:
+    add_totals(packed, _type_of(level, is_new), index, level)
+
+
+def add_changed_levels(packed: list[bytes], index: object, levels: list[ShownLevel]) -> None:
+    """In the order of their types. A pass sends one type and finds the next."""
+    turn = 0
+    while turn != NULL_U8:
+        later = NULL_U8
+        for level in levels:
+            type = _type_of(level, level.is_new)
+            if type == turn:
+                add_totals(packed, type, index, level)
+            elif turn < type < later:
+                later = type
+        turn = later
+
+
+def _type_of(level: ShownLevel, is_new: bool) -> int:
     if level.has_quote:
         type = NEW_LP_BID if is_new else UPDATED_LP_BID
     else:
         type = NEW_BID if is_new else UPDATED_BID
-    add_totals(packed, type if level.is_bid else type + 1, index, level)
-
-
-def add_changed_levels(packed: list[bytes], index: object, levels: list[ShownLevel]) -> None:
-    """New ones before the others, and the LP's last."""
-    if len(levels) == 1:
-        add_level(packed, index, levels[0], levels[0].is_new)
-        return
-    for turn in range(4):
-        for level in levels:
-            if (2 if level.has_quote else 0) + (0 if level.is_new else 1) == turn:
-                add_level(packed, index, level, level.is_new)
+    return type if level.is_bid else type + 1
 
 
 def add_collars(packed: list[bytes], index: object, collars: tuple[Price, Price]) -> None:

@@ -382,6 +382,24 @@ def test_a_one_sided_period_has_a_virtual_price():
     assert ("market", 71, "0.14", None) in mdg.told()
 
 
+def test_a_one_sided_period_that_ends_with_the_day_has_no_status_of_its_own():
+    warrant = new_warrant()
+    warrant.one_side(SELL)
+    mdg = on_air(warrant)
+    warrant.change_phase("closed")
+
+    assert mdg.told(STATUS) == [("status", 2, 0, 4)]
+
+
+def test_levels_are_sent_in_the_order_of_their_types():
+    warrant = quoted_warrant()
+    warrant.buy(10, "0.12")
+    mdg = on_air(warrant)
+    warrant.quote(ask=(100, "0.12"))
+
+    assert [entry["updateType"] for entry in only(mdg.entries(), MARKET)] == [24, 1, 2, 5, 6, 59]
+
+
 def test_the_life_of_a_leverage_product():
     warrant = quoted_warrant()
     mdg = on_air(warrant)
