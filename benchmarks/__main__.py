@@ -38,7 +38,7 @@ class Bench:
         ways, warrants = (OPTIQ, FIX_BESIDE_MDG, FIX), max(self._sized(10_000), quotes.ENTRIES)
         _compare_ways("orders a second", self._orders_by(ways))
         runs: dict[Way, list[quotes.Quoting]] = {way: [] for way in ways}
-        for way in ways * self._rounds:
+        for way in self._by_turns(ways):
             with (
                 self._scratch() as folder,
                 venues.venuesim(folder, quotes.venue_file(warrants, way)) as venue,
@@ -49,11 +49,15 @@ class Bench:
     def _orders_by(self, ways: tuple[Way, ...]) -> dict[Way, float]:
         """The Orders load, in each way by turns."""
         runs: dict[Way, list[orders.Throughput]] = {way: [] for way in ways}
-        for way in ways * self._rounds:
+        for way in self._by_turns(ways):
             with self._scratch() as folder, venues.venuesim(folder, orders.venue_file(way)) as venue:
                 runs[way].append(orders.throughput(venue, self._sized(100_000), way))
         _check_fills([run for each in runs.values() for run in each])
         return {way: _median(each, "orders_a_second") for way, each in runs.items()}
+
+    def _by_turns(self, ways: tuple[Way, ...]) -> list[Way]:
+        """Back and forth. On a virtual machine, a venue that follows a smaller one pays for fresh memory."""
+        return [way for turn in range(self._rounds) for way in (ways[::-1] if turn % 2 else ways)]
 
     def run_latency(self) -> None:
         ours, theirs = self._side_by_side(orders.latency, self._sized(20_000), nodelay=True)
