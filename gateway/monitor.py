@@ -29,7 +29,7 @@ class Entry(NamedTuple):
     who: str  # A CompID, or before the logon an address.
     kind: Kind
     text: str  # A message, passwords included, with a character for each byte; or what happened.
-    detail: str = ""
+    detail: str = ""  # Of what happened. Of a connection's first message, the session that it names.
     protocol: str = ""  # Of a message.
 
 
@@ -61,8 +61,8 @@ class Monitor:
         self._blocks: list[Block] = []
         self._latest_bytes = self._block_bytes = 0
 
-    def received(self, protocol: str, who: str, message: str | bytes) -> None:
-        self._add(who, "in", message, "", protocol, 1)
+    def received(self, protocol: str, who: str, message: str | bytes, session: str = "") -> None:
+        self._add(who, "in", message, session, protocol, 1)
 
     def sent(self, protocol: str, who: str, data: bytes, count: int = 0) -> None:
         """`count` saves counting the messages, if it is known."""
@@ -110,8 +110,12 @@ class Monitor:
             yield block
 
     def entries_in(self, block: Block, who: str = "") -> list[Entry]:
-        """Oldest first, of one party or of all."""
-        raws: list[_Raw] = [tuple(raw) for raw in msgpack.decode(block.data) if not who or raw[3] == who]
+        """Oldest first, of all parties, or of one with its Logons."""
+        raws: list[_Raw] = [
+            tuple(raw)
+            for raw in msgpack.decode(block.data)
+            if not who or raw[3] == who or (raw[6] == who and raw[4] == "in")
+        ]
         return [entry for raw in raws for entry in self._entries(raw)]
 
     def newest_first(self, who: str = "") -> Iterator[Entry]:

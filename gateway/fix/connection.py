@@ -148,13 +148,14 @@ class FixConnection(Reader):
 
     def _admit(self, text: str) -> Job:
         gateway, begin_string = self._gateway, self._framer.begin_string.decode("latin-1")
-        self._context.monitor.received(NAME, self._wire.peer, text)
         try:
             logon = gateway.logon_parser.parse(text, IGNORING_UNKNOWN)
         except Garbled as garbled:
+            self._context.monitor.received(NAME, self._wire.peer, text)
             return self._drop(str(garbled))
         comp_id = logon.fields.get(Tag.SENDER_COMP_ID, "")
         session = gateway.sessions.get(comp_id)
+        self._context.monitor.received(NAME, self._wire.peer, text, "" if session is None else comp_id)
         if logon.type != MsgType.LOGON:
             return self._refuse(f"the first message is of type {logon.type[:20]}, not Logon")
         if session is None:

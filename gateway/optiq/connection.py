@@ -133,19 +133,21 @@ class OptiqConnection(Reader):
 
     def _admit(self, frame: bytes) -> Job:
         gateway, id = self._gateway, template_id(frame)
-        self._context.monitor.received(NAME, self._wire.peer, frame)
+        is_cut = block_length(frame) < LOGON.block.size and version_of(frame) >= OLDEST_VERSION
+        logon = decode(OEG, frame) if id == LOGON.id and not is_cut else None
+        comp_id = "" if logon is None else gateway.names.sessions.get(logon["logicalAccessID"], "")
+        self._context.monitor.received(NAME, self._wire.peer, frame, comp_id)
         if id != LOGON.id:
             return self._refuse(f"the first message is {OEG.name_of(id)}, not Logon")
-        if block_length(frame) < LOGON.block.size and version_of(frame) >= OLDEST_VERSION:
+        if logon is None:
             return self._refuse(f"the Logon's block has {block_length(frame)} bytes, not {LOGON.block.size}")
-        logon = decode(OEG, frame)
-        session = gateway.sessions.get(gateway.names.sessions.get(logon["logicalAccessID"], ""))
+        session = gateway.sessions.get(comp_id)
         yield COMMIT  # What was numbered while the member was away reaches it only by the replay.
         if (refusal := logon_refusal(logon, session)) is not None:
             answer = logon_reject(refusal, session)
             self._wire.write(answer)
             gateway.note_sent(self._wire.peer, answer)
-            return self._refuse(refusal.text, "" if session is None else session.comp_id)
+            return self._refuse(refusal.text, comp_id)
         assert session is not None
         self._life.on(Event.LOGON)
         session.wire, session.life = self._wire, self._life

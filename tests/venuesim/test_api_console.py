@@ -140,6 +140,10 @@ def test_the_inspector_explains_messages_newest_first(venue, issuer, inspect):
     assert (order["summary"], order["is_problem"]) == ("buy 10 PLAIN limit at 0.20", False)
     assert {"tag": 54, "name": "Side", "value": "1", "meaning": "buy"} in order["fields"]
     assert [values(each, 150) for each in inspect(type="8", session="BROKER1")] == [("2",), ("0",)]
+    assert [(each["kind"], *values(each, 49)) for each in inspect(type="A", session="BROKER1")] == [
+        ("out", "VENUE"),
+        ("in", "BROKER1"),
+    ]
     assert len(inspect(limit=2)) == 2
     assert inspect(after=venue.get("/api/messages")["last"]) == []
 
@@ -182,6 +186,8 @@ def test_the_ticket_trades_for_a_connected_session_and_uses_no_number(venue, iss
 
     assert [values(each, 150, 14) for each in replies] == [("0", "0"), ("2", "10")]
     assert [each.pick(34, 17) for each in broker.sync()] == [values(each, 34, 17) for each in replies]
+    [ticket] = venue.get("/api/messages?since=reset&search=ticket")["entries"]
+    assert (ticket["summary"], *values(ticket, 38)) == ("ticket: buy 10 PLAIN limit at 0.2", "10")
 
 
 def test_the_ticket_quotes_lists_and_cancels_for_absent_sessions(venue):

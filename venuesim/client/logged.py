@@ -9,7 +9,6 @@ from venuesim.client.codec import from_bytes
 from venuesim.client.message import Message
 from venuesim.client.optiq.listings import Listings
 from venuesim.client.optiq.message import OptiqMessage
-from venuesim.client.process import Login
 from venuesim.client.running import Api
 from venuewire.fix.tags import Tag
 from venuewire.optiq.messages import encode
@@ -78,18 +77,6 @@ class MessageLog:
             if page["next"] is None:
                 return
             filters["before"] = page["next"]
-
-    def entries_of(self, entry: dict[str, Any], login: Login, after: int) -> list[Logged]:
-        """A Logon is logged under an address, so it is fetched with the note that tells its outcome."""
-        found = [self.logged(entry, login.fix_version)]
-        if entry["name"] in (LOGGED_ON, LOGON_REFUSED):
-            if login.logical_access_id is None:
-                type, field = "A", f"|49={login.comp_id}|"
-            else:
-                type, field = "Logon", f"logicalAccessID={login.logical_access_id} "
-            logons = self.page(after=after, before=entry["number"], type=type, search=field, limit=1)
-            found[:0] = [self.logged(each, login.fix_version) for each in logons["entries"]]
-        return found
 
     def logged(self, entry: dict[str, Any], fix_version: str) -> Logged:
         message: AnyMessage | None = None

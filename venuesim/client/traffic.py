@@ -32,7 +32,7 @@ class Traffic:
         self.client_ids: dict[int, int] = {}  # In Optiq, the first clientOrderID of each orderID.
         self.is_over = False  # The venue has been reset, or another test has begun.
         self._log = log
-        self._start = self._read_up_to = self._last_entry = self._claimed_up_to = start
+        self._start = self._read_up_to = self._claimed_up_to = start
         self._repeats: set[int] = set()
         self._identities: dict[Hashable, None] = {}
 
@@ -45,9 +45,7 @@ class Traffic:
         while True:
             page = self._log.page(session=comp_id, after=self._read_up_to, oldest_first="true", limit=PAGE)
             for entry in page["entries"]:
-                for logged in self._log.entries_of(entry, self.login, self._last_entry):
-                    self._keep(logged)
-                self._last_entry = entry["number"]
+                self._keep(self._log.logged(entry, self.login.fix_version))
             self._read_up_to = page["last"] if page["next"] is None else page["next"]
             if page["forgotten"]:
                 cause = f"the message log lost {page['forgotten']:,} entries before they were read"
@@ -101,7 +99,7 @@ class Traffic:
     def _newest_first(self) -> Iterator[Logged]:
         for entry in self._log.latest(self._start, session=self.login.comp_id):
             if entry["name"] not in _IDLING:
-                yield from reversed(self._log.entries_of(entry, self.login, self._start))
+                yield self._log.logged(entry, self.login.fix_version)
 
     def _keep(self, logged: Logged) -> None:
         if len(self.unclaimed) >= MAX_UNCLAIMED:

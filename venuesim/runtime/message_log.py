@@ -67,15 +67,17 @@ class MessageLog:
                 rested = await self._rest()
 
     def explain(self, entry: Entry) -> Explained:
-        if (
-            entry.protocol == "optiq"
-        ):  # Its type is its name, as a template's number would pass for a MsgType.
+        if entry.protocol == "optiq":  # Its type is its name: a template's number would pass for a MsgType.
             told = optiq.explain(schema_of("oeg"), entry.text.encode("latin-1"), self._instruments().get)
             fields = [ExplainedField(None, *field) for field in told.fields]
             return Explained(told.name, told.name, told.summary, told.is_problem, fields)
+        session = self._venue.fix.sessions.get(entry.who)  # A Logon comes under an address.
+        version = None if session is None else session.version.name
         if entry.protocol:
-            session = self._venue.fix.sessions.get(entry.who)  # A Logon comes under an address.
-            return explain(entry.text, None if session is None else session.version.name)
+            return explain(entry.text, version)
+        if entry.text == "ticket":
+            ticket = explain(entry.detail.replace("|", SOH), version)
+            return Explained("", entry.text, f"ticket: {ticket.summary}", False, ticket.fields)
         return Explained("", entry.text, _happening(entry), entry.kind == "warning", [])
 
     def line(self, entry: Entry) -> str:
