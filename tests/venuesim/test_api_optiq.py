@@ -51,6 +51,7 @@ def test_sessions_orders_and_metrics_include_them(venue, broker):
     ]
     metrics = scrape(venue)
     assert [metrics[f"venuesim_session_{name}", "OPTIQ1"] for name in ("connected", "open_orders")] == [1, 1]
+    assert metrics["venuesim_optiq_feed_packets_lost_total",] == 0
 
 
 def test_the_inspector_names_messages_and_fields(inspect, broker):
@@ -62,7 +63,8 @@ def test_the_inspector_names_messages_and_fields(inspect, broker):
     ]
     assert inspect("type", search="plain") == [("NewOrder",), ("Ack",)]
     assert inspect(type="Logon") == [("Logon", "logical access 7 after 0")]
-    assert inspect(type="1") == []
+    assert inspect("name", session="OPTIQ1")[:2] == [("Logon",), ("LogonAck",)]
+    assert inspect(session="OPTIQLP") == inspect(type="1") == []
     ((fields,),) = inspect("fields", type="ack")
     assert {"tag": None, "name": "orderPx", "value": "120", "meaning": "0.12"} in fields
     assert {"tag": None, "name": "ackPhase", "value": "6", "meaning": "Reserved"} in fields

@@ -70,6 +70,12 @@ class _VenueCollector(Collector):
         yield CounterMetricFamily(
             "venuesim_feed_packets_lost", "Packets that never reached the socket", utp.publisher.lost
         )
+        if self._venue.settings.optiq is not None:
+            yield CounterMetricFamily(
+                "venuesim_optiq_feed_packets_lost",
+                "Packets of MDG's real-time channel that never reached the socket",
+                self._venue.mdg.publisher.lost,
+            )
 
 
 def _gauge(name: str, meaning: str, value: float) -> Metric:

@@ -26,6 +26,7 @@ from marketdata.view import PublicView
 from venuesim.diagnostics.errors import VenueError
 from venuesim.runtime.clock import wall_time
 from venuesim.runtime.engine import Engine
+from venuesim.runtime.mdg import MdgService
 from venuesim.runtime.pipeline import Pipeline
 from venuesim.runtime.services import FEEDS, PROTOCOLS, FixService, OptiqService, Service, UtpService
 from venuesim.settings import Settings
@@ -144,6 +145,11 @@ class Venue:
     @property
     def utp(self) -> UtpService:
         return self._service(UtpService)
+
+    @property
+    def mdg(self) -> MdgService:
+        """Only of a venue whose file has [optiq]."""
+        return self._service(MdgService)
 
     @property
     def listing_version(self) -> int:
