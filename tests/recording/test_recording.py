@@ -103,6 +103,41 @@ def test_tickets_listings_throttles_optiq_and_a_choice_of_symbols(live, tmp_path
     assert "A request of OB's that was refused" in caveats(text)
 
 
+def test_tickets_of_sessions_that_are_away_are_played_whatever_notices_they_missed(live, tmp_path):
+    def ticket(session, type, *fields):
+        live.post(f"/api/sessions/{session}/messages", type=type, fields=fields)
+
+    live.broker("A").buy("CALL", 1, "9", ClOrdID="ticket1")
+    for session in ("A", "C"):
+        ticket(session, "D", [55, "CALL"], [54, 1], [38, 10], [40, 2], [44, "9"])
+    ticket("LP", "UB", [295, 1], [55, "CALL"], [132, "9.99"], [134, 10], [133, "10.01"], [135, 10])
+    live.cancel_quotes("CALL")
+    live.lp("OLP").bid_only("CALL")
+
+    text = live.get("/api/scenario")
+
+    assert_passes(tmp_path, text)
+    assert "A: buy 10 @ 9 as ticket2" in steps(text)
+
+
+def test_a_faulty_member_is_recorded_too(live, tmp_path):
+    member = live.broker("D")
+    member.buy("ACME", 10, "10", Password="hunter2")
+    member.buy("ACME", 10, "10", ClOrdID="b1", EncodedTextLen=3, EncodedText="a\tb")
+    forgetful = live.broker("C")
+    forgetful.buy("ACME", 10, "10.01", ClOrdID="b2")
+    forgetful.log_out()
+    live.broker("A").sell("ACME", 3, "10.01")
+    forgetful.engine.next_in += 1  # So it asks for no resend of its fill.
+    forgetful.log_on().cancel("b2")
+
+    text = live.get("/api/scenario")
+
+    assert_passes(tmp_path, text)
+    assert any("fill b2 3 @ 10.01" in step for step in steps(text) if not step.startswith("expect A"))
+    assert "D's is left out, with its Reject" in caveats(text) and "hunter2" not in text
+
+
 def test_a_recording_that_lacks_its_start_says_so(live):
     live.broker("A").buy("ACME", 10, "10", TimeInForce=1)
     live.advance(86_400)

@@ -31,6 +31,7 @@ _OF_THE_ENVELOPE: Final = {
     Tag.ORIG_SENDING_TIME,
     Tag.LAST_MSG_SEQ_NUM_PROCESSED,
 }
+_NOT_PLAYED: Final = {*HEADER, *_OF_THE_ENVELOPE} - {Tag.MSG_TYPE}  # So neither is a Reject that names one.
 _REFUSALS: Final = (MsgType.REJECT, MsgType.BUSINESS_MESSAGE_REJECT)
 _OF_NUMBERS: Final = (MsgType.LOGON, MsgType.SEQUENCE_RESET)
 _LOSSES: Final = (FaultKind.LOSE_MESSAGE, FaultKind.GARBLE_MESSAGE)
@@ -54,6 +55,12 @@ class FixReader:
         self._uncarried: list[range] = []  # Numbers that the log has skipped.
         self._has_blind_spots = False  # Reports may have been made that no connection will ever carry.
         self.has_restarted = False  # Whether the last Logon began the numbers anew.
+
+    @property
+    def _may_lack_reports(self) -> bool:
+        """The player asks for every resend, which the member may not have done."""
+        has_gap = any(gap.start > 1 for gap in self._uncarried)  # One from 1 is from before the log.
+        return self._is_subject and (self._has_blind_spots or has_gap)
 
     def read(self, entry: Entry) -> None:
         if entry.kind == "in":
@@ -93,7 +100,7 @@ class FixReader:
 
     def lacking(self, next_out: int) -> list[range]:
         """The numbers of the messages that only the session's store has."""
-        if not (self._is_subject and self._has_blind_spots):
+        if not self._may_lack_reports:
             return []
         if next_out <= self._highest_out:  # A daily reset has emptied it.
             self._history.scope.inexact.add(self._comp_id)
@@ -152,10 +159,10 @@ class FixReader:
         if type == MsgType.LOGON:
             self.has_restarted = number == 1
             if number <= self._highest_out or number == 1:
+                if self._may_lack_reports:
+                    self._history.scope.inexact.add(self._comp_id)
                 self._highest_out, self._uncarried = 0, []
                 self._restarts += 1
-                if self._has_blind_spots and self._is_subject:
-                    self._history.scope.inexact.add(self._comp_id)
         self._count(number)
         report.place = self._restarts, number
         if is_entangled and self._voids(report):
@@ -207,7 +214,7 @@ class FixReader:
             return False
         if report.type == MsgType.REJECT:
             tag = _whole(report.get(Tag.REF_TAG_ID))
-            if request is None or request.is_left_out or (tag != Tag.MSG_TYPE and tag in {*HEADER, *TRAILER}):
+            if request is None or request.is_left_out or tag in _NOT_PLAYED:
                 if request is not None:
                     request.is_void = True
                 caveats.add(f'A message of {self._comp_id}\'s is left out, with its Reject: "{text[:100]}".')
@@ -249,6 +256,8 @@ def _fields(text: str) -> tuple[Fields, bool]:
             fields.append((int(tag), value))
         else:
             is_whole = False
+            if fields and DATA_AFTER.get(fields[-1][0]) == _whole(tag):  # Alone, its length would be refused.
+                fields.pop()
     return fields, is_whole
 
 

@@ -203,6 +203,8 @@ class Recorder:
             (each.symbol for each in instruments if is_word(each.symbol)), key=uses.__getitem__, default=None
         )
         writer = StepWriter(self._logins, scope, symbols, default, caveats)
+        async for event in self._paced(events):
+            writer.foresee(event)
         steps = [line async for line in self._paced(writer.lines(events, start, grain))]
         steps += [*writer.closing(not history.is_cut), *(end.checks if is_whole else [])]
 

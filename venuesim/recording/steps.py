@@ -62,8 +62,18 @@ class StepWriter:
         self._owed: defaultdict[str, list[Report]] = defaultdict(list)  # To be sent at the next logon.
         self._names_of_orders: defaultdict[str, set[str]] = defaultdict(set)  # By OrderID.
         self._short_names: dict[str, str] = {}
-        self._tickets = count(1)
+        self._tickets = (f"ticket{number}" for number in count(1))
+        self._ids: set[str] = set()
+        self._has_periods = False  # One-side periods, which brokers are told of.
         self._quote: Request | None = None  # If the last step was one.
+
+    def foresee(self, event: Event) -> None:
+        """Call with every event, before `lines`."""
+        if isinstance(event, Request):
+            self._ids.add(event.get(Tag.CL_ORD_ID) or event.get(Tag.QUOTE_ID))
+            self._has_periods |= event.type == MsgType.START_ONE_SIDE_ONLY
+        elif isinstance(event, Action):
+            self._has_periods |= event.verb == "payment-after-knock-out"
 
     def lines(self, events: Sequence[Event], start: Time, grain: Time) -> Iterator[str]:
         clock = start
@@ -99,11 +109,17 @@ class StepWriter:
         name = request.session
         if not self._is_connected.get(name):
             yield from self._link(Link(request.wall, request.market, name, "connect"))
+            if self._hears_notices(self._logins[name]):
+                self._scope.inexact.add(name)
         if request.is_refused_on_demand:
             yield from self._step("fault: " + scalar(f"refuse_order {shlex.quote(name)}"))
         line = self._writers[name].line(self._renamed(self._without_order_id(request)))
         yield from self._step(f"{scalar(name)}: {scalar(line)}")
         self._quote = request if name in self._scope.subjects and entries_of(request) else None
+
+    def _hears_notices(self, login: SessionEntry) -> bool:
+        """A session that was away has no record of them, and its stand-in is connected."""
+        return login.role == "lp" or (login.dialect == "full" and self._has_periods)
 
     def _link(self, link: Link) -> Iterator[str]:
         name, is_connecting = link.session, link.verb.startswith("connect")
@@ -180,7 +196,7 @@ class StepWriter:
         if isinstance(message, Request) and not message.number:
             for id in (message.get(Tag.CL_ORD_ID), message.get(Tag.QUOTE_ID)):
                 if _TICKETS_ID.fullmatch(id) and id not in self._short_names:
-                    self._short_names[id] = f"ticket{next(self._tickets)}"
+                    self._short_names[id] = next(name for name in self._tickets if name not in self._ids)
         short = self._short_names
         return replace(
             message,
