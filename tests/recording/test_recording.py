@@ -138,6 +138,27 @@ def test_a_faulty_member_is_recorded_too(live, tmp_path):
     assert "D's is left out, with its Reject" in caveats(text) and "hunter2" not in text
 
 
+def test_an_optiq_disconnection_spares_the_orders_that_it_spared(live, tmp_path):
+    optiq = live.broker("OB")
+    optiq.buy("ACME", 1, "9.91", timeInForce=1)
+    live.advance(86_400)
+    optiq.close()
+    optiq.log_on(reset=True)
+    optiq.buy("ACME", 2, "9.92", executionInstruction=8)
+    optiq.replace(optiq.buy("ACME", 3, "9.93"), 4)
+    optiq.replace(optiq.buy("ACME", 5, "9.94"), 6, executionInstruction=8)
+    optiq.replace(optiq.buy("ACME", 7, "9.95", executionInstruction=8), 8, executionInstruction=0)
+    optiq.buy("ACME", 9, "9.96", timeInForce=3)
+    optiq.log_out()
+    optiq.log_on()
+
+    text = live.get("/api/scenario")
+
+    assert_passes(tmp_path, text)
+    assert steps(text)[-1] == "bids: [6 @ 9.94, 2 @ 9.92, 1 @ 9.91]"
+    assert sum(step.startswith("OB: cancel") for step in steps(text)) == 2
+
+
 def test_a_recording_that_lacks_its_start_says_so(live):
     live.broker("A").buy("ACME", 10, "10", TimeInForce=1)
     live.advance(86_400)

@@ -1,8 +1,9 @@
 """Optiq sessions' part of the log, as the FIX messages that ask for the same and say the same."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -31,12 +32,14 @@ class _Order:
     session: str
     asked_as: str  # Its ClOrdID if all that has been sent is accepted.
     name: str  # Its ClOrdID as of the last report.
+    day: date  # Of its entry.
 
 
 class _Asked(NamedTuple):
     event: Event
     name: str
     order: _Order | None
+    is_spared: bool  # By cancel on disconnect.
 
 
 class OptiqReader:
@@ -58,6 +61,7 @@ class OptiqReader:
         self._by_order_id: dict[int, _Order] = {}
         self._asked: dict[tuple[str, int], _Asked] = {}  # By session and clientOrderID.
         self._numbered: dict[tuple[str, int], _Asked] = {}  # By session and clMsgSeqNum.
+        self._at_risk: defaultdict[str, dict[int, _Asked]] = defaultdict(dict)  # By session and orderID.
         self._latest: _Asked | None = None
         self._highest_out: Counter[str] = Counter()
         self._busted_at: Time = 0
@@ -75,6 +79,19 @@ class OptiqReader:
         elif entry.text == "fault" and entry.detail.startswith(FaultKind.IGNORE_MESSAGE):
             self._void(self._latest)
 
+    def cancel_on_disconnect(self, entry: Entry) -> None:
+        """Order by order, since FIX's would also take those that Optiq spares."""
+        for event, name, order, _ in self._at_risk.pop(entry.who, {}).values():
+            if isinstance(event, Request) and order is not None and order.day == self._day_of(entry):
+                fields: Fields = [(Tag.ORIG_CL_ORD_ID, name), (Tag.CL_ORD_ID, f"{name}.gone")]
+                fields += [(tag, event.get(tag)) for tag in (Tag.SYMBOL, Tag.SIDE, Tag.TRANSACT_TIME)]
+                self._history.add(
+                    Request(entry.wall, entry.market, entry.who, MsgType.ORDER_CANCEL_REQUEST, fields)
+                )
+
+    def _day_of(self, entry: Entry) -> date:
+        return to_datetime(entry.market, self._zone).date()
+
     def _received(self, entry: Entry, message: SbeMessage) -> None:
         self._latest = None
         if message.name in SESSION_MESSAGES:
@@ -86,7 +103,7 @@ class OptiqReader:
             (firm, message.get("origClientOrderID"))
         )
         if message.name == "NewOrder":
-            order = _Order(entry.who, name, name)
+            order = _Order(entry.who, name, name, self._day_of(entry))
         if (event := self._event(entry, message, name, order)) is None:
             self._history.caveats.add(
                 f"{entry.who}'s {message.name} is left out: FIX cannot ask for the same."
@@ -94,7 +111,8 @@ class OptiqReader:
             return
         if order is not None and message.name in ("NewOrder", "CancelReplace"):
             self._by_client_id[firm, id], order.asked_as = order, name
-        self._latest = self._asked[entry.who, id] = _Asked(event, name, order)
+        is_spared = bool((message.get("executionInstruction") or 0) & codes.OUTLIVES_SESSION)
+        self._latest = self._asked[entry.who, id] = _Asked(event, name, order, is_spared)
         self._numbered[entry.who, message["clMsgSeqNum"]] = self._latest
         self._history.add(event)
 
@@ -108,7 +126,7 @@ class OptiqReader:
         if (instrument := self._instruments.get(message.get("symbolIndex"))) is None:
             return None
         head = (Tag.CL_ORD_ID, name), (Tag.SYMBOL, instrument.symbol), (Tag.TRANSACT_TIME, "now")
-        today, action = to_datetime(entry.market, self._zone).date(), message.get("lPActionCode")
+        today, action = self._day_of(entry), message.get("lPActionCode")
         match message.name:
             case "NewOrder":
                 return request(MsgType.NEW_ORDER_SINGLE, *head, *order_terms(message, instrument, today))
@@ -166,11 +184,19 @@ class OptiqReader:
         type, text = MsgType.EXECUTION_REPORT, instrument.ticks.text
         order = self._by_order_id.get(message.get("orderID"))
         fields: Fields = []
+        if order is not None and (
+            message.name == "Kill" or (message.name == "Fill" and not message["leavesQty"])
+        ):
+            self._at_risk[order.session].pop(message["orderID"], None)
         if message.name == "Ack" and message["ackType"] in _EXEC_TYPES and asked and asked.order:
             order = self._by_order_id[message["orderID"]] = asked.order
             order.name = asked.name
             if isinstance(asked.event, Request) and asked.event.get(Tag.SIDE) == CROSS_SIDE:
                 return
+            if asked.is_spared:
+                self._at_risk[order.session].pop(message["orderID"], None)
+            else:
+                self._at_risk[order.session][message["orderID"]] = asked
             fields = [(Tag.EXEC_TYPE, _EXEC_TYPES[message["ackType"]])]
             if isinstance(asked.event, Request) and (price := asked.event.get(Tag.PRICE)):
                 fields.append((Tag.PRICE, price))

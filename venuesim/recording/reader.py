@@ -10,6 +10,7 @@ from venuesim.recording.events import Action, Link, Verb
 from venuesim.recording.fix import FixReader
 from venuesim.recording.history import History
 from venuesim.recording.optiq import OptiqReader
+from venuesim.recording.venue_file import cancels_itself
 from venuesim.settings import Settings
 
 _ENDINGS: Final[dict[str, Verb]] = {"the member logged out": "logout", "the connection was dropped": "drop"}
@@ -26,6 +27,7 @@ class LogReader:
             if each.protocol == "fix"
         }
         self._optiq = OptiqReader(history, instruments, self._firms, settings.zone)
+        self._cancels_itself = {each.comp_id for each in settings.sessions if cancels_itself(each)}
         self._last: FixReader | None = None
         self._logons: dict[str, Link] = {}
 
@@ -55,6 +57,8 @@ class LogReader:
             verb: Verb = next(
                 (verb for text, verb in _ENDINGS.items() if entry.detail.startswith(text)), "disconnect"
             )
+            if entry.who in self._cancels_itself:
+                self._optiq.cancel_on_disconnect(entry)
             self._history.add_ending(Link(entry.wall, entry.market, entry.who, verb))
         elif (
             entry.text in ("logon refused", "frame dropped", "gap")

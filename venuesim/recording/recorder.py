@@ -237,8 +237,7 @@ class Recorder:
             history.scope.inexact.add(login.comp_id)
             history.caveats.add(
                 f"{login.comp_id} spoke Optiq, and is played in FIX 4.2. Only its acknowledgements, fills, "
-                "cancellations and RFEs are checked. In FIX every quote answers an RFE, and cancel on "
-                "disconnect spares no order."
+                "cancellations and RFEs are checked. In FIX every quote answers an RFE."
             )
 
     async def _instruments(

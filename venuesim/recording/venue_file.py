@@ -58,8 +58,14 @@ def venue_lines(
     yield from _array("sessions", map(_login, sessions))
 
 
+def cancels_itself(session: SessionEntry) -> bool:
+    """Whether steps take the place of its cancel on disconnect, which in Optiq spares some orders."""
+    return session.protocol == "optiq" and session.role == "broker" and session.cancel_on_disconnect
+
+
 def _login(session: SessionEntry) -> dict[str, Any]:
-    return keys_of(session, {*_NOT_PLAYED, *(["firm"] if session.firm == session.comp_id else [])})
+    implied = {"firm": session.firm == session.comp_id, "cancel_on_disconnect": cancels_itself(session)}
+    return keys_of(session, {*_NOT_PLAYED, *(key for key, is_left_out in implied.items() if is_left_out)})
 
 
 def _array(key: str, entries: Iterable[object]) -> Iterator[str]:
