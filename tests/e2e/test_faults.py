@@ -177,6 +177,12 @@ def test_feed_packets_are_lost_doubled_or_swapped(market, broker, kind, expected
             422,
             "seconds: refuse_order has no use",
         ),
+        (
+            {"kind": "lose_message", "session": "BROKER1", "msg_type": "D"},
+            422,
+            "a member sends NewOrderSingle",
+        ),
+        ({"kind": "lose_message", "session": "BROKER1", "msg_type": "ExecReport"}, 422, '"ExecutionReport"?'),
     ],
 )
 def test_a_fault_that_cannot_work_is_refused(market, body, status, detail):
@@ -184,6 +190,14 @@ def test_a_fault_that_cannot_work_is_refused(market, body, status, detail):
 
     assert response.status_code == status
     assert detail in response.json()["detail"]
+
+
+def test_a_message_may_go_by_its_name(market, broker):
+    fault(market, "duplicate_message", msg_type="executionreport")
+
+    broker.buy(10, "9.99")
+
+    assert numbers(broker.sync()) == [("8", 2, None), ("8", 2, "Y")]
 
 
 def test_clearing_and_resetting_disarm(market):

@@ -7,9 +7,11 @@ from pydantic import BaseModel, Field, model_validator
 
 from venuesim.api.actions import TheOperator
 from venuesim.api.requests import NO_FIELDS, Body, TheVenue
+from venuesim.diagnostics.fix_names import is_unknown_name, message_names, type_of
 from venuesim.settings.errors import InvalidSetting, quoted, unknown
 from venuesim.settings.fields import Real, Whole, matching
 from venuewire.faults import AT_ONCE, LASTING, MAX_FAULTS, ON_THE_FEED, Distribution, FaultKind, InjectedFault
+from venuewire.fix.dialects import dialect_of
 from venuewire.optiq.schema import schema_of
 
 router = APIRouter(prefix="/faults", tags=["faults"])
@@ -28,7 +30,7 @@ class NewFault(Body):
     session: str | None = Field(None, description="The CompID. Not for the feed's faults")
     feed: Feed = Field("utp", description="Only for the feed's faults")
     msg_type: MsgType | None = Field(
-        None, description="Or an Optiq message's name. By default, any application message"
+        None, description="Or a message's name. By default, any application message"
     )
     after: Annotated[Whole, Field(ge=0, le=10**9, description="Events to let pass first")] = 0
     count: Annotated[Whole, Field(ge=1, le=10_000)] | None = Field(
@@ -107,8 +109,11 @@ async def add_fault(
     if body.session is not None:
         if body.session not in venue.orders.traders:
             raise HTTPException(404, f"there is no session {quoted(body.session)}")
-        if body.msg_type is not None and venue.orders.traders[body.session].member.protocol == "optiq":
+        member = venue.orders.traders[body.session].member
+        if body.msg_type is not None and member.protocol == "optiq":
             _check_optiq_name(body.kind, body.msg_type)
+        elif body.msg_type is not None:
+            body.msg_type = _fix_type(body.kind, body.msg_type, member.fix_version)
     if body.feed == "optiq" and venue.settings.optiq is None:
         raise HTTPException(404, "there is no Optiq feed: the venue file has no [optiq] section")
     if len(venue.faults.armed) >= MAX_FAULTS:
@@ -141,5 +146,19 @@ def _check_optiq_name(kind: FaultKind, name: str) -> None:
         raise HTTPException(422, f"msg_type: {unknown('Optiq message', name, templates)}")
     is_members = name == "Logon" or "clMsgSeqNum" in templates[name].block.places
     if name not in _BOTH_WAYS and is_members != (kind is FaultKind.IGNORE_MESSAGE):
-        sender, struck = ("a member", "the venue") if is_members else ("the venue", "a member")
-        raise HTTPException(422, f"msg_type: {sender} sends {name}, and {kind} strikes what {struck} sends")
+        raise _wrong_way(kind, name, is_members)
+
+
+def _fix_type(kind: FaultKind, given: str, version: str) -> str:
+    """A member can send any MsgType, if only to have it refused."""
+    if is_unknown_name(given) and given.isalpha():
+        raise HTTPException(422, f"msg_type: {unknown('FIX message', given, message_names())}")
+    spec = dialect_of(version).messages.get(type := type_of(given))
+    if spec is not None and spec.sender == "member" and kind is not FaultKind.IGNORE_MESSAGE:
+        raise _wrong_way(kind, spec.name, True)
+    return type
+
+
+def _wrong_way(kind: FaultKind, name: str, is_members: bool) -> HTTPException:
+    sender, struck = ("a member", "the venue") if is_members else ("the venue", "a member")
+    return HTTPException(422, f"msg_type: {sender} sends {name}, and {kind} applies to what {struck} sends")

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from datetime import UTC, date, datetime
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
-from functools import cache
 from typing import Any, Final, TypeAlias
 
 from venuesim.client.groups import entries_in
+from venuesim.diagnostics.fix_names import is_unknown_name, message_names, type_of
 from venuewire.fix.dialects import DEFAULT_VERSION
 from venuewire.fix.fields import SECRET_TAGS
 from venuewire.fix.glossary import VERSION_OF, VERSIONS, glossary_of, tag_named, version_named
@@ -37,21 +37,6 @@ def tag_of(tag: TagOrName) -> int:
     if number is None:
         raise KeyError(f"the dialect has no field named {tag}{_suggestion(tag, _field_names())}")
     return number
-
-
-def type_of(type: str) -> str:
-    """The MsgType, given that, its name in any version and letter case, or both: ExecutionReport(8)."""
-    return _types_by_name().get(type.lower(), type) if len(type) > 3 else type
-
-
-@cache
-def _types_by_name() -> dict[str, str]:
-    return {
-        spelling.lower(): type
-        for version in reversed(VERSIONS)
-        for type, name in glossary_of(version).types.items()
-        for spelling in (name, f"{name}({type})")
-    }
 
 
 def _field_names() -> list[str]:
@@ -165,9 +150,8 @@ def described(type: str | None, fields: Fields, version: str) -> str:
 
 def nearest(messages: Iterable[Message], type: str | None, fields: Fields) -> str:
     """A line that says how the likest of them differs, or none."""
-    if type and len(type) > 3 and type.lower() not in _types_by_name():
-        names = [name for version in VERSIONS for name in glossary_of(version).types.values()]
-        return f"\nFIX has no message {type}{_suggestion(type, names)}"
+    if type and is_unknown_name(type):
+        return f"\nFIX has no message {type}{_suggestion(type, message_names())}"
     misses = (
         [
             f"{_found(each, tag)}, not {_wanted(value)}"
