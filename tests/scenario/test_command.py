@@ -55,6 +55,28 @@ def test_a_failure_reads_as_in_the_manual_and_reaches_junit(run, tmp_path):
     assert "- fill b1 12 @ 2.51" in failure.text
 
 
+def test_it_says_where_your_system_logs_on_and_ctrl_c_leaves_no_earlier_pass(run, tmp_path, monkeypatch):
+    def tell(text):
+        told.append(text)
+        if text == "Ctrl-C":
+            raise KeyboardInterrupt
+
+    told = []
+    monkeypatch.setattr("venuesim.cli.scenario._tell", tell)
+    (tmp_path / "a.yaml").write_text("steps:\n  - expect BROKER2: nothing")
+    (tmp_path / "b.yaml").write_text("yours: [BROKER1, OPTIQ1]\nsteps: [tell: Ctrl-C, expect BROKER1: ack _]")
+    junit.write(tmp_path / "r.xml", [junit.Result("b.yaml", "b", 0, "passed")])
+
+    assert run("a.yaml", "b.yaml", "--junit", "r.xml").exit_code != 0
+
+    assert [re.sub(r":\d+", ":PORT", text) for text in told[:2]] == [
+        "BROKER1 logs on at 127.0.0.1:PORT, with TargetCompID VENUE",
+        "OPTIQ1 logs on over Optiq at 127.0.0.1:PORT",
+    ]
+    cases = ElementTree.parse(tmp_path / "r.xml").iter("testcase")
+    assert {case.get("name"): [each.tag for each in case] for case in cases} == {"a": [], "b": ["error"]}
+
+
 def test_nothing_runs_until_every_file_is_sound(run, tmp_path):
     (tmp_path / "good.yaml").write_text(blocks("scenarios.md", "yaml")[0])
     (tmp_path / "bad.yaml").write_text("stpes: []")

@@ -1,5 +1,6 @@
 """`venuesim scenario`: scripted tests, played against a real venue."""
 
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from textwrap import indent
@@ -117,30 +118,44 @@ def _tell(text: str) -> None:
 def _report(
     played: "Iterable[Result]", scenarios: "list[Scenario]", junit: Path | None, logs: Path | None
 ) -> None:
-    from venuesim.diagnostics.errors import VenueError
-    from venuesim.diagnostics.junit import write
-
-    results = []
-    for number, result in enumerate(played, 1):
-        results.append(result)
-        has_passed = result.outcome == "passed"
-        verdict = typer.style("ok    " if has_passed else "FAILED", fg="green" if has_passed else "red")
-        typer.echo(
-            f"[{number:{len(str(len(scenarios)))}}/{len(scenarios)}] {verdict} {printable(result.name)}"
-        )
-        if not has_passed:
-            typer.echo(f"{result.message}\n{indent(result.detail, '    ')}".rstrip())
+    results: list[Result] = []
+    _write_junit(junit, results, scenarios)  # A bad path shows at once, and no earlier pass is left behind.
+    try:
+        for result in played:
+            results.append(result)
+            _show(result, len(results), len(scenarios))
+    finally:
+        _write_junit(junit, results, scenarios)
     failed = sum(result.outcome != "passed" for result in results)
     if failed and logs is None and any(each.yours for each in scenarios):
         typer.echo("To keep every message of a failed scenario, give --logs FOLDER")
     typer.echo(f"{len(results) - failed} passed, {failed} failed")
-    if junit is not None:
-        try:
-            write(junit, results)
-        except VenueError as error:
-            raise CommandError(error) from None
     if failed:
         raise CommandError(status=FAILED)
+
+
+def _show(result: "Result", number: int, total: int) -> None:
+    has_passed = result.outcome == "passed"
+    verdict = typer.style("ok    " if has_passed else "FAILED", fg="green" if has_passed else "red")
+    typer.echo(f"[{number:{len(str(total))}}/{total}] {verdict} {printable(result.name)}")
+    if not has_passed:
+        typer.echo(f"{result.message}\n{indent(result.detail, '    ')}".rstrip())
+
+
+def _write_junit(path: Path | None, results: "list[Result]", scenarios: "list[Scenario]") -> None:
+    """A scenario with no result is an error, as after Ctrl-C."""
+    from venuesim.diagnostics.errors import VenueError
+    from venuesim.diagnostics.junit import Result, write
+
+    if path is None:
+        return
+    left = Counter((str(each.path), each.name) for each in scenarios)
+    left -= Counter((each.suite, each.name) for each in results)
+    unplayed = [Result(suite, name, 0, "error", "the run was interrupted") for suite, name in left.elements()]
+    try:
+        write(path, [*results, *unplayed])
+    except VenueError as error:
+        raise CommandError(error) from None
 
 
 def _read(paths: list[Path], reader: "Reader") -> "list[Scenario]":

@@ -39,6 +39,8 @@ def play_all(
                 )
                 break
             with venue:
+                for comp_id in dict.fromkeys(comp_id for each in waiting for comp_id in each.yours):
+                    conditions.tell(_invitation(venue, comp_id))
                 # The user's system may be on its fixed port already, and a reset would log it out.
                 yield play(waiting.pop(0), venue, replace(conditions, is_new=fixed_ports))
                 while waiting and venue.process.is_running:
@@ -79,6 +81,13 @@ def play(scenario: Scenario, venue: Venue, conditions: Conditions = _USUAL) -> R
     if outcome == "passed":
         return Result(str(scenario.path), scenario.name, seconds, outcome)
     return _result(scenario, seconds, outcome, f"line {line}: {cause}", rows)
+
+
+def _invitation(venue: Venue, comp_id: str) -> str:
+    """Nothing else says which free port the venue took."""
+    if venue.process.logins[comp_id].logical_access_id is not None:
+        return f"{comp_id} logs on over Optiq at {venue.process.addresses['optiq']}"
+    return f"{comp_id} logs on at {venue.process.addresses['fix']}, with TargetCompID {venue.comp_id}"
 
 
 def _refusals(fixture: Fixture) -> Iterator[tuple[str, Seen]]:
