@@ -41,3 +41,6 @@ def test_firms_and_symbols_show_whole_and_the_search_box_is_usable(page, venue):
             check_whole(page, places)
             is_usable = [each >= LEAST_SEARCH_WIDTH for each in page.run(SEARCHES)]
             assert is_usable == ([] if view == "operations" else [True]), (view, width)
+
+    page.run("document.getElementById('notice').textContent = 'A long refusal. '.repeat(10)")
+    assert page.find("#notice").size["width"] > 0.8 * min(WIDTHS)  # Or it is tall, and hides the ticket.
