@@ -136,6 +136,7 @@ def test_the_inspector_explains_messages_newest_first(venue, issuer, inspect):
     broker.sync()
 
     [order] = inspect(type="D")
+    assert inspect(type="newordersingle") == [order]
     assert (order["session"], order["kind"], order["name"]) == ("BROKER1", "in", "NewOrderSingle")
     assert (order["summary"], order["is_problem"]) == ("buy 10 PLAIN limit at 0.20", False)
     assert {"tag": 54, "name": "Side", "value": "1", "meaning": "buy"} in order["fields"]

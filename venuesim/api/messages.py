@@ -62,7 +62,7 @@ async def _search(
     before: Annotated[int | None, Query(ge=1)] = None,
     since: Annotated[Literal["reset", "day"] | None, Query(description="The last reset, or midnight")] = None,
     session: str = "",
-    type: Annotated[str, Query(description="A MsgType, or an Optiq message's name")] = "",
+    type: Annotated[str, Query(description="A MsgType, or a message's name")] = "",
     search: Annotated[str, Query(description="Text in a message or note, in any letter case")] = "",
     problems: bool = False,
     actions: Annotated[bool, Query(description="Also the operator's actions")] = False,

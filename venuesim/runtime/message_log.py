@@ -8,6 +8,7 @@ from typing import Final, Literal
 
 from exchange.schedule import to_datetime
 from gateway.monitor import Entry
+from venuesim.diagnostics.fix_names import type_of
 from venuesim.diagnostics.text import printable
 from venuesim.runtime.venue import Venue
 from venuewire.fix.explain import Explained, ExplainedField, explain, is_problem
@@ -145,7 +146,7 @@ def _happening(entry: Entry) -> str:
 def _is_of_type(entry: Entry, type: str) -> bool:
     if entry.protocol == "optiq":
         return optiq.name_in(schema_of("oeg"), entry.text.encode("latin-1")).lower() == type.lower()
-    return entry.text.startswith(f"35={type}{SOH}")
+    return entry.text.startswith(f"35={type_of(type)}{SOH}")
 
 
 def _is_problem(entry: Entry) -> bool:
