@@ -28,6 +28,14 @@ class Context:
         for fence in self._backlog():
             wire.wait_for(fence)
 
+    def hang_up(self, protocol: str, comp_id: str, wire: Wire, farewell: bytes, reason: str) -> None:
+        self.barrier(wire)
+        if farewell:
+            wire.write(farewell)
+            self.monitor.sent(protocol, comp_id, farewell)
+        wire.close()
+        self.monitor.note(comp_id, "disconnected", reason)
+
     def add_latency(self, comp_id: str, wire: Wire) -> None:
         """Here is a message that latency may hold back. That is not noted, as it strikes them all."""
         fault = self.faults.strike(FaultKind.ADD_LATENCY, comp_id)

@@ -167,17 +167,11 @@ class FixGateway:
                     self.desk.part(session)
                 if logout is not None:
                     session.send(MsgType.LOGOUT, logout)
-                finish = partial(self._hang_up, session.comp_id, wire, session.outbox.peek(), reason)
+                finish = partial(
+                    self.context.hang_up, NAME, session.comp_id, wire, session.outbox.peek(), reason
+                )
                 partings.append(Parting(session.trader, finish))
         return partings
-
-    def _hang_up(self, comp_id: str, wire: Wire, farewell: bytes, reason: str) -> None:
-        self.context.barrier(wire)
-        if farewell:
-            wire.write(farewell)
-            self.note_sent(comp_id, farewell)
-        wire.close()
-        self.context.monitor.note(comp_id, "disconnected", reason)
 
     # The daily reset
 

@@ -136,18 +136,9 @@ class OptiqGateway:
             wire, session.wire = session.wire, None
             if wire is not None:
                 session.life.on(Event.END)
-                partings.append(
-                    Parting(session.trader, partial(self._hang_up, session.comp_id, wire, farewell, reason))
-                )
+                finish = partial(self.context.hang_up, NAME, session.comp_id, wire, farewell, reason)
+                partings.append(Parting(session.trader, finish))
         return partings
-
-    def _hang_up(self, comp_id: str, wire: Wire, farewell: bytes, reason: str) -> None:
-        self.context.barrier(wire)
-        if farewell:
-            wire.write(farewell)
-            self.note_sent(comp_id, farewell)
-        wire.close()
-        self.context.monitor.note(comp_id, "disconnected", reason)
 
     # Midnight
 
