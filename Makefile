@@ -50,7 +50,7 @@ test-lowest: $(LOWEST)
 # The tests that reach the hot modules, against a wheel in which they are compiled.
 test-compiled: $(COMPILED)
 	$(USE_COMPILED) $(BIN)/pytest -n $(WORKERS) -o "pythonpath=$(COMPILED_PACKAGES) build/compiled ." \
-		--ignore tests/e2e/test_sandbox.py $(addprefix tests/,$(HOT_TESTS))
+		$(addprefix tests/,$(HOT_TESTS))
 
 builds: $(COMPILED) $(LOWEST)
 

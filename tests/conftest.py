@@ -5,7 +5,11 @@ import signal
 import pytest
 
 pytest.register_assert_rewrite(
-    "tests.support", "tests.store.durable", "tests.store.members", "tests.store.scene"
+    "tests.support",
+    "tests.machine.listener",
+    "tests.store.durable",
+    "tests.store.members",
+    "tests.store.scene",
 )
 
 from tests.support.harness import Harness  # noqa: E402

@@ -11,8 +11,9 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
-import pytest
 import yaml
+
+from tests.support.needs import require
 
 ROOT = Path(__file__).parents[2]
 TOKEN = "compose-token"
@@ -23,11 +24,6 @@ GET = """
 import sys, httpx
 print(httpx.get(sys.argv[1], headers={"Authorization": f"Bearer {sys.argv[2]}"}, trust_env=False).text)
 """
-
-
-def require(is_met, reason):
-    if not is_met:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def services(folder, **variables):

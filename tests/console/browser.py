@@ -5,10 +5,11 @@ import os
 import shutil
 import time
 
-import pytest
 from selenium import webdriver
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
+
+from tests.support.needs import require
 
 WAIT_SECONDS = 20
 QUIET = "disable-gpu disable-quic no-first-run disable-background-networking disable-component-update"
@@ -16,8 +17,7 @@ QUIET = "disable-gpu disable-quic no-first-run disable-background-networking dis
 
 def start_chromium():
     browser, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (browser and driver):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs chromium and chromium-driver")
+    require(browser and driver, "needs chromium and chromium-driver")
     options = webdriver.ChromeOptions()
     options.binary_location = browser
     for flag in (

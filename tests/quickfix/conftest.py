@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.fix import TIMEOUT_SECONDS, Member, Message, pairs
+from tests.support.needs import require
 
 SOURCE = Path(__file__).with_name("initiator.cpp")
 SETTINGS = Path(__file__).parents[2] / "config/quickfix.cfg"
@@ -102,8 +103,7 @@ class EngineSession(Member):
 
 @pytest.fixture(scope="session")
 def initiator(tmp_path_factory):
-    if not (shutil.which("g++") and Path("/usr/include/quickfix").is_dir()):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs g++ and libquickfix-dev")
+    require(shutil.which("g++") and Path("/usr/include/quickfix").is_dir(), "needs g++ and libquickfix-dev")
     import fcntl
 
     # Workers, and the folders that import this fixture, share one build.
