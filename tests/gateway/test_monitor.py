@@ -1,6 +1,7 @@
 """The message log, in memory and in its file."""
 
 from random import Random
+from unittest.mock import Mock
 
 import pytest
 
@@ -82,3 +83,22 @@ def test_a_reader_misses_nothing_while_traffic_goes_on(file, is_backwards):
         traffic(70)
 
     assert sorted(seen) == list(range(1, 1_011))
+
+
+def test_after_a_full_disk_the_log_catches_up_and_keeps_to_its_room(file, monkeypatch):
+    monitor, random, texts = Monitor(Times(), file), Random(1), [""]
+
+    def traffic(count):
+        for _ in range(count):
+            texts.append(random.randbytes(2_000).hex())
+            monitor.received("fix", "A", texts[-1])
+            file.flush()
+        return [entry.text for entry in monitor.newest_first()][::-1]
+
+    with monkeypatch.context() as full:
+        full.setattr(file, "_file", Mock(wraps=file._file, write=Mock(return_value=0)))
+        assert traffic(300) == texts[1:]
+
+    assert traffic(150) == texts[1:]
+    assert traffic(1_000) == texts[monitor.first_number :]
+    assert monitor.first_number > 450
