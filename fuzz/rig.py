@@ -42,7 +42,7 @@ _RULES: Final = replace(
 
 
 class _Unprinted(Monitor):
-    def received(self, protocol: str, who: str, text: str) -> None:
+    def received(self, protocol: str, who: str, text: str, session: str = "") -> None:
         assert SOH not in readable(text)
 
     def note(self, who: str, event: str, detail: str) -> None:
