@@ -11,7 +11,8 @@ endif
 # The tests start hundreds of processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-WORKERS ?= 2
+# Tests spend a fifth of their time waiting, so a third worker keeps two cores busy.
+WORKERS ?= 3
 BIN := .venv/$(SCRIPTS)
 INSTALLED := .venv/installed
 COMPILED := build/compiled/installed
