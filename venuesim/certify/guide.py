@@ -59,7 +59,8 @@ class Guide:
     def close(self) -> None:
         run = self._certification.run
         for reason in dict.fromkeys(case.reason for case in run.cases if case.status is Status.NOT_RUN):
-            say(f"Not run: {reason}")
+            ids = (case.id for case in run.cases if case.status is Status.NOT_RUN and case.reason == reason)
+            say(f"Not run: {reason} ({', '.join(ids)})")
         for case in run.cases:
             if case.status is Status.NOT_APPLICABLE and case.started is None:  # Any other has been shown.
                 say(f"Not applicable: {case.id}: {case.reason}")
