@@ -54,18 +54,18 @@ def quoting(venue: Running, warrants: int, count: int, way: Way = FIX) -> Quotin
                 pass
         resident = venue.resident_bytes()
         quotes = bulk_quotes(issuer, warrants, lap, count)
-        seconds, waits = _run(issuer, quotes, broker, _orders(broker, warrants, count))
+        seconds, waits = _run(issuer, quotes, broker, _orders(broker, warrants))
         return Quoting(count * ENTRIES / seconds, percentile(waits, 99), resident)
 
 
-def _orders(broker: Member, warrants: int, count: int) -> list[bytes]:
-    """Each trades with the issuer. There are enough for a venue ten times too slow."""
+def _orders(broker: Member, warrants: int) -> list[bytes]:
+    """Each trades with the issuer. There are enough for as long as the load may last."""
     random = Random(1)
     return [
         broker.order(
             f"O{number}", symbol_of(random.randrange(warrants)), side, 10, "99" if side == 1 else "0.01"
         )
-        for number, side in enumerate(random.choices((1, 2), k=count * 2))
+        for number, side in enumerate(random.choices((1, 2), k=ORDERS_A_SECOND * PATIENCE_SECONDS + 1))
     ]
 
 
