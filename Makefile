@@ -13,6 +13,8 @@ unexport PYTHONDONTWRITEBYTECODE
 
 # Tests spend a fifth of their time waiting, so a third worker keeps two cores busy.
 WORKERS ?= 3
+# Slow tests lie side by side, and would otherwise be left to one worker at the end.
+SHARED_OUT := -n $(WORKERS) --dist worksteal
 BIN := .venv/$(SCRIPTS)
 INSTALLED := .venv/installed
 COMPILED := build/compiled/installed
@@ -35,7 +37,7 @@ run: $(INSTALLED)
 	$(BIN)/venuesim run $(FILE)
 
 test: $(INSTALLED)
-	$(BIN)/pytest -n $(WORKERS) --ignore tests/install
+	$(BIN)/pytest $(SHARED_OUT) --ignore tests/install
 
 # Builds and installs the package in each way that a user might.
 test-install: $(INSTALLED)
@@ -44,13 +46,13 @@ test-install: $(INSTALLED)
 # The tests that lean on libraries, with the oldest that pyproject.toml allows. Then the wire's, without uvloop.
 test-lowest: $(LOWEST)
 	$(LOWEST_BIN)/pip install --quiet --constraint build/lowest/bounds.txt uvloop
-	$(LOWEST_BIN)/pytest -n $(WORKERS) $(addprefix tests/,$(LIBRARY_TESTS))
+	$(LOWEST_BIN)/pytest $(SHARED_OUT) $(addprefix tests/,$(LIBRARY_TESTS))
 	$(LOWEST_BIN)/pip uninstall --quiet --yes uvloop
-	$(LOWEST_BIN)/pytest -n $(WORKERS) $(addprefix tests/,$(WIRE_TESTS))
+	$(LOWEST_BIN)/pytest $(SHARED_OUT) $(addprefix tests/,$(WIRE_TESTS))
 
 # The tests that reach the hot modules, against a wheel in which they are compiled.
 test-compiled: $(COMPILED)
-	$(USE_COMPILED) $(BIN)/pytest -n $(WORKERS) -o "pythonpath=$(COMPILED_PACKAGES) build/compiled ." \
+	$(USE_COMPILED) $(BIN)/pytest $(SHARED_OUT) -o "pythonpath=$(COMPILED_PACKAGES) build/compiled ." \
 		$(addprefix tests/,$(HOT_TESTS))
 
 builds: $(COMPILED) $(LOWEST)
