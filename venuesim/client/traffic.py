@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Final
 
 from venuesim.client.engine import SessionError
-from venuesim.client.logged import PAGE, Logged, MessageLog
+from venuesim.client.logged import LOGGED_ON, PAGE, Logged, MessageLog
 from venuesim.client.message import Message
 from venuesim.client.optiq.message import OptiqMessage
 from venuesim.client.process import Login
@@ -80,7 +80,7 @@ class Traffic:
         sessions = self._log.api.call("/api/sessions")
         is_so = any(each["comp_id"] == self.login.comp_id and each["connected"] == is_up for each in sessions)
         self.read()
-        name = "logged on" if is_up else "disconnected"
+        name = LOGGED_ON if is_up else "disconnected"
         notes = [
             each
             for each in self.unclaimed.values()
