@@ -56,7 +56,7 @@ class Bench:
         return {way: _median(each, "orders_a_second") for way, each in runs.items()}
 
     def _by_turns(self, ways: tuple[Way, ...]) -> list[Way]:
-        """Back and forth. On a virtual machine, a venue that follows a smaller one pays for fresh memory."""
+        """Back and forth, so that none always runs first, or after the same other."""
         return [way for turn in range(self._rounds) for way in (ways[::-1] if turn % 2 else ways)]
 
     def run_latency(self) -> None:
